@@ -1,0 +1,1 @@
+"""The gp-fault-tracker command: one module for each subcommand."""

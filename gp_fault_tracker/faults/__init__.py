@@ -1,0 +1,1 @@
+"""Fault priors and the bank of filters that marginalises over them."""

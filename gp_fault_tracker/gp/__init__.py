@@ -1,0 +1,1 @@
+"""Gaussian processes on one input: kernels, the Markov Region Link and regression."""

@@ -1,0 +1,1 @@
+"""Fault removal for one-dimensional signals."""

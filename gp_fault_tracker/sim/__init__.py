@@ -1,0 +1,1 @@
+"""Scenes with a known truth: a ray-cast scanner, and knocks added to real scans."""
