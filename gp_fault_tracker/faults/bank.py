@@ -1,0 +1,187 @@
+"""A bounded bank of Kalman filters, one for each story of what happened to the sensor."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.model import FIRST_DRIFT, HEALTHY, Change, FaultModel, History
+from gp_fault_tracker.gp.regression import Gaussian
+
+_NEGLIGIBLE = 1e-12
+"""A hypothesis below this weight is dropped. A fresh one starts far above it."""
+_PLAUSIBLE = 1e-3
+"""Only hypotheses above this weight branch: two unlikely changes in a row can wait."""
+_TINY = 1e-300
+
+
+class Bank:
+    """The posterior over change times, kinds and scales, as a mixture of Gaussians.
+
+    Each ``predict`` branches the hypotheses and each ``update`` weighs them. To stay bounded, the
+    branches of one kind are merged into one, and so are the lightest hypotheses of a regime that
+    has more than ``slots``. Merging keeps their weight, so evidence for a slow fault adds up
+    where pruning would throw it away. With ``slots=None`` nothing is merged or dropped: the bank
+    is exact, and grows exponentially.
+
+    A hypothesis remembers its last ``memory`` changes; after a merge, those of the heaviest part.
+    """
+
+    def __init__(
+        self, model: FaultModel, *, slots: int | None = 2, memory: int = 8, time: float = 0.0
+    ) -> None:
+        self.model, self.slots, self.time = model, slots, time
+        self._memory = memory
+        self.weights = np.ones(1)
+        self.means = np.zeros((1, model.size))
+        self.covariances = np.zeros((1, model.size, model.size))
+        self.regimes = [HEALTHY]
+        self.histories: list[History] = [()]
+        self.log_likelihood = 0.0
+        self.restart(slice(model.signal.size))
+
+    def restart(self, states: slice) -> None:
+        """Put part of the signal back to its prior, as when a new target appears."""
+        self.means[:, states] = 0.0
+        self.covariances[:, states, :] = self.covariances[:, :, states] = 0.0
+        self.covariances[:, states, states] = self.model.signal.covariance[states, states]
+
+    def predict(self, interval: float, *, exposure: float | None = None) -> None:
+        """Advance in time, allowing for the changes of ``exposure``: by default, the interval."""
+        chances = self.model.chances(interval if exposure is None else exposure)
+        flows = self.weights[:, None] * chances[self.regimes]
+        self._advance(
+            interval, *(self._every(flows) if self.slots is None else self._few(flows, self.slots))
+        )
+
+    def follow(self, interval: float, change: Change | None = None) -> None:
+        """Advance in time with a known change, or with none: the filter of a fixed hypothesis."""
+        chosen = (
+            self.regimes
+            if change is None
+            else [self.model.changes.index(change)] * len(self.regimes)
+        )
+        self._advance(interval, np.diag(self.weights), chosen)
+
+    def update(self, rows: Array, observed: Array, noise_variance: Array) -> None:
+        """Condition on ``observed = rows @ state + noise``; shapes (m, states), (m,) and (m,)."""
+        cross = rows @ self.covariances
+        root = np.linalg.cholesky(cross @ rows.T + np.diag(noise_variance))
+        whiten = np.linalg.inv(root)
+        gain = whiten @ cross
+        surprise = whiten @ (observed - self.means @ rows.T)[:, :, None]
+        gain_t = np.ascontiguousarray(gain.transpose(0, 2, 1))
+        self.means = self.means + (gain_t @ surprise)[:, :, 0]
+        self.covariances = self.covariances - gain_t @ gain
+        misfit = surprise[:, :, 0] ** 2 / 2 + np.log(root.diagonal(axis1=1, axis2=2))
+        self._reweigh(-misfit.sum(axis=1) - len(observed) * math.log(math.tau) / 2)
+
+    def moments(self, rows: Array) -> Gaussian:
+        """Return the mean and covariance of ``rows @ state`` over all hypotheses."""
+        mean = self.weights @ self.means
+        spread = self.means - mean
+        within = self.weights @ self.covariances.reshape(len(self.weights), -1)
+        covariance = within.reshape(len(mean), -1) + (spread.T * self.weights) @ spread
+        return Gaussian(rows @ mean, rows @ covariance @ rows.T)
+
+    def fault_probability(self, tolerance: Array | None = None) -> float:
+        """Return the probability of a fault, or of one beyond ``tolerance`` in some component."""
+        if tolerance is None:
+            return min(float(self.weights @ (np.array(self.regimes) != HEALTHY)), 1.0)
+        rows = self.model.fault_rows
+        size = np.abs(self.means @ rows.T)
+        sd = np.sqrt(np.maximum((rows @ self.covariances * rows).sum(axis=2), _TINY))
+        inside = ndtr((tolerance - size) / sd) - ndtr((-tolerance - size) / sd)
+        return min(float(self.weights @ (1 - inside.prod(axis=1))), 1.0)
+
+    def drift_probability(self) -> float:
+        """Return the probability that the fault is changing now."""
+        return float(self.weights @ (np.array(self.regimes) >= FIRST_DRIFT))
+
+    def likeliest_fault(self) -> History:
+        """Return the changes of the heaviest hypothesis that is not healthy."""
+        return self.histories[int(np.argmax(self.weights * (np.array(self.regimes) != HEALTHY)))]
+
+    @staticmethod
+    def _every(flows: Array) -> tuple[Array, list[int]]:
+        """Plan one new hypothesis for each parent and change."""
+        parents, changes = np.nonzero(flows)
+        mixing = np.zeros((len(parents), len(flows)))
+        mixing[np.arange(len(parents)), parents] = flows[parents, changes]
+        return mixing, changes.tolist()
+
+    def _few(self, flows: Array, slots: int) -> tuple[Array, list[int]]:
+        """Plan at most ``slots`` survivors for each regime and one newcomer for each change."""
+        stays = self.model.regimes
+        mixing = np.zeros((stays * slots + flows.shape[1] - stays, len(flows)))
+        used = [0] * stays
+        weights = self.weights.tolist()
+        for parent in sorted(range(len(weights)), key=weights.__getitem__, reverse=True):
+            regime = self.regimes[parent]
+            mixing[regime * slots + min(used[regime], slots - 1), parent] = flows[parent, regime]
+            used[regime] += 1
+        mixing[stays * slots :] = flows[:, stays:].T * (self.weights > _PLAUSIBLE)
+        kept = np.flatnonzero(mixing.sum(axis=1) > _NEGLIGIBLE).tolist()
+        changes = [
+            row // slots if row < stays * slots else row - stays * (slots - 1) for row in kept
+        ]
+        return mixing[kept], changes
+
+    def _advance(self, interval: float, mixing: Array, changes: list[int]) -> None:
+        """Make hypothesis ``i`` from the parents' weights ``mixing[i]`` and ``changes[i]``."""
+        self.weights = mixing.sum(axis=1)
+        self._merge(mixing / np.maximum(self.weights, _TINY)[:, None])
+        self.histories = [self.histories[parent] for parent in mixing.argmax(axis=1).tolist()]
+        self.regimes = [self.model.changes[index].regime for index in changes]
+        log_factors = np.zeros(len(changes))
+        for row, index in enumerate(changes):
+            if index >= self.model.regimes:
+                change, history = self.model.changes[index], self.histories[row]
+                if link := self.model.link(change, history, self.time):
+                    log_factors[row] = self._rescale(row, *link)
+                self.histories[row] = (*history, (self.time, change))[-self._memory :]
+        self._reweigh(log_factors)
+
+        transition, noise = (matrices[changes] for matrices in self.model.step(interval))
+        self.means = (transition @ self.means[:, :, None])[:, :, 0]
+        spread = transition @ self.covariances @ transition.transpose(0, 2, 1) + noise
+        self.covariances = (spread + spread.transpose(0, 2, 1)) * 0.5
+        self.time += interval
+
+    def _merge(self, shares: Array) -> None:
+        """Replace the hypotheses with mixtures of them that match mean and covariance."""
+        means = shares @ self.means
+        apart = self.means - means[:, None]
+        within = shares @ self.covariances.reshape(len(self.means), -1)
+        between = apart.transpose(0, 2, 1) @ (apart * shares[:, :, None])
+        self.means, self.covariances = means, within.reshape(between.shape) + between
+
+    def _rescale(self, row: int, values: Array, prior_variance: Array, ratio: float) -> float:
+        """Multiply a hypothesis by ``N(v; 0, K_B) / N(v; 0, s)`` and return the log of its mass.
+
+        This swaps the prior variance ``s`` of each boundary value ``v`` for ``K_B = ratio * s``.
+        """
+        mean, covariance, log_mass = self.means[row], self.covariances[row], 0.0
+        for reader, prior in zip(values, prior_variance.tolist(), strict=True):
+            cross = covariance @ reader
+            value, variance = float(reader @ mean), float(reader @ cross)
+            if variance <= 0:
+                continue
+            natural = max(prior, variance)  # A merge can leave more variance than the prior had.
+            total = ratio * natural + (1 - ratio) * variance
+            gain = (1 - ratio) / total
+            mean -= gain * value * cross
+            covariance -= gain * cross[:, None] * cross
+            log_mass += (math.log(natural / total) - gain * value * value) / 2
+        return log_mass
+
+    def _reweigh(self, log_factors: Array) -> None:
+        logs = np.log(np.maximum(self.weights, _TINY)) + log_factors
+        peak = logs.max()
+        weights = np.exp(logs - peak)
+        total = weights.sum()
+        self.weights = weights / total
+        self.log_likelihood += float(peak) + math.log(total)

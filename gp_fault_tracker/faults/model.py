@@ -1,0 +1,163 @@
+"""A fault prior in state-space form: the Markov Region Link as maps at the boundaries.
+
+The state is ``[signal, held bias, drift]``, and the fault is the held bias plus the drift's value.
+A hypothesis is in one regime at a time. A change of regime is a linear map with added noise,
+applied at the sample before the first one that it affects.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.prior import FaultPrior
+from gp_fault_tracker.gp.state_space import StateSpace, state_space
+
+HEALTHY, BIAS, FIRST_DRIFT = 0, 1, 2
+"""Regimes. The prior's drift ``k`` is regime ``FIRST_DRIFT + k``."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A way into ``regime``. ``variant`` indexes the prior's drifts, jolts or boundary ratios."""
+
+    kind: Literal["stay", "drift", "jolt", "settle", "snap", "return"]
+    regime: int
+    variant: int = 0
+
+
+History = tuple[tuple[float, Change], ...]
+"""A hypothesis's changes with their times, oldest first."""
+
+
+class FaultModel:
+    """The matrices of every change, stacked so that a bank can index them.
+
+    ``changes[r]`` stays in regime ``r``, for each of the ``regimes``; real changes follow.
+    ``fault_rows``, shape (components, states), reads the fault from a state.
+    """
+
+    def __init__(self, signal: StateSpace, prior: FaultPrior) -> None:
+        self.signal, self.prior = signal, prior
+        self._drifts = [state_space(drift.kernel) for drift in prior.drifts]
+        value = self._drifts[0].value if self._drifts else np.zeros(0)
+        if not all(np.array_equal(drift.value, value) for drift in self._drifts):
+            raise ValueError("the drift kernels of one prior must be of one family")
+        components = np.eye(prior.dimension)
+        self._held = slice(signal.size, signal.size + prior.dimension)
+        self._moving = slice(self._held.stop, None)
+        self.size = self._held.stop + prior.dimension * len(value)
+        self.drift_rows = np.zeros((prior.dimension, self.size))
+        self.drift_rows[:, self._moving] = np.kron(components, value)
+        self.fault_rows = self.drift_rows.copy()
+        self.fault_rows[:, self._held] = components
+
+        self.regimes = FIRST_DRIFT + len(prior.drifts)
+        self.changes = [
+            *(Change("stay", regime) for regime in range(self.regimes)),
+            *(Change("drift", FIRST_DRIFT + k, k) for k in range(len(prior.drifts))),
+            *(Change("jolt", BIAS, k) for k in range(len(prior.jolts))),
+            *(Change("settle", BIAS, k) for k in range(len(prior.boundary_ratios))),
+            Change("snap", HEALTHY),
+            Change("return", HEALTHY),
+        ]
+        self._rates = np.array(
+            [[self._rate(regime, c) for c in self.changes] for regime in range(self.regimes)]
+        )
+        self._maps, self._kicks = map(
+            np.array, zip(*map(self._boundary, self.changes), strict=True)
+        )
+        # Sample intervals repeat, and a matrix exponential costs more than a filter step.
+        self.step = lru_cache(maxsize=256)(self._step)
+        self.chances = lru_cache(maxsize=256)(self._chances)
+
+    def _rate(self, regime: int, change: Change) -> float:
+        prior = self.prior
+        ending = 1 / prior.drifts[regime - FIRST_DRIFT].duration if regime >= FIRST_DRIFT else 0.0
+        match change.kind:
+            case "drift" if change.regime != regime:
+                return prior.drifts[change.variant].rate
+            case "jolt":
+                return prior.jolts[change.variant].rate
+            case "settle":
+                return ending * (1 - prior.return_share) / len(prior.boundary_ratios)
+            case "return":
+                return ending * prior.return_share
+            case "snap" if regime != HEALTHY:
+                return prior.recovery_rate
+        return 0.0
+
+    def _boundary(self, change: Change) -> tuple[Array, Array]:
+        """Return the linear map of a change and the covariance that it adds."""
+        linear, kick = np.eye(self.size), np.zeros((self.size, self.size))
+        if change.kind != "stay":
+            linear[self._held] = 0.0 if change.regime == HEALTHY else self.fault_rows
+            linear[self._moving] = 0.0
+        if change.kind == "jolt":
+            kick[self._held, self._held] = np.diag(self.prior.jolts[change.variant].scale) ** 2
+        elif change.kind == "drift":
+            entry = self._drifts[change.variant].covariance_from_zero
+            kick[self._moving, self._moving] = self._scaled(change.variant, entry)
+        return linear, kick
+
+    def _scaled(self, drift: int, covariance: Array) -> Array:
+        return np.asarray(np.kron(np.diag(self.prior.drifts[drift].scale) ** 2, covariance))
+
+    def _step(self, interval: float) -> tuple[Array, Array]:
+        """Return each change's transition and noise over an interval, (changes, states, states)."""
+        flow = np.tile(np.eye(self.size), (self.regimes, 1, 1))
+        noise = np.zeros_like(flow)
+        signal, moving = slice(self.signal.size), self._moving
+        flow[:, signal, signal], noise[:, signal, signal] = self.signal.step(interval)
+        for k, drift in enumerate(self._drifts):
+            transition, added = drift.step(interval)
+            flow[FIRST_DRIFT + k, moving, moving] = np.kron(
+                np.eye(self.prior.dimension), transition
+            )
+            noise[FIRST_DRIFT + k, moving, moving] = self._scaled(k, added)
+        regimes = [change.regime for change in self.changes]
+        flow, noise = flow[regimes], noise[regimes]
+        return flow @ self._maps, flow @ self._kicks @ flow.transpose(0, 2, 1) + noise
+
+    def _chances(self, exposure: float) -> Array:
+        """Return the probability of each change within a time, shape (regimes, changes)."""
+        total = np.maximum(self._rates.sum(axis=1), np.finfo(float).tiny)
+        chances: Array = self._rates * (-np.expm1(-total * exposure) / total)[:, None]
+        np.fill_diagonal(chances, np.exp(-total * exposure))
+        return chances
+
+    def link(
+        self, change: Change, history: History, time: float
+    ) -> tuple[Array, Array, float] | None:
+        """Say how a change at ``time`` constrains the drift that it ends, if it does.
+
+        Returns the rows that read the boundary value, that value's prior variance, and K_B as a
+        multiple of that variance.
+        """
+        if change.kind == "return":
+            return self.fault_rows, self._prior_variance(history, time), 0.0
+        if change.kind == "settle" and (ratio := self.prior.boundary_ratios[change.variant]) != 1:
+            return self.drift_rows, self._prior_variance(history[-1:], time), ratio
+        return None
+
+    def _prior_variance(self, history: History, time: float) -> Array:
+        """Return the variance that these changes give the fault by ``time``, before any data."""
+        total, latest = np.zeros(self.prior.dimension), np.zeros(self.prior.dimension)
+        ends = [start for start, _ in history[1:]] + [time]
+        for (start, change), end in zip(history, ends, strict=True):
+            if change.kind == "drift":
+                drift = self.prior.drifts[change.variant]
+                variance, covariance = drift.kernel([0.0], [0.0, end - start])[0]
+                latest = np.square(drift.scale) * (variance - covariance**2 / variance)
+                total += latest
+            elif change.kind == "jolt":
+                total += np.square(self.prior.jolts[change.variant].scale)
+            elif change.kind == "settle":
+                total += (self.prior.boundary_ratios[change.variant] - 1) * latest
+            else:
+                total[:] = 0.0
+        return total
