@@ -14,6 +14,7 @@ _PUBLIC = {
     "errors": ("InputError",),
     "gp.kernels": ("Constant", "Kernel", "Matern", "SquaredExponential"),
     "gp.mrl": ("Link", "MarkovRegionLink"),
+    "gp.periodic": ("Periodic",),
     "gp.regression": ("Gaussian", "Posterior", "regress"),
     "faults.kernels": ("bias_kernel", "drift_kernel", "drift_then_bias_kernel"),
     "laser.scan": ("Scan",),

@@ -1,4 +1,4 @@
-"""Stationary kernels and their sums."""
+"""Stationary kernels, and the sums and products of any kernels."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
 
 
 class Kernel(ABC):
-    """An immutable covariance function of one input. Kernels add with ``+``."""
+    """An immutable covariance function of one input. Kernels combine with ``+`` and ``*``."""
 
     def __call__(
         self, a: ArrayLike, b: ArrayLike | None = None, *, derivatives: tuple[int, int] = (0, 0)
@@ -45,6 +45,9 @@ class Kernel(ABC):
 
     def __add__(self, other: Kernel) -> Kernel:
         return Sum(self, other) if isinstance(other, Kernel) else NotImplemented
+
+    def __mul__(self, other: Kernel) -> Kernel:
+        return Product(self, other) if isinstance(other, Kernel) else NotImplemented
 
     @abstractmethod
     def _covariance(self, a: Array, b: Array, order_a: int, order_b: int) -> Array: ...
@@ -138,3 +141,21 @@ class Sum(Kernel):
     def _covariance(self, a: Array, b: Array, order_a: int, order_b: int) -> Array:
         orders = (order_a, order_b)
         return self.left(a, b, derivatives=orders) + self.right(a, b, derivatives=orders)
+
+
+@dataclass(frozen=True)
+class Product(Kernel):
+    """One process modulated by another, such as a cycle whose shape slowly changes."""
+
+    left: Kernel
+    right: Kernel
+
+    def _covariance(self, a: Array, b: Array, order_a: int, order_b: int) -> Array:
+        # The product rule, in each input: every way of dealing the derivatives to the factors.
+        terms = (
+            self.left(a, b, derivatives=(i, j))
+            * self.right(a, b, derivatives=(order_a - i, order_b - j))
+            for i in range(order_a + 1)
+            for j in range(order_b + 1)
+        )
+        return np.asarray(sum(terms))

@@ -15,7 +15,7 @@ from scipy.linalg import block_diag, expm, solve_continuous_lyapunov
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.gp.kernels import Constant, Kernel, Matern, SquaredExponential, Sum
+from gp_fault_tracker.gp.kernels import Constant, Kernel, Matern, Product, SquaredExponential, Sum
 
 SQUARED_EXPONENTIAL_ORDER = 6
 """The squared exponential has no finite state. This many leave a kernel error under 0.5%."""
@@ -65,7 +65,7 @@ def stack(*parts: StateSpace) -> StateSpace:
 
 @singledispatch
 def state_space(kernel: Kernel) -> StateSpace:
-    """Return the kernel's state-space form: exact, except for the squared exponential."""
+    """Return the state-space form: exact, except for squared exponential and periodic kernels."""
     raise InputError(f"{kernel} has no state-space form")
 
 
@@ -77,6 +77,16 @@ def _constant(kernel: Constant) -> StateSpace:
 @state_space.register
 def _sum(kernel: Sum) -> StateSpace:
     return stack(state_space(kernel.left), state_space(kernel.right))
+
+
+@state_space.register
+def _product(kernel: Product) -> StateSpace:
+    left, right = state_space(kernel.left), state_space(kernel.right)
+    return StateSpace(
+        np.kron(left.drift, np.eye(right.size)) + np.kron(np.eye(left.size), right.drift),
+        np.kron(left.covariance, right.covariance),
+        np.kron(left.value, right.value),
+    )
 
 
 @state_space.register
