@@ -1,0 +1,44 @@
+"""What is known about a series once its faults have been found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gp_fault_tracker.arrays import Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Episode:
+    """One fault, in the series' own units. A time is None if it had not come by the last sample.
+
+    ``started`` is the first sample affected, and ``ended`` the first one free of it again.
+    """
+
+    kind: str
+    detected: float
+    started: float
+    settled: float | None = None
+    ended: float | None = None
+    size: float
+    size_sd: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cleaned:
+    """The fault's posterior at each sample. All arrays have shape (n,); a gap is observed as NaN."""
+
+    observed: Array
+    fault: Array
+    fault_sd: Array
+    p_fault: Array
+    episodes: tuple[Episode, ...] = ()
+
+    @property
+    def cleaned(self) -> Array:
+        """What a healthy sensor would have read, noise and all."""
+        return self.observed - self.fault
+
+    @property
+    def cleaned_sd(self) -> Array:
+        """The uncertainty of ``cleaned``. The observation is known, so it is that of the fault."""
+        return self.fault_sd
