@@ -16,6 +16,8 @@ from gp_fault_tracker.gp.kernels import Kernel
 _SHARED_ORDERS = {"none": (), "value": (0,), "derivative": (0, 1)}
 _RANK_TOLERANCE = 1e-12
 """Eigenvalues of a correlation matrix below this are rounding error."""
+_MISFIT = 1e-3
+"""The share of its links' covariance that a region may fail to reach before it is refused."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Link:
             and np.linalg.eigvalsh(matrix)[0] >= -_RANK_TOLERANCE * np.abs(matrix).max()
         ):
             raise InputError(f"variance {matrix.tolist()} is not positive semi-definite")
+        if size > 1:  # A copy that cannot change, so that a link stays valid and hashable.
+            object.__setattr__(self, "variance", tuple(map(tuple, matrix.tolist())))
 
 
 class MarkovRegionLink(Kernel):
@@ -110,15 +114,15 @@ class MarkovRegionLink(Kernel):
             variance = own[n:, n:] - carry @ own[:n, n:] + cross[:, entry] @ carry.T
             if (given := self._links[region].variance) is not None:
                 wanted = np.atleast_2d(np.asarray(given, dtype=float))
-                cross = _power(wanted, 0.5) @ _power(variance, -0.5) @ cross
+                cross = _rescaling(variance, wanted) @ cross
                 variance = wanted
             self._boundary[leaving] = cross
             self._boundary[:, leaving] = cross.T
             self._boundary[np.ix_(leaving, leaving)] = variance
         precision = _inverse(own)
         linked = self._boundary[np.ix_(both, both)]
-        tolerance = 1e-3 * np.abs(linked).max(initial=0.0)
-        if not np.allclose(own @ precision @ linked, linked, rtol=0, atol=tolerance):
+        scale = _scale(linked + _RANK_TOLERANCE * own)
+        if (np.abs(own @ precision @ linked - linked) > _MISFIT * np.outer(scale, scale)).any():
             raise InputError(
                 f"region {region}, {self._kernels[region]}, is too rigid to take the variances "
                 "of its links; change their variance or their continuity"
@@ -154,6 +158,17 @@ def _inverse(matrix: Array) -> Array:
     """Return a generalised inverse that does not depend on the units of value and slope."""
     if not matrix.size:
         return matrix
-    scale = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), 1.0))
-    units = np.outer(scale, scale)
+    units = np.outer(_scale(matrix), _scale(matrix))
     return np.asarray(_power(matrix / units, -1.0) / units)
+
+
+def _rescaling(have: Array, want: Array) -> Array:
+    """Return a linear map from one covariance to another, the same in any units."""
+    before, after = _scale(have), _scale(want)
+    whiten = _power(have / np.outer(before, before), -0.5) / before
+    return np.asarray(after[:, None] * _power(want / np.outer(after, after), 0.5) @ whiten)
+
+
+def _scale(matrix: Array) -> Array:
+    """Return the standard deviations, with one in place of zero."""
+    return np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), 1.0))

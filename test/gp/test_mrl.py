@@ -102,3 +102,48 @@ def test_two_regions_follow_the_papers_corollary():
 def test_an_impossible_chain_is_refused(build, cause):
     with pytest.raises(InputError, match=cause):
         build()
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3, 1e9])
+def test_a_chain_does_not_depend_on_the_unit_of_its_input(unit):
+    def chain(scale):
+        per_slope = np.diag([1, 1 / scale])
+        given = per_slope @ np.array([[2.0, 0.5], [0.5, 0.4]]) @ per_slope
+        kernels = [Matern(1.0, length * scale, 2.5) for length in (1.0, 3.0, 2.0)]
+        links = [Link(2 * scale, "derivative"), Link(3 * scale, "derivative", given)]
+        return MarkovRegionLink(kernels, links)(GRID * scale + 0.01 * scale)
+
+    assert chain(unit) == pytest.approx(chain(1.0), abs=1e-9)
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e3])
+def test_a_constant_cannot_take_over_a_slope_in_any_unit(unit):
+    with pytest.raises(InputError, match="too rigid"):
+        MarkovRegionLink([Matern(1.0, unit), Constant()], [Link(0.0, "derivative")])
+
+
+def test_derivative_continuity_follows_the_papers_augmented_matrices():
+    first, second = SquaredExponential(2.0, 1.5), Matern(0.7, 0.8, 2.5)
+    left, right = GRID[GRID < 3], GRID[GRID >= 3]
+
+    def augmented(kernel, inputs):
+        reach = np.hstack([kernel(inputs, 3.0, derivatives=(0, order)) for order in (0, 1)])
+        own = np.block([[kernel(3.0, derivatives=(i, j)) for j in (0, 1)] for i in (0, 1)])
+        return reach @ np.linalg.inv(own), own
+
+    (g1, boundary), (g2, own) = augmented(first, left), augmented(second, right)
+    expected = np.block(
+        [
+            [first(left), g1 @ boundary @ g2.T],
+            [g2 @ boundary @ g1.T, second(right) + g2 @ (boundary - own) @ g2.T],
+        ]
+    )
+    kernel = MarkovRegionLink([first, second], [Link(3.0, "derivative")])
+    assert kernel(GRID) == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_link_is_not_changed_through_the_array_that_it_was_given():
+    variance = np.eye(2)
+    link = Link(0.0, "derivative", variance)
+    variance[0, 0] = -1.0
+    assert {link} == {Link(0.0, "derivative", np.eye(2))}
