@@ -12,12 +12,18 @@ __version__ = "0.1.0"
 # and the node should not pay for the parts of the library that it does not run.
 _PUBLIC = {
     "errors": ("InputError",),
+    "gp.hyperparameters": ("Marginal", "Uniform", "marginalise"),
     "gp.kernels": ("Constant", "Kernel", "Matern", "SquaredExponential"),
     "gp.mrl": ("Link", "MarkovRegionLink"),
+    "gp.nonstationary": ("Gibbs", "Warped"),
     "gp.periodic": ("Periodic",),
     "gp.regression": ("Gaussian", "Posterior", "regress"),
+    "gp.sampling": ("sample",),
     "faults.kernels": ("bias_kernel", "drift_kernel", "drift_then_bias_kernel"),
     "laser.scan": ("Scan",),
+    "settings": ("Settings",),
+    "tracker": ("Tracker",),
+    "estimate": ("Estimate", "Target"),
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULES)  # noqa: PLE0605

@@ -13,13 +13,13 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 
 
-def as_inputs(values: ArrayLike) -> Array:
+def as_inputs(values: ArrayLike, name: str = "inputs") -> Array:
     """Return finite one-dimensional inputs, shape (n,)."""
     inputs = np.atleast_1d(np.asarray(values, dtype=float))
     if inputs.ndim != 1:
-        raise InputError(f"inputs must be one-dimensional, not of shape {inputs.shape}")
+        raise InputError(f"{name} must be one-dimensional, not of shape {inputs.shape}")
     if not np.isfinite(inputs).all():
-        raise InputError("inputs must be finite")
+        raise InputError(f"{name} must be finite")
     return inputs
 
 
@@ -39,8 +39,8 @@ class Kernel(ABC):
 
         ``derivatives=(1, 0)`` gives Cov(f'(a), f(b)), and likewise (0, 1) and (1, 1).
         """
-        if not set(derivatives) <= {0, 1}:
-            raise InputError(f"derivatives must each be 0 or 1, not {derivatives}")
+        if len(derivatives) != 2 or not set(derivatives) <= {0, 1}:
+            raise InputError(f"derivatives must be two orders, each 0 or 1, not {derivatives}")
         return self._covariance(as_inputs(a), as_inputs(a if b is None else b), *derivatives)
 
     def __add__(self, other: Kernel) -> Kernel:

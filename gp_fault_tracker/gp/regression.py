@@ -49,11 +49,11 @@ def regress(
 
     Time is cubic and memory quadratic in the number of observations.
     """
-    x, y = as_inputs(inputs), as_inputs(observed)
-    if len(x) != len(y):
-        raise InputError(f"there are {len(x)} inputs but {len(y)} observations")
+    x, y = as_inputs(inputs), as_inputs(observed, "observed")
+    if len(x) != len(y) or not len(x):
+        raise InputError(f"there are {len(x)} inputs and {len(y)} observations")
     require_positive("noise_variance", noise_variance, or_zero=True)
-    query = x if at is None else as_inputs(at)
+    query = x if at is None else as_inputs(at, "at")
     fault = fault or Constant(0.0)
     try:
         root = cholesky(signal(x) + fault(x) + noise_variance * np.eye(len(x)), lower=True)

@@ -84,8 +84,8 @@ def _product(kernel: Product) -> StateSpace:
     left, right = state_space(kernel.left), state_space(kernel.right)
     return StateSpace(
         np.kron(left.drift, np.eye(right.size)) + np.kron(np.eye(left.size), right.drift),
-        np.kron(left.covariance, right.covariance),
-        np.kron(left.value, right.value),
+        np.asarray(np.kron(left.covariance, right.covariance)),
+        np.outer(left.value, right.value).ravel(),
     )
 
 

@@ -45,7 +45,9 @@ def test_a_bias_is_taken_out_of_the_signal():
 @pytest.mark.parametrize(
     ("inputs", "observed", "cause"),
     [
-        ([0, 1], [0], "2 inputs but 1"),
+        ([0, 1], [0], "2 inputs and 1"),
+        ([], [], "0 inputs"),
+        ([0, 1], [0, np.nan], "observed must be finite"),
         ([0, np.nan], [0, 1], "finite"),
         ([0, 0], [0, 1], "singular"),
     ],
