@@ -28,6 +28,8 @@ class Bank:
     is exact, and grows exponentially.
 
     A hypothesis remembers its last ``memory`` changes; after a merge, those of the heaviest part.
+    In the latest step, hypothesis ``i`` took ``model.changes[changes[i]]``, and ``shares[i]`` is
+    how much of it came from each hypothesis before.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Bank:
         self.covariances = np.zeros((1, model.size, model.size))
         self.regimes = [HEALTHY]
         self.histories: list[History] = [()]
+        self.changes, self.shares = [HEALTHY], np.ones((1, 1))
         self.log_likelihood = 0.0
         self.restart(slice(model.signal.size))
 
@@ -91,11 +94,19 @@ class Bank:
         """Return the probability of a fault, or of one beyond ``tolerance`` in some component."""
         if tolerance is None:
             return min(float(self.weights @ (np.array(self.regimes) != HEALTHY)), 1.0)
+        return self.fault_beyond(tolerance)[0]
+
+    def fault_beyond(self, tolerance: Array) -> tuple[float, Array]:
+        """Return the probability of a fault beyond ``tolerance``, and the mean of such faults.
+
+        In that mean a fault within tolerance counts as zero.
+        """
         rows = self.model.fault_rows
-        size = np.abs(self.means @ rows.T)
+        size = self.means @ rows.T
         sd = np.sqrt(np.maximum((rows @ self.covariances * rows).sum(axis=2), _TINY))
         inside = ndtr((tolerance - size) / sd) - ndtr((-tolerance - size) / sd)
-        return min(float(self.weights @ (1 - inside.prod(axis=1))), 1.0)
+        beyond = self.weights * (1 - inside.prod(axis=1))
+        return min(float(beyond.sum()), 1.0), beyond @ size
 
     def drift_probability(self) -> float:
         """Return the probability that the fault is changing now."""
@@ -133,7 +144,8 @@ class Bank:
     def _advance(self, interval: float, mixing: Array, changes: list[int]) -> None:
         """Make hypothesis ``i`` from the parents' weights ``mixing[i]`` and ``changes[i]``."""
         self.weights = mixing.sum(axis=1)
-        self._merge(mixing / np.maximum(self.weights, _TINY)[:, None])
+        self.changes, self.shares = changes, mixing / np.maximum(self.weights, _TINY)[:, None]
+        self._merge(self.shares)
         self.histories = [self.histories[parent] for parent in mixing.argmax(axis=1).tolist()]
         self.regimes = [self.model.changes[index].regime for index in changes]
         log_factors = np.zeros(len(changes))

@@ -7,7 +7,7 @@ applied at the sample before the first one that it affects.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -28,6 +28,7 @@ class Change:
     kind: Literal["stay", "drift", "jolt", "settle", "snap", "return"]
     regime: int
     variant: int = 0
+    upset: bool = False
 
 
 History = tuple[tuple[float, Change], ...]
@@ -38,11 +39,12 @@ class FaultModel:
     """The matrices of every change, stacked so that a bank can index them.
 
     ``changes[r]`` stays in regime ``r``, for each of the ``regimes``; real changes follow.
-    ``fault_rows``, shape (components, states), reads the fault from a state.
+    ``fault_rows``, shape (components, states), reads the fault from a state. ``upset`` is the
+    covariance that a change adds to the signal's states when it disturbs them.
     """
 
-    def __init__(self, signal: StateSpace, prior: FaultPrior) -> None:
-        self.signal, self.prior = signal, prior
+    def __init__(self, signal: StateSpace, prior: FaultPrior, upset: Array | float = 0.0) -> None:
+        self.signal, self.prior, self._upset = signal, prior, upset
         self._drifts = [state_space(drift.kernel) for drift in prior.drifts]
         value = self._drifts[0].value if self._drifts else np.zeros(0)
         if not all(np.array_equal(drift.value, value) for drift in self._drifts):
@@ -65,6 +67,9 @@ class FaultModel:
             Change("snap", HEALTHY),
             Change("return", HEALTHY),
         ]
+        if prior.upset_share:
+            sudden = [change for change in self.changes if change.kind in ("jolt", "snap")]
+            self.changes += [replace(change, upset=True) for change in sudden]
         self._rates = np.array(
             [[self._rate(regime, c) for c in self.changes] for regime in range(self.regimes)]
         )
@@ -78,17 +83,18 @@ class FaultModel:
     def _rate(self, regime: int, change: Change) -> float:
         prior = self.prior
         ending = 1 / prior.drifts[regime - FIRST_DRIFT].duration if regime >= FIRST_DRIFT else 0.0
+        share = prior.upset_share if change.upset else 1 - prior.upset_share
         match change.kind:
             case "drift" if change.regime != regime:
                 return prior.drifts[change.variant].rate
             case "jolt":
-                return prior.jolts[change.variant].rate
+                return prior.jolts[change.variant].rate * share
             case "settle":
                 return ending * (1 - prior.return_share) / len(prior.boundary_ratios)
             case "return":
                 return ending * prior.return_share
             case "snap" if regime != HEALTHY:
-                return prior.recovery_rate
+                return prior.recovery_rate * share
         return 0.0
 
     def _boundary(self, change: Change) -> tuple[Array, Array]:
@@ -102,6 +108,8 @@ class FaultModel:
         elif change.kind == "drift":
             entry = self._drifts[change.variant].covariance_from_zero
             kick[self._moving, self._moving] = self._scaled(change.variant, entry)
+        if change.upset:
+            kick[: self.signal.size, : self.signal.size] = self._upset
         return linear, kick
 
     def _scaled(self, drift: int, covariance: Array) -> Array:
