@@ -23,7 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949")
-_LEGACY_PAGES = ("cp850", "mac_roman")
+_OTHER_ENCODINGS = ("cp850", "mac_roman", "utf-8")
+"""The last is for UTF-8 with a stray byte in it."""
 _NOT_TEXT = {b"PK\3\4": "a workbook or an archive", b"\xd0\xcf\x11\xe0": "a workbook"}
 _NUMERIC = re.compile(r"[-+]?[.,]?\d")
 
@@ -61,12 +62,13 @@ def _decodings(data: bytes) -> Iterator[str]:
         yield data.decode(encoding, errors="replace")
         return
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")  # Padding, or DOS's end of file.
-    if b"\0" in data:
+    if data.count(0) > len(data) / 10 or b"\0" in data[:16]:
         raise InputError("this is not a text file; save the table as CSV")
+    data = data.replace(b"\0", b"?")  # Harmless in a note, and reported in a number.
     try:
         yield data.decode()
     except UnicodeDecodeError:
-        for page in (*_CODE_PAGES, *_LEGACY_PAGES):
+        for page in (*_CODE_PAGES, *_OTHER_ENCODINGS):
             yield data.decode(page, errors="replace")
 
 

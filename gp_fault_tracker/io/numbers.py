@@ -50,7 +50,7 @@ def read_numbers(cells: Cells, mark: str | None) -> list[str]:
     for line, text in cells:
         if not is_number(text):
             raise InputError(
-                f"line {line}: {text[:60]!r} is not a number; if it marks a gap, give it to --missing"
+                f"line {line}: {text[:60]!r} is not a number; if it is a gap, pass it to --missing"
             )
         if not shape.fullmatch(text):
             raise InputError(f"line {line}: {text!r} does not have the decimal mark {mark!r}")

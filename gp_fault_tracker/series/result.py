@@ -25,7 +25,7 @@ class Episode:
 
 @dataclass(frozen=True, kw_only=True)
 class Cleaned:
-    """The fault's posterior at each sample. All arrays have shape (n,); a gap is observed as NaN."""
+    """The fault's posterior at each sample. Arrays have shape (n,), and a gap is observed as NaN."""
 
     observed: Array
     fault: Array
