@@ -36,7 +36,7 @@ class FaultPrior:
     ``recovery_rate`` is how often a fault snaps back to zero. ``return_share`` is the share of
     drifts that end at zero (K_B = 0) and not in a bias. ``boundary_ratios`` are the equally
     likely values of K_B where a drift becomes a bias, as multiples of its natural value.
-    ``upset_share`` is the share of jolts and snaps that disturb the signal as well.
+    ``jolt_upsets`` and ``snap_upsets`` are the shares of each that disturb the signal as well.
     """
 
     drifts: tuple[Drift, ...]
@@ -44,7 +44,8 @@ class FaultPrior:
     recovery_rate: float
     return_share: float = 0.1
     boundary_ratios: tuple[float, ...] = (1.0,)
-    upset_share: float = 0.0
+    jolt_upsets: float = 0.0
+    snap_upsets: float = 0.0
 
     @property
     def dimension(self) -> int:
