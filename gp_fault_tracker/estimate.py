@@ -1,0 +1,67 @@
+"""What the tracker returns for each scan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.pose import Pose
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """The person, in ``frame_id``: the laboratory's if one is set, otherwise the scan's.
+
+    ``state`` is the corrected ``(x, y, vx, vy)``. ``observed`` is the uncorrected ``(x, y)``, or
+    None while the person is unseen. ``offset`` is what the fault adds to an observation there.
+    """
+
+    track_id: int
+    frame_id: str
+    state: Gaussian
+    observed: Array | None
+    offset: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """The posterior after one scan.
+
+    ``fault`` is the scanner's true ``(x, y, yaw)`` in the frame where it is supposed to be.
+    ``state`` is ``learning``, ``healthy``, ``drift``, ``bias`` or ``lost``. ``match_quality`` is
+    the share of the scan's returns that lie on the learnt room.
+    """
+
+    stamp_ns: int
+    frame_id: str
+    state: str
+    p_fault: float
+    fault: Gaussian
+    target: Target | None = None
+    match_quality: float = 0.0
+
+
+def place_target(
+    track_id: int, frame_id: str, state: Gaussian, observed: complex | None, fault: Pose, lab: Pose
+) -> Target:
+    """Express a target of the scanner's frame in the laboratory's."""
+    position = complex(state.mean[0], state.mean[1])
+    offset = (fault.undo(position) - position) * lab.turn
+    if any(lab):
+        rotation = np.kron(np.eye(2), np.column_stack([_xy(lab.turn), _xy(1j * lab.turn)]))
+        mean = rotation @ state.mean + (lab.x, lab.y, 0.0, 0.0)
+        state = Gaussian(mean, rotation @ state.covariance @ rotation.T)
+    return Target(
+        track_id=track_id,
+        frame_id=frame_id,
+        state=state,
+        observed=None if observed is None else _xy(lab.apply(observed)),
+        offset=_xy(offset),
+    )
+
+
+def _xy(point: complex) -> Array:
+    return np.array([point.real, point.imag])

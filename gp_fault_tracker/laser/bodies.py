@@ -1,0 +1,126 @@
+"""Group foreground returns into bodies: two legs, one leg or a torso."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices, Mask
+from gp_fault_tracker.laser.surfaces import linking_distance
+from gp_fault_tracker.laser.sweep import Sweep
+
+_THINNEST, _LEG_WIDTH = 0.025, 0.22
+"""Metres. Anything thinner is a mixed pixel; anything wider than a leg is a whole person."""
+_STRIDE, _SHOULDER = 1.0, 0.5
+"""Metres between two legs, and between a torso and its arm."""
+_LEG_DEPTH, _TORSO_DEPTH = 0.045, 0.13
+"""Metres from the mean of the visible surface to the centre behind it."""
+_FLAT = 0.017
+"""Metres by which two legs side by side can bulge. A torso bulges by twice this or more."""
+_SURFACE_WIDTH = 1.0
+"""Metres. A part of a surface this wide belongs to the room."""
+_MAX_PARTS = 60
+"""The nearest ones are kept, so that rain or dust cannot stall the tracker."""
+
+
+@dataclass(frozen=True)
+class Body:
+    """A person, or a part of one, with its ``centre`` in the scan's frame.
+
+    ``whole`` is false for a lone leg, which may be half a stride from the person's centre.
+    ``attached`` means that it continues a surface of the room, as a door does. ``bulk`` is how
+    much deeper than in a leg the centre was taken to lie, and so how much less sure it is.
+    """
+
+    centre: complex
+    width: float
+    whole: bool
+    attached: bool
+    bulk: float = 1.0
+
+
+def find_bodies(
+    sweep: Sweep,
+    foreground: Mask,
+    max_width: float,
+    *,
+    people: Sequence[complex],
+    things: Sequence[complex],
+) -> list[Body]:
+    """Pair up the parts, closest first, given where ``people`` and still ``things`` are expected.
+
+    Parts of one person pair first, and a part of a thing pairs only with another of that thing.
+    """
+    parts = [part for part in _parts(sweep, foreground) if _THINNEST < part.width < max_width]
+    parts = sorted(parts, key=lambda part: abs(part.centre))[:_MAX_PARTS]
+    owners = [_owner(part.centre, [*people, *things]) for part in parts]
+    pairs = []
+    for (i, a), (j, b) in combinations(enumerate(parts), 2):
+        distance, legs = abs(a.centre - b.centre), not (a.whole or b.whole)
+        if distance < (_STRIDE if legs else _SHOULDER):
+            rivals = owners[i] != owners[j]
+            if not rivals or (
+                max(owners[i], owners[j]) < len(people) and (legs or -1 in (owners[i], owners[j]))
+            ):
+                pairs.append((distance + _LEG_WIDTH * rivals, i, j))
+    single, bodies = dict(enumerate(parts)), []
+    for _, i, j in sorted(pairs):
+        if i in single and j in single:
+            bodies.append(_joined(single.pop(i), single.pop(j)))
+    return [*bodies, *single.values()]
+
+
+def _owner(centre: complex, known: Sequence[complex]) -> int:
+    distance, index = min(
+        ((abs(centre - at), k) for k, at in enumerate(known)), default=(np.inf, 0)
+    )
+    return index if distance < _SHOULDER else -1
+
+
+def _joined(a: Body, b: Body) -> Body:
+    # Two legs count alike however much of each is seen; a torso outweighs an arm.
+    mass_a, mass_b = (max(part.width, _LEG_WIDTH) ** 2 for part in (a, b))
+    centre = (mass_a * a.centre + mass_b * b.centre) / (mass_a + mass_b)
+    return Body(centre, a.width + b.width, True, a.attached and b.attached, max(a.bulk, b.bulk))
+
+
+def _parts(sweep: Sweep, foreground: Mask) -> list[Body]:
+    """Split the foreground where a beam passes between returns, or their depth jumps."""
+    beams, count = np.flatnonzero(foreground), sweep.fan.count
+    if not len(beams):
+        return []
+    if sweep.fan.closed and foreground[0] and foreground[-1]:
+        beams = np.roll(beams, -int(np.argmin(foreground)))
+    points, ranges = sweep.points[beams], sweep.ranges[beams]
+    apart = np.abs(points[1:] - points[:-1]) > 0.1 + 1.5 * sweep.fan.step * ranges[1:]
+    cuts = np.flatnonzero(apart | ((beams[1:] - beams[:-1]) % count != 1)) + 1
+    bounds, returns = [0, *cuts.tolist(), len(beams)], points.tolist()
+    attached = (_surface_widths(sweep, beams[bounds[:-1]]) > _SURFACE_WIDTH).tolist()
+    return [
+        _part(returns[start:end], sweep.fan.step, attached=flag)
+        for (start, end), flag in zip(pairwise(bounds), attached, strict=True)
+    ]
+
+
+def _surface_widths(sweep: Sweep, beams: Indices) -> Array:
+    """Return how far the unbroken surface through each of these beams extends, room and all."""
+    points = sweep.points
+    joined = np.abs(points[1:] - points[:-1]) < linking_distance(sweep.ranges[1:], sweep.fan.step)
+    starts = np.flatnonzero(np.concatenate([[True], ~joined, [True]]))
+    after = np.searchsorted(starts, beams, side="right")
+    return np.abs(points[starts[after] - 1] - points[starts[after - 1]])
+
+
+def _part(points: list[complex], step: float, *, attached: bool) -> Body:
+    mean = sum(points) / len(points)
+    distance = max(abs(mean), _THINNEST)
+    width = abs(points[-1] - points[0]) + distance * step
+    # A torso bulges towards the scanner; two legs side by side do not.
+    bulge = abs(points[0] + points[-1]) / 2 - distance
+    whole = width > _LEG_WIDTH + distance * step / 2
+    roundness = min(max((bulge - _FLAT) / _FLAT, 0.0), 1.0) if len(points) > 3 else 0.5
+    depth = _LEG_DEPTH + whole * roundness * (_TORSO_DEPTH - _LEG_DEPTH)
+    return Body(mean * (1 + depth / distance), width, whole, attached, depth / _LEG_DEPTH)

@@ -1,0 +1,211 @@
+"""Every setting, declared once. Parameters, YAML, ``--set`` and the docs all come from here."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from gp_fault_tracker.declaration import Declaration, Value, setting
+from gp_fault_tracker.errors import InputError
+
+KERNELS = ("matern32", "matern52", "squared_exponential")
+
+
+@dataclass(frozen=True)
+class ScanSettings:
+    """Which scans and beams to use."""
+
+    frame_id: str = setting(
+        "", "Use only scans in this frame. Empty stays with the first frame heard.", fixed=True
+    )
+    min_range: float = setting(
+        0.05, "A nearer reading is no return, whatever the scan's own limit.", "m", (0.01, 10)
+    )
+    max_range: float = setting(
+        30.0, "A further reading is no return, whatever the scan's own limit.", "m", (0.5, 200)
+    )
+
+
+@dataclass(frozen=True)
+class ReferenceSettings:
+    """How the room is learnt and kept."""
+
+    path: str = setting(
+        "",
+        "File for the learnt room: loaded if it exists, otherwise written once. Empty keeps none.",
+        fixed=True,
+    )
+    learn_time: float = setting(
+        1.5, "How long the room is watched before tracking starts.", "s", (0.2, 30)
+    )
+    absorb_time: float = setting(
+        4.0, "Something new that has not walked is furniture after this long.", "s", (0.5, 3600)
+    )
+
+
+@dataclass(frozen=True)
+class MatchSettings:
+    """How far a match to the room is trusted."""
+
+    shift_error: float = setting(
+        0.002, "SD of the match's slow error in position, which is no fault.", "m", (1e-4, 0.1)
+    )
+    yaw_error: float = setting(
+        0.0004, "SD of the match's slow error in yaw, which is no fault.", "rad", (1e-5, 0.05)
+    )
+    max_shift: float = setting(
+        1.0, "A scanner further than this from its place is lost, not knocked.", "m", (0.05, 10)
+    )
+
+
+@dataclass(frozen=True)
+class TargetSettings:
+    """The person: how they are found, and the prior on their path."""
+
+    kernel: str = setting("matern32", "Kernel of the path.", choices=KERNELS, fixed=True)
+    scale: float = setting(5.0, "Prior SD of the path about its start.", "m", (0.05, 100))
+    length_scale: float = setting(11.0, "Time scale of the path.", "s", (0.1, 300))
+    noise_variance: float = setting(
+        0.001, "Variance of one sighting of the whole person.", "m^2", (1e-6, 1)
+    )
+    centre_error: float = setting(
+        0.006,
+        "SD of the error in the centre between two legs that no averaging removes.",
+        "m",
+        (0, 0.5),
+    )
+    region: tuple[float, ...] = setting(
+        (-200.0, 200.0, -200.0, 200.0),
+        "Where targets are picked up: x_min, x_max, y_min, y_max in the frame of the outputs.",
+        "m",
+        (-1e7, 1e7),
+    )
+    clearance: float = setting(
+        0.12, "How far in front of the room a return must be to count.", "m", (0.02, 2)
+    )
+    max_width: float = setting(0.9, "Anything wider is not a person.", "m", (0.2, 5))
+    min_travel: float = setting(
+        0.25, "How far something must move before it is taken for a person.", "m", (0, 5)
+    )
+    coast_time: float = setting(0.4, "How long an unseen target is still published.", "s", (0, 10))
+    memory_time: float = setting(2.0, "How long an unseen person keeps their id.", "s", (0.1, 30))
+    max_still_time: float = setting(
+        120.0, "A target that has not moved for this long becomes furniture.", "s", (1, 1e6)
+    )
+
+
+@dataclass(frozen=True)
+class FaultSettings:
+    """The prior on knocks. Smaller, larger and slower ones are marginalised around these scales."""
+
+    evidence: str = setting(
+        "scene",
+        "What the fault is estimated from: the room and the track, or the track alone.",
+        choices=("scene", "track"),
+        fixed=True,
+    )
+    kernel: str = setting("matern32", "Kernel of a drift.", choices=KERNELS, fixed=True)
+    shift_scale: float = setting(0.1, "Prior SD of a knock in x and in y.", "m", (0.001, 5))
+    yaw_scale: float = setting(
+        0.1, "Prior SD of a knock in yaw. Zero is the paper's x-y fault.", "rad", (0, 1)
+    )
+    length_scale: float = setting(2.0, "Time scale of a knock's drift.", "s", (0.05, 100))
+    boundary_ratio: float = setting(
+        1.0, "K_B where a drift comes to rest, as a multiple of its natural value.", "", (0.01, 100)
+    )
+    rate: float = setting(
+        0.002, "Expected knocks per second. Lower asks for more evidence.", "1/s", (1e-9, 1)
+    )
+    recovery_rate: float = setting(
+        0.005, "How often a fault is expected to snap back to zero.", "1/s", (1e-9, 1)
+    )
+    min_shift: float = setting(0.015, "A smaller shift in x or y raises no alarm.", "m", (1e-4, 1))
+    min_yaw: float = setting(0.003, "A smaller turn raises no alarm.", "rad", (1e-5, 1))
+    hypotheses: int = setting(
+        2, "Hypotheses kept for each of the five regimes of the fault.", "", (1, 50)
+    )
+
+
+@dataclass(frozen=True)
+class LabSettings:
+    """Laboratory coordinates for the target's outputs."""
+
+    frame_id: str = setting("", "Name of the laboratory frame. Empty keeps the scan's frame.")
+    pose: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0),
+        "Where the scanner is supposed to be in the laboratory: x, y, yaw.",
+        "m, m, rad",
+        (-1e7, 1e7),
+    )
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    """The node's costly outputs."""
+
+    path_length: int = setting(300, "Most poses in a published path.", "", (2, 10_000))
+    path_spacing: float = setting(0.05, "Least distance between poses of a path.", "m", (0, 10))
+    path_rate: float = setting(2.0, "Most paths published per second.", "Hz", (0.1, 100))
+    marker_rate: float = setting(5.0, "Most marker arrays published per second.", "Hz", (0.1, 100))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All settings, immutable. Change them by name: ``Settings().updated({"fault.rate": 1})``."""
+
+    scan: ScanSettings = ScanSettings()
+    reference: ReferenceSettings = ReferenceSettings()
+    match: MatchSettings = MatchSettings()
+    target: TargetSettings = TargetSettings()
+    fault: FaultSettings = FaultSettings()
+    lab: LabSettings = LabSettings()
+    output: OutputSettings = OutputSettings()
+
+    def __post_init__(self) -> None:
+        if self.scan.min_range >= self.scan.max_range:
+            raise InputError("scan.min_range must be less than scan.max_range")
+        if any(self.lab.pose) and not self.lab.frame_id:
+            raise InputError("lab.pose needs lab.frame_id, the name of the frame that it is in")
+        x_min, x_max, y_min, y_max = self.target.region
+        if x_min >= x_max or y_min >= y_max:
+            raise InputError(
+                "target.region must be x_min, x_max, y_min, y_max, each min below its max"
+            )
+
+    def as_dict(self) -> dict[str, Value]:
+        """Return every value under its dotted name."""
+        parts = (name.split(".") for name in DECLARATIONS)
+        return {f"{group}.{key}": getattr(getattr(self, group), key) for group, key in parts}
+
+    def updated(self, changes: Mapping[str, object]) -> Settings:
+        """Return a copy with these changes, or raise ``InputError`` with the first bad one."""
+        groups: dict[str, dict[str, Any]] = {}
+        for name, value in changes.items():
+            if name not in DECLARATIONS:
+                raise InputError(
+                    f"there is no setting {name!r}; the nearest is {nearest_name(name)}"
+                )
+            group, key = name.split(".")
+            groups.setdefault(group, {})[key] = DECLARATIONS[name].check(name, value)
+        return replace(
+            self, **{group: replace(getattr(self, group), **keys) for group, keys in groups.items()}
+        )
+
+    def differences(self, other: Settings) -> dict[str, Value]:
+        """Return the values here that are not those of ``other``."""
+        theirs = other.as_dict()
+        return {name: value for name, value in self.as_dict().items() if value != theirs[name]}
+
+
+DECLARATIONS: dict[str, Declaration] = {
+    f"{group.name}.{key.name}": key.metadata["declaration"]
+    for group in fields(Settings)
+    for key in fields(getattr(Settings, group.name))
+}
+
+
+def nearest_name(name: str) -> str:
+    """Return the setting that a misspelt name most likely means."""
+    return difflib.get_close_matches(name.lower()[:100], DECLARATIONS, n=1, cutoff=0.0)[0]
