@@ -1,0 +1,98 @@
+"""Score ``blinks``: ``python -m benchmark.blinks [--data DIR]``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmark.eeg import simulate_eeg
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.series.blinks.removal import remove_blinks
+
+_PEAKS = (3.0, 7.5, 9.0, 14.0, 14.5, 20.0, 24.0, 27.5)
+_GONE = 1.0
+"""Microvolts below which a simulated blink, which only decays, counts as over."""
+
+
+class Case(NamedTuple):
+    """A recording and the truth of it. Gaps are NaN in ``eeg``; ``other`` is to be left in."""
+
+    name: str
+    times: Array
+    eeg: Array
+    artifact: Array
+    other: Array | float = 0.0
+
+
+def real_cases(data: Path) -> Iterator[Case]:
+    """Yield the two subjects, and their EEG with no blinks added."""
+    for subject in ("S001", "S003"):
+        table = np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1)
+        times, _, eeg, artifact = table.T
+        yield Case(subject, times, eeg, artifact)
+        yield Case(f"{subject}, no blinks", times, eeg, 0 * artifact)
+
+
+def simulated_cases() -> Iterator[Case]:
+    """Yield half a minute at several rates, and with each thing that goes wrong in a recording."""
+
+    def case(name: str, rate: float) -> Case:
+        times, eeg, artifact = simulate_eeg(_PEAKS, seconds=30, rate=rate, seed=1)
+        return Case(name, times, eeg, artifact * (np.abs(artifact) > _GONE))
+
+    for rate in (50, 128, 250, 2048):
+        yield case(f"simulated, {rate} Hz", rate)
+    _, times, eeg, artifact, _ = base = case("", 250)
+    rng = np.random.default_rng(2)
+    lost = (rng.random(len(times)) < 0.05) | (np.abs(times - 11.5) < 1) | (np.abs(times - 20) < 0.1)
+    burst = rng.normal(0, 100, len(times)) * (np.abs(times - 17.5) < 1)
+    yield base._replace(name="250 Hz, no blinks", artifact=0 * artifact)
+    yield base._replace(name="250 Hz, 12% missing", eeg=np.where(lost, np.nan, eeg))
+    yield base._replace(name="250 Hz, 20 mV offset, drifting 1 mV", other=2e4 + 1e3 * times / 30)
+    yield base._replace(name="250 Hz, 200 µV of hum", other=200 * np.sin(100.04 * np.pi * times))
+    yield base._replace(name="250 Hz, a muscle burst", other=burst)
+
+
+def score(case: Case, *, online: bool) -> str:
+    """Return a row of the table."""
+    started = time.perf_counter()
+    result = remove_blinks(case.times, case.eeg + case.artifact + case.other, online=online)
+    speed = case.times[-1] / (time.perf_counter() - started)
+    seen = ~np.isnan(case.eeg)
+    error, inside = result.fault - case.artifact, seen & (case.artifact != 0)
+    untouched, whole, outside = (
+        np.linalg.norm(values[rows]) / np.linalg.norm(case.eeg[rows])
+        for values, rows in ((case.artifact, seen), (error, seen), (error, seen & ~inside))
+    )
+    covered = (np.abs(error) < 1.96 * result.fault_sd)[inside]
+    band = f"{covered.mean():.0%}" if inside.any() else ""
+    return (
+        f"| {case.name} | {untouched:.2f} | {whole:.3f} | {outside:.3f} | {len(result.episodes)} "
+        f"| {band} | {speed:.0f} |"
+    )
+
+
+def main() -> None:
+    """Print one table for the whole file and one for ``--online``."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=os.environ.get("GP_FAULT_TRACKER_DATA"))
+    data = parser.parse_args().data
+    if data is None:
+        print("Real recordings are skipped: give --data or set GP_FAULT_TRACKER_DATA.")
+    cases = [*(real_cases(data) if data else ()), *simulated_cases()]
+    for online in (False, True):
+        mode = "`--online`" if online else "whole file"
+        print(f"\n| {mode} | untouched | error | outside | found | in band | x real time |")
+        print("|---" * 7 + "|")
+        for case in cases:
+            print(score(case, online=online), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""``blinks``: remove eye blinks from one EEG channel of a table or an EDF file."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from functools import partial
+
+from tqdm import tqdm
+
+from gp_fault_tracker.cli.series_options import (
+    add_series_arguments,
+    check_outputs,
+    read_series,
+    write_results,
+)
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.edf import is_edf, read_edf
+from gp_fault_tracker.io.table import Series
+from gp_fault_tracker.series.blinks.removal import remove_blinks
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_series_arguments(parser)
+    parser.add_argument(
+        "--time-unit",
+        type=float,
+        default=1.0,
+        metavar="SECONDS",
+        help="the unit of the time column: 0.001 for ms, or 1 / rate for sample numbers",
+    )
+    parser.epilog = "For an EDF file, --column is the channel's name and --time is not needed."
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Read, remove the blinks and write the results."""
+    series = _read(arguments)
+    try:
+        result = remove_blinks(
+            series.times,
+            series.values,
+            online=arguments.online,
+            time_unit=arguments.time_unit,
+            progress=partial(tqdm, desc="blinks", leave=False, disable=None),
+        )
+    except InputError as error:
+        raise InputError(f"{arguments.file}: {error}") from error
+    write_results(arguments, series, result)
+    print(f"blinks found: {len(result.episodes)}; results are in {arguments.out}")
+
+
+def _read(arguments: argparse.Namespace) -> Series:
+    if not 0 < arguments.time_unit < math.inf:
+        raise InputError(f"--time-unit must be positive, not {arguments.time_unit:g}")
+    edf = is_edf(arguments.file)
+    if edf and arguments.missing:
+        raise InputError(f"{arguments.file}: --missing is for tables, and this is EDF")
+    if edf:
+        check_outputs(arguments)
+    series = read_edf(arguments.file, arguments.column) if edf else read_series(arguments)
+    if arguments.time_unit != 1 and (edf or series.dated):
+        raise InputError(f"{arguments.file}: its times have their own unit; leave out --time-unit")
+    return series

@@ -1,0 +1,1 @@
+"""Eye blinks in one EEG channel: section VIII of the paper. Start at ``removal.py``."""
