@@ -67,7 +67,7 @@ class FaultModel:
             Change("snap", HEALTHY),
             Change("return", HEALTHY),
         ]
-        if prior.jolt_upsets or prior.snap_upsets:
+        if prior.jolt_upsets or prior.reset_upsets:
             sudden = [change for change in self.changes if change.kind in ("jolt", "snap")]
             self.changes += [replace(change, upset=True) for change in sudden]
         self._rates = np.array(
@@ -83,7 +83,7 @@ class FaultModel:
     def _rate(self, regime: int, change: Change) -> float:
         prior = self.prior
         ending = 1 / prior.drifts[regime - FIRST_DRIFT].duration if regime >= FIRST_DRIFT else 0.0
-        upsets = prior.jolt_upsets if change.kind == "jolt" else prior.snap_upsets
+        upsets = prior.reset_upsets if ending and change.kind == "snap" else prior.jolt_upsets
         share = upsets if change.upset else 1 - upsets
         match change.kind:
             case "drift" if change.regime != regime:
