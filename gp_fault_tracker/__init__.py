@@ -21,6 +21,8 @@ _PUBLIC = {
     "gp.sampling": ("sample",),
     "faults.kernels": ("bias_kernel", "drift_kernel", "drift_then_bias_kernel"),
     "laser.scan": ("Scan",),
+    "series.clean": ("clean",),
+    "series.result": ("Cleaned", "Episode"),
     "settings": ("Settings",),
     "tracker": ("Tracker",),
     "estimate": ("Estimate", "Target"),

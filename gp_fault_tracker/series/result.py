@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from gp_fault_tracker.arrays import Array
 
 
@@ -25,7 +27,7 @@ class Episode:
 
 @dataclass(frozen=True, kw_only=True)
 class Cleaned:
-    """The fault's posterior at each sample. Arrays have shape (n,), and a gap is observed as NaN."""
+    """The fault's posterior at each sample. Arrays have shape (n,); gaps are NaN."""
 
     observed: Array
     fault: Array
@@ -42,3 +44,9 @@ class Cleaned:
     def cleaned_sd(self) -> Array:
         """The uncertainty of ``cleaned``. The observation is known, so it is that of the fault."""
         return self.fault_sd
+
+    @classmethod
+    def healthy(cls, observed: Array) -> Cleaned:
+        """Return the result for a series in which nothing is to be found."""
+        fault, fault_sd, p_fault = np.zeros((3, len(observed)))
+        return cls(observed=observed, fault=fault, fault_sd=fault_sd, p_fault=p_fault)

@@ -1,0 +1,192 @@
+"""Measure ``clean``: ``python -m benchmark.series [PART ...] [--data FOLDER]``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import lfilter
+
+from gp_fault_tracker import (
+    SquaredExponential,
+    bias_kernel,
+    clean,
+    drift_kernel,
+    drift_then_bias_kernel,
+    sample,
+)
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.io.table import read_table
+
+PRIORS = ("bias", "drift", "drift then bias")
+NOISE_VARIANCE = 0.001
+"""The paper's. It gives no other scale, so the rest are ours."""
+DAY = 86_400.0
+
+
+@dataclass(frozen=True)
+class Score:
+    """RMS error over that of ignoring the fault, and how often the 95% band holds the truth."""
+
+    error_left: float
+    covered: float
+    covered_in_fault: float
+
+
+def rms(values: Array) -> float:
+    """Return the root mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def paper_draw(prior: str, seed: int) -> tuple[Array, Array, Array]:
+    """Return times, observations and the true fault, drawn as in the paper's section VII."""
+    rng, times = np.random.default_rng([PRIORS.index(prior), seed]), np.arange(300.0)
+    start, drift = rng.uniform(130, 180), SquaredExponential(1.0, 10.0)
+    end, settle = start + rng.uniform(50, 100), start + rng.uniform(10, 30)
+    kernel = {
+        "bias": bias_kernel(1.0, start=start, end=end),
+        "drift": drift_kernel(drift, start=start, end=end),
+        "drift then bias": drift_then_bias_kernel(drift, start=start, settle=settle),
+    }[prior]
+    signal, fault = (sample(k(times), seed=rng)[0] for k in (SquaredExponential(1.0, 50.0), kernel))
+    return times, signal + fault + rng.normal(0, NOISE_VARIANCE**0.5, len(times)), fault
+
+
+def score_prior(prior: str, seeds: Iterable[int], *, online: bool) -> Score:
+    """Clean each draw, told nothing of how it was made, and pool the errors."""
+    rows = []
+    for seed in seeds:
+        times, values, fault = paper_draw(prior, seed)
+        result = clean(times, values, online=online)
+        rows.append([fault, result.fault - fault, result.fault_sd])
+    fault, error, sd = np.concatenate(rows, axis=1)
+    inside = np.abs(error) <= 1.96 * sd
+    return Score(rms(error) / rms(fault), float(inside.mean()), float(inside[fault != 0].mean()))
+
+
+def healthy_series(seed: int, count: int = 600) -> dict[str, Array]:
+    """Return series with no fault, of kinds that tempt a detector."""
+    rng, k = np.random.default_rng(seed), np.arange(count)
+    noise, wave = rng.normal(size=count), np.sin(k / 20 + rng.uniform(0, 6))
+    return {
+        "white noise": noise,
+        "heavy tails": rng.standard_t(2, count),
+        "autoregression": lfilter([1.0], [1.0, -0.9], noise),
+        "random walk": np.cumsum(noise),
+        "trend": k / 20 + noise,
+        "coarse steps": np.round(2 * np.sin(k / 100) + 0.05 * noise),
+        "outliers": wave + 0.05 * noise + (rng.random(count) < 0.02) * rng.normal(0, 50, count),
+        "noise that grows": noise * np.where(k < count // 2, 1, 5),
+    }
+
+
+def report_priors(arguments: argparse.Namespace) -> None:
+    """Print the scores on draws from the paper's fault priors."""
+    print("| prior | mode | error left | in band | in band, during the fault |")
+    for mode in arguments.modes:
+        for prior in PRIORS:
+            score = score_prior(prior, range(arguments.draws), online=mode == "online")
+            shares = f"{score.covered:.1%} | {score.covered_in_fault:.1%}"
+            print(f"| {prior} | {mode} | {score.error_left:.0%} | {shares} |", flush=True)
+
+
+def report_healthy(arguments: argparse.Namespace) -> None:
+    """Print how much of ten series of each healthy kind is in alarm."""
+    print("| healthy series | mode | series with a fault listed | rows in alarm |")
+    draws = [healthy_series(seed) for seed in range(10)]
+    for mode in arguments.modes:
+        for kind in draws[0]:
+            series = [draw[kind] for draw in draws]
+            results = [clean(np.arange(len(y)), y, online=mode == "online") for y in series]
+            listed = sum(bool(result.episodes) for result in results)
+            alarm = np.mean([result.p_fault > 0.5 for result in results])
+            print(f"| {kind} | {mode} | {listed} of {len(draws)} | {alarm:.1%} |", flush=True)
+
+
+def report_real(arguments: argparse.Namespace) -> None:
+    """Print the scores against a technician's corrections."""
+    if arguments.data is None:
+        print("real series: skipped, with no --data or GP_FAULT_TRACKER_DATA")
+        return
+    print("| file | options | error left | alarms before the fault | faults listed |")
+    for name in ("ph_bias.csv", "ph_drift.csv"):
+        path = arguments.data / "series" / name
+        raw, right = (read_table(path, time="datetime", column=c) for c in ("raw", "corrected"))
+        fault = raw.values - right.values
+        for options in ({}, {"period": DAY}, {"online": True}):
+            result = clean(raw.times, raw.values, **options)
+            early = np.count_nonzero(result.p_fault[: np.flatnonzero(fault)[0]] > 0.5)
+            left = rms(result.fault - fault) / rms(fault)
+            found = ", ".join(f"{each.kind} {each.size:+.2f}" for each in result.episodes)
+            print(f"| {name} | {options} | {left:.0%} | {early} | {found} |", flush=True)
+
+
+def report_speed(arguments: argparse.Namespace) -> None:
+    """Time the whole command, picture included, on a daily cycle with a long bias."""
+    print("| rows | mode | seconds | peak MB | error left |")
+    for count in (100_000, 200_000):
+        k, rng = np.arange(count), np.random.default_rng(0)
+        fault = 0.5 * ((k > 0.4 * count) & (k < 0.7 * count))
+        weather = lfilter([0.01], [1.0, -0.995], rng.normal(size=count))
+        values = np.sin(k * 2 * np.pi / 1440) + weather + rng.normal(0, 0.02, count) + fault
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(folder) / "series.csv"
+            np.savetxt(table, np.c_[60 * k, values], "%.3f", ",", header="t,y", comments="")
+            for mode in arguments.modes:
+                seconds, megabytes = _run(table, ["--online"] if mode == "online" else [])
+                found = read_table(table.with_name("cleaned.csv"), time="time", column="fault")
+                left = rms(found.values - fault) / rms(fault)
+                print(
+                    f"| {count} | {mode} | {seconds:.0f} | {megabytes:.0f} | {left:.0%} |",
+                    flush=True,
+                )
+
+
+def _run(table: Path, options: list[str]) -> tuple[float, float]:
+    """Return the seconds and the peak megabytes of one run of the command."""
+    words = ["clean", str(table), "--time", "t", "--column", "y", "--out", str(table.parent)]
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "gp_fault_tracker", *words, *options]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise subprocess.CalledProcessError(child.returncode, command)
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+PARTS = {
+    "priors": report_priors,
+    "healthy": report_healthy,
+    "real": report_real,
+    "speed": report_speed,
+}
+
+
+def main() -> None:
+    """Print the tables of docs/series.md."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument("--data", type=Path, default=os.environ.get("GP_FAULT_TRACKER_DATA"))
+    parser.add_argument("--draws", type=int, default=100)
+    parser.add_argument(
+        "--modes", nargs="+", choices=("online", "whole"), default=["online", "whole"]
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no part {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
+    for part in arguments.parts or PARTS:
+        PARTS[part](arguments)
+        print()
+
+
+if __name__ == "__main__":
+    main()

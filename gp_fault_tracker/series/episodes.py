@@ -1,0 +1,68 @@
+"""List the faults of a series from a history of changes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise, takewhile
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.events import ALARM
+from gp_fault_tracker.faults.model import BIAS, HEALTHY, Change
+from gp_fault_tracker.series.result import Episode
+
+Story = list[tuple[int, Change]]
+"""What a filter believes has happened so far: changes, each with the first sample it affects."""
+
+
+def list_episodes(
+    history: dict[int, Change], times: Array, fault: Array, sd: Array, alarm: Array
+) -> tuple[Episode, ...]:
+    """Return an episode for each jolt and drift. ``alarm`` is the probability known at the time.
+
+    A size is the whole offset: at rest, or the largest one of a drift that never rested.
+    """
+    episodes: list[Episode] = []
+    ended = 0
+    for start, stop in pairwise([*history, len(times)]):
+        change, time = history[start], float(times[start])
+        if change.regime == HEALTHY:
+            episodes[ended:] = [replace(episode, ended=time) for episode in episodes[ended:]]
+            ended = len(episodes)
+            continue
+        resting = change.regime == BIAS
+        at = stop - 1 if resting else start + int(np.abs(fault[start:stop]).argmax())
+        raised = np.flatnonzero(alarm[start : stop + 1] > ALARM)
+        episode = Episode(
+            kind="bias" if resting else "drift",
+            detected=float(times[start + raised[0] if len(raised) else min(stop, len(times) - 1)]),
+            started=time,
+            settled=time if resting else None,
+            size=float(fault[at]),
+            size_sd=float(sd[at]),
+        )
+        if change.kind == "settle" and len(episodes) > ended:
+            drift = episodes.pop()
+            seen = drift.detected if drift.detected < time else episode.detected
+            episode = replace(episode, kind="drift_then_bias", started=drift.started, detected=seen)
+        episodes.append(episode)
+    return tuple(episodes)
+
+
+def join_stories(stories: dict[int, Story], alarm: Array) -> dict[int, Change]:
+    """Return a history with a fault for each spell of alarm, as told at the spell's last sample."""
+    edges = np.flatnonzero(np.diff(np.r_[False, alarm > ALARM, False])).tolist()
+    history: dict[int, Change] = {}
+    free = 0
+    for first, stop in zip(edges[::2], edges[1::2], strict=True):
+        told = list(takewhile(lambda step: step[1].regime != HEALTHY, reversed(stories[stop - 1])))
+        onset, opening = told.pop()
+        # The fault may be older than its alarm, but the list leaves earlier spells as they were.
+        onset = min(max(onset, free), first)
+        history[onset] = opening
+        history |= {sample: change for sample, change in reversed(told) if sample > onset}
+        if stop < len(alarm):
+            history[stop] = Change("snap", HEALTHY)
+        free = stop + 1
+    return history

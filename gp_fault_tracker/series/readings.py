@@ -1,0 +1,59 @@
+"""Choose the samples that the bank reads, and put them in its units."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.series.scales import Scales
+from gp_fault_tracker.series.steps import SUDDEN
+
+_READ_IN_FULL, _LONGEST_STRIDE = 12_500, 8
+"""Of a longer series, the bank reads every second to eighth sample while nothing sudden happens."""
+_AFTERMATH = 4
+"""Samples read in a row after a sudden step: enough to tell a spike from a jump."""
+_TICK = 1 / 64
+"""Intervals are rounded to this, or to six bits, so that their matrices can be reused."""
+_WILDEST = 1e6
+"""A reading is clipped here, where it is plainly an outlier and its square is still harmless."""
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The ``samples`` chosen, with the interval before each and its value, in the bank's units."""
+
+    samples: Indices
+    intervals: list[float]
+    values: list[float]
+
+
+def stride_for(count: int) -> int:
+    """Return how sparsely a series of this length is read."""
+    return min(math.ceil(count / _READ_IN_FULL), _LONGEST_STRIDE)
+
+
+def take_readings(times: Array, values: Array, scales: Scales, stride: int) -> Readings:
+    """Take every ``stride``-th sample, and those on both sides of a sudden step.
+
+    Leaving samples out costs some averaging of noise and nothing else: the model of the rest is
+    exact, and a jump is as sharp as ever.
+    """
+    sudden = np.r_[False, False, np.abs(np.diff(values, 2)) > SUDDEN * scales.jitter]
+    near = np.convolve(sudden, np.ones(_AFTERMATH + 2))[2 : len(values) + 2] > 0
+    samples = np.flatnonzero(near | (np.arange(len(values)) % stride == 0))
+    scaled = np.clip((values[samples] - scales.level) / scales.unit, -_WILDEST, _WILDEST)
+    elapsed = (times[samples] - times[0]) / scales.interval
+    return Readings(samples, _rounded_intervals(elapsed), scaled.tolist())
+
+
+def _rounded_intervals(times: Array) -> list[float]:
+    """Return the time before each sample. Rounding errors are carried over and do not add up."""
+    intervals, reached = [], -_TICK
+    for time in times.tolist():
+        tick = max(_TICK, 2.0 ** (math.frexp(time - reached)[1] - 6))
+        intervals.append(max(round((time - reached) / tick) * tick, _TICK))
+        reached += intervals[-1]
+    return intervals

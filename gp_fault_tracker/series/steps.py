@@ -1,0 +1,78 @@
+"""Model-free looks at a series: its resolution, its sudden steps and how gusty it is."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
+from scipy.special import chdtri
+
+from gp_fault_tracker.arrays import Array, Mask
+
+SUDDEN = 7.0
+"""A spike or a step of this many robust standard deviations is no part of the signal."""
+_MAD_TO_SD = 1.4826
+_FLICKERS = 3
+"""With fewer changes of value than this, the smallest one is an event and not the resolution."""
+_FINEST = 0.02
+"""The least resolution, as a share of a typical step. Sample times are rounded about as finely."""
+_GUST, _ORDER = 8, 6
+"""A gust is this many samples that an autoregression of this order predicts badly."""
+_STRIDES = (1, 6, 36)
+_FEWEST = 64
+"""Fewer samples than this cannot show heavy tails."""
+_SPARED = 2
+"""So many of the worst gusts may be faults. What happens a third time is the signal's habit."""
+
+
+def resolution(values: Array) -> float:
+    """Return the smallest change that means anything, in a series that is not constant."""
+    steps = np.abs(np.diff(values))
+    changes = steps[steps > 0]
+    smallest = changes.min() if len(changes) >= _FLICKERS else _FINEST * changes.min()
+    return float(max(smallest, _FINEST * np.median(steps)))
+
+
+def jitter(values: Array) -> float:
+    """Return the robust standard deviation of a step, less what the step before foretells."""
+    bend = _MAD_TO_SD * float(np.median(np.abs(np.diff(values, 2))))
+    return max(bend / math.sqrt(3), resolution(values))
+
+
+def spikes(values: Array, sd: float) -> Mask:
+    """Mark samples, alone or in pairs, that stand far from those around them."""
+    return np.asarray(np.abs(values - median_filter(values, 5, mode="mirror")) > SUDDEN * sd)
+
+
+def jumps(values: Array, sd: float) -> Mask:
+    """Mark the steps, shape (n - 1,), that are far from the slope around them."""
+    steps = np.diff(values)
+    return np.asarray(np.abs(steps - median_filter(steps, 7, mode="mirror")) > SUDDEN * sd)
+
+
+def gustiness(values: Array, jumped: Mask) -> float:
+    """Return by how much the variance must grow for the signal's usual gusts to be ordinary.
+
+    It is about 1 for a Gaussian process. Real signals have spells of weather, each of which a
+    Gaussian model of their average behaviour would take for a drift.
+    """
+    joined = np.r_[0.0, np.cumsum(np.diff(values) * ~jumped)]
+    views = (np.diff(joined[::stride]) for stride in _STRIDES)
+    return max([1.0, *(_excess(steps) for steps in views if len(steps) >= _FEWEST)])
+
+
+def _excess(steps: Array) -> float:
+    """Return the energy of the third worst gust, over what Gaussian errors would give it."""
+    rows = sliding_window_view(steps, _ORDER + 1)
+    past, present = rows[:, :-1], rows[:, -1]
+    errors = (present - past @ np.linalg.lstsq(past, present, rcond=None)[0]) ** 2
+    energy = np.convolve(errors, np.ones(_GUST), "valid")
+    reach = len(energy) // 20 + _GUST
+    for _ in range(_SPARED):
+        worst = int(energy.argmax())
+        energy[max(worst - reach, 0) : worst + reach] = 0.0
+    # Overlapping windows count as independent when they are half a window apart.
+    expected = errors.mean() * chdtri(_GUST, (_SPARED + 1) * _GUST / 2 / len(energy))
+    return float(energy.max() / expected) if expected > 0 else 1.0

@@ -1,0 +1,54 @@
+"""Clean a series with all of it in view."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.series.episodes import list_episodes
+from gp_fault_tracker.series.lineage import Lineage
+from gp_fault_tracker.series.model import fault_model
+from gp_fault_tracker.series.readings import stride_for, take_readings
+from gp_fault_tracker.series.result import Cleaned
+from gp_fault_tracker.series.rivals import best_scales
+from gp_fault_tracker.series.robust_bank import RobustBank
+from gp_fault_tracker.series.scales import learn_scales
+from gp_fault_tracker.series.smoother import smooth
+
+_OPENINGS = (1 / 3, 1 / 6)
+"""The shares of a series, from its start, that are tried as samples of the healthy signal."""
+_SHORTEST_OPENING = 30
+"""Fewer samples than this may be calm by chance."""
+
+
+def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
+    """Filter forwards, choose a history backwards, and smooth the fault along it."""
+    scales = learn_scales(times, values, period)
+    if scales is None:
+        return Cleaned.healthy(values)
+    counts = [int(share * len(times)) for share in _OPENINGS]
+    openings = (
+        learn_scales(times[:n], values[:n], period) for n in counts if n >= _SHORTEST_OPENING
+    )
+    scales = best_scales(scales, openings, times, values).cautious()
+    stride = stride_for(len(times))
+    model = fault_model(scales, times[-1] - times[0], stride)
+    readings = take_readings(times, values, scales, stride)
+
+    bank, lineage, alarm = RobustBank(model, scales), Lineage(model), []
+    for _ in bank.read(readings):
+        lineage.note(bank)
+        alarm.append(bank.fault_probability())
+    history = lineage.history()
+    fault, sd = scales.unit * smooth(RobustBank(model, scales), readings, history)
+
+    def filled(column: Array) -> Array:
+        return np.asarray(np.interp(np.arange(len(times)), readings.samples, column))
+
+    return Cleaned(
+        observed=values,
+        fault=filled(fault),
+        fault_sd=filled(sd),
+        p_fault=filled(lineage.fault_probability()),
+        episodes=list_episodes(history, times[readings.samples], fault, sd, np.array(alarm)),
+    )
