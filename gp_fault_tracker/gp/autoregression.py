@@ -48,6 +48,8 @@ class Autoregression:
             autocovariance = np.append(autocovariance, latest)
             weights = np.append(weights - reflection * weights[::-1], reflection)
             error *= 1 - reflection**2
+            if error < _WHITE_FLOOR * autocovariance[0]:
+                break  # Further lags would be fitted to rounding error.
             forward, backward = forward - reflection * backward, backward - reflection * forward
         autocovariance[0] *= 1 + _WHITE_FLOOR
         # Akaike's final prediction error: new data fits worse than the data that was fitted.

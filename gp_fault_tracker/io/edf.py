@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import edfio
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
@@ -64,6 +63,10 @@ def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
         raise InputError("this is BDF, which is not read; export it as EDF or CSV")
     if not _header(path).startswith(b"0"):
         raise InputError("this is not an EDF file")
+    try:
+        import edfio  # Not at the top: rosdep does not install it, and tables must work without.
+    except ImportError:
+        raise InputError("reading EDF needs edfio: run pip install edfio") from None
     recording = edfio.read_edf(path)
     signal = recording.signals[_find(channel, recording.labels)]
     if not recording.num_data_records or not len(signal.data):

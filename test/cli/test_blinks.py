@@ -1,6 +1,5 @@
 import csv
 
-import edfio
 import numpy as np
 import pytest
 
@@ -15,11 +14,13 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = np.column_stack([1000 * TIMES, EEG + BLINK])
     np.savetxt("eeg.csv", rows, "%.2f", ",", header="ms,Fp1", comments="")
-    edfio.Edf([edfio.EdfSignal(EEG + BLINK, 160, label="Fp1.")]).write("eeg.edf")
     return tmp_path
 
 
 def blinks(arguments):
+    if "eeg.edf" in arguments:
+        edfio = pytest.importorskip("edfio")
+        edfio.Edf([edfio.EdfSignal(EEG + BLINK, 160, label="Fp1.")]).write("eeg.edf")
     return main(["blinks", "--column", "Fp1", "--out", "out", *arguments.split()])
 
 

@@ -1,4 +1,5 @@
-import edfio
+import sys
+
 import numpy as np
 import pytest
 
@@ -11,6 +12,7 @@ LABELS = ("EEG Fp1.", "Cz", "cz", "O1", "O1")
 
 @pytest.fixture
 def recording(tmp_path):
+    edfio = pytest.importorskip("edfio")
     signals = [
         edfio.EdfSignal(WAVE * (index + 1), 125, label=label, physical_dimension="uV")
         for index, label in enumerate(LABELS)
@@ -71,4 +73,10 @@ def test_pauses_are_not_silently_closed_up(recording):
 def test_a_damaged_file_gets_a_message_that_names_it(recording, damage):
     recording.write_bytes(damage(recording.read_bytes()))
     with pytest.raises(InputError, match=r"night\.rec: "):
+        read_edf(recording, "Fp1")
+
+
+def test_without_edfio_the_message_says_what_to_install(recording, monkeypatch):
+    monkeypatch.setitem(sys.modules, "edfio", None)
+    with pytest.raises(InputError, match="pip install edfio"):
         read_edf(recording, "Fp1")

@@ -6,6 +6,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.series.blinks.glitches import without_glitches
 
 _CELL_RATE = 80.0
 """In Hz. A blink has no power above half of this, and a faster grid only costs time."""
@@ -39,10 +40,8 @@ class Grid:
         used = (steps > 0) & ~np.isnan(values)
         cells, size = ticks[used] // per_cell, (ticks[-1] + margin) // per_cell
         counts = np.bincount(cells, minlength=size)
-        self.values = np.bincount(cells, values[used], size) / np.where(counts, counts, np.nan)
-        # A channel that repeats itself exactly is unplugged, saturated or padded: it has no EEG.
-        repeats = self.values[1:] == self.values[:-1]
-        self.values[2:][repeats[1:] & repeats[:-1]] = np.nan
+        means = np.bincount(cells, values[used], size) / np.where(counts, counts, np.nan)
+        self.values = without_glitches(means, self.step)
 
     def cells(self, seconds: float) -> int:
         """Return the number of cells in a time."""

@@ -9,12 +9,13 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.low_rank import Weights
 from gp_fault_tracker.series.blinks.blink import Artifact, Blink, Progress, marginal_blink
+from gp_fault_tracker.series.blinks.glitches import without_spikes
 from gp_fault_tracker.series.blinks.grid import Grid
 from gp_fault_tracker.series.blinks.model import Model, learn_model
 from gp_fault_tracker.series.blinks.residual import share_residual
 
 _ROUNDS = 5
-"""The first EEG kernel has the blinks in it. Each round learns a cleaner one."""
+"""The first EEG kernel has the undershoots in it. Each round learns a cleaner one."""
 _WORTH_A_LOOK = 3.0
 """A spike of fewer standard errors never outweighs the prior odds against a blink."""
 _PEAK_SLACK = 0.05
@@ -33,7 +34,8 @@ def smooth_blinks(grid: Grid, progress: Progress = iter) -> Artifact:
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
     for _ in progress(range(_ROUNDS)):
-        model = learn_model(cleaned, grid.step, [blink.shape for blink in blinks])
+        lesson = cleaned if blinks else without_spikes(cleaned, grid.step)
+        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks])
         if model is None or not (blinks := _sweep(cleaned, blinks, model, grid)):
             nothing = np.zeros(len(grid.position))
             return Artifact(nothing, nothing, nothing, [])

@@ -9,6 +9,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.events import ALARM
 from gp_fault_tracker.series.blinks.blink import Artifact, Blink, Progress
+from gp_fault_tracker.series.blinks.glitches import without_spikes
 from gp_fault_tracker.series.blinks.grid import Grid
 from gp_fault_tracker.series.blinks.model import Model, learn_model
 from gp_fault_tracker.series.blinks.residual import share_residual
@@ -75,6 +76,7 @@ class BlinkFilter:
             return
         for blink in self.running(cell - 1):
             past[blink.cells.start - first :] -= blink.mean[: cell - blink.cells.start]
+        past = without_spikes(past, self._grid.step)
         known = itertools.takewhile(lambda blink: blink.peak > first, reversed(self.blinks))
         self._next_lesson = cell + self._grid.cells(_RELEARN)
         if model := learn_model(past, self._grid.step, [blink.shape for blink in known]):

@@ -14,8 +14,9 @@ def test_a_slow_wave_comes_back_from_the_cells_even_with_rounded_times(rate):
 
 def test_a_pause_of_a_year_costs_no_memory():
     times = np.r_[np.arange(400) / 80, 3e7 + np.arange(400) / 80]
-    values = Grid(times, np.sin(times)).values
-    assert values[~np.isnan(values)] == pytest.approx(np.sin(times))
+    wave = np.sin(np.arange(800) / 9)
+    values = Grid(times, wave).values
+    assert values[~np.isnan(values)] == pytest.approx(wave)
     assert len(values) < 3000
 
 

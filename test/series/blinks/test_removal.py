@@ -99,3 +99,22 @@ def test_real_blinks_are_removed_better_than_by_the_tuned_wavelet(data):
         assert np.linalg.norm(error[outside]) / np.linalg.norm(clean[outside]) <= 0.10
         assert not remove_blinks(times, clean).episodes
     assert np.mean(errors) < 0.38
+
+
+@pytest.mark.parametrize(("online", "settling"), [(False, 1e-4), (True, 0.5), (False, np.inf)])
+def test_an_electrode_pop_or_step_is_left_in_and_hides_no_blink(online, settling):
+    pop = 5000 * (TIMES >= 1.5) * np.exp(-np.abs(TIMES - 1.5) / settling)
+    late = TIMES > 7
+    result = remove_blinks(TIMES, EEG + BLINKS * late + pop, online=online)
+    assert left(result, BLINKS * late) < (0.4 if online else 0.3)
+    assert not result.fault[TIMES < 3.5].any()
+
+
+def test_blinks_are_found_when_there_is_no_eeg_without_them():
+    peaks = np.cumsum(np.random.default_rng(0).uniform(0.8, 1.8, 8))
+    times, eeg, blinks = simulate_eeg(peaks, seconds=12)
+    assert left(remove_blinks(times, eeg + blinks), blinks) < 0.35
+
+
+def test_a_test_signal_with_no_noise_is_left_alone():
+    assert not remove_blinks(TIMES, TIMES).fault.any()
