@@ -9,6 +9,7 @@ from __future__ import annotations
 import bz2
 import gzip
 import lzma
+import math
 import sqlite3
 import struct
 import sys
@@ -103,28 +104,27 @@ def open_unpacked(path: Path) -> BinaryIO:
     return codec(path, "rb") if codec else path.open("rb")
 
 
-def copy_readable(source: BinaryIO, target: BinaryIO, *, limit: float = float("inf")) -> None:
-    """Copy a stream up to its end, or to where it breaks off."""
+def readable_blocks(stream: BinaryIO, limit: float = math.inf) -> Iterator[bytes]:
+    """Yield up to ``limit`` bytes of a stream, stopping quietly where it breaks off."""
     with suppress(*DAMAGE):
-        while target.tell() < limit and (block := source.read(_BLOCK)):
-            target.write(block)
+        while limit and (block := stream.read(int(min(_BLOCK, limit)))):
+            limit -= len(block)
+            yield block
 
 
 def unpack(data: bytes) -> bytes:
     """Decompress as much of a chunk or message as is there. Plain data is returned as it is."""
     if (codec := _codec(data)) is None:
         return data
-    unpacked = BytesIO()
     with codec(BytesIO(data), "rb") as stream:
-        copy_readable(stream, unpacked, limit=MAX_RECORD)
-    return unpacked.getvalue()
+        return read_up_to(stream, MAX_RECORD)
 
 
 def read_up_to(stream: BinaryIO, size: int) -> bytes:
     """Read a record of a stated size, or the part of it that is there."""
     if size > MAX_RECORD:
         raise ValueError(f"a record claims to be {size} bytes long")
-    return stream.read(size)
+    return stream.read(size) if size <= _BLOCK else b"".join(readable_blocks(stream, size))
 
 
 def whole(data: bytes, size: int) -> bytes:

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gp_fault_tracker.io.container import Message, Topic, copy_readable, is_packed, open_unpacked
+from gp_fault_tracker.io.container import Message, Topic, is_packed, open_unpacked, readable_blocks
 from gp_fault_tracker.io.laser_scan import from_cdr
 
 MAGIC = b"SQLite format 3\0"
@@ -53,7 +53,7 @@ def _connect(path: Path) -> Iterator[sqlite3.Connection]:
         if journals or is_packed(path):
             copy = Path(stack.enter_context(TemporaryDirectory())) / "copy.db3"
             with open_unpacked(path) as source, copy.open("wb") as target:
-                copy_readable(source, target)
+                target.writelines(readable_blocks(source))
             for end in journals:
                 shutil.copyfile(f"{path}{end}", f"{copy}{end}")
             address = copy.as_uri()

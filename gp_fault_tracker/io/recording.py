@@ -23,6 +23,8 @@ from gp_fault_tracker.io.container import (
 from gp_fault_tracker.laser.scan import Scan
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
+_UNWRITTEN = bytes(8)
+"""After a power failure, a file may have zeros where its last bytes never reached the disk."""
 _log = logging.getLogger(__name__)
 
 
@@ -87,14 +89,19 @@ class Recording:
         return Counter(message.topic for message in self._messages(file))
 
     def _messages(self, file: Path) -> Iterator[Message]:
+        last = None  # Held back until it is known whether the file breaks off in it.
         try:
             if not file.stat().st_size:
                 raise EOFError("it is empty")
-            yield from self._containers[file].messages(file)
-        except KeyError:
-            self._damage[file] = "a record makes no sense"
+            for message in self._containers[file].messages(file):
+                if last:
+                    yield last
+                last = message
         except DAMAGE as error:
-            self._damage[file] = str(error)
+            senseless = isinstance(error, KeyError)
+            self._damage[file] = "a record makes no sense" if senseless else str(error)
+        if last and not (file in self._damage and last.data.endswith(_UNWRITTEN)):
+            yield last
 
     def _stamped(self, scan: Scan, message: Message) -> Scan:
         if scan.stamp_ns or not message.received_ns:
