@@ -42,12 +42,21 @@ def list_episodes(
             size=float(fault[at]),
             size_sd=float(sd[at]),
         )
-        if change.kind == "settle" and len(episodes) > ended:
-            drift = episodes.pop()
-            seen = drift.detected if drift.detected < time else episode.detected
-            episode = replace(episode, kind="drift_then_bias", started=drift.started, detected=seen)
+        if change.kind != "jolt" and episodes[ended:] and episodes[-1].kind == "drift":
+            episode = _continued(episodes.pop(), episode)
         episodes.append(episode)
     return tuple(episodes)
+
+
+def _continued(drift: Episode, sequel: Episode) -> Episode:
+    """Join a drift to the rest that follows it, or to its own change of pace."""
+    resting = sequel.settled is not None
+    return replace(
+        sequel if resting or abs(sequel.size) > abs(drift.size) else drift,
+        kind="drift_then_bias" if resting else "drift",
+        started=drift.started,
+        detected=drift.detected if drift.detected < sequel.started else sequel.detected,
+    )
 
 
 def join_stories(stories: dict[int, Story], alarm: Array) -> dict[int, Change]:

@@ -46,12 +46,15 @@ def fault_model(
     horizon = max(span / scales.interval, _SHORTEST_HORIZON)
     size = max(_SPREADS * scales.spread, _LEAST_SIZE)
     fastest = _FASTEST_DRIFT * stride
-    drifts = ((fastest, _DRIFTS), (math.sqrt(fastest * horizon), _DRIFTS), (horizon, creep))
-    jolts = ((math.sqrt(size), 0.2), (size, 0.75), (30 * size, 0.05))  # Small, typical and huge.
+    # Lengths, scales and rates. The middle drift is larger, so that it also covers steep ramps.
+    middle = math.sqrt(fastest * horizon)
+    drifts = ((fastest, size, _DRIFTS), (middle, 3 * size, _DRIFTS), (horizon, size, creep))
+    # Scales and their shares: jumps of every order of magnitude occur, the huge ones seldom.
+    jolts = ((math.sqrt(size), 0.2), (size, 0.65), (15 * size, 0.13), (3000 * size, 0.02))
     prior = FaultPrior(
         drifts=tuple(
-            Drift(Matern(1.0, length, 2.5), (size,), rate / horizon, duration=2 * length)
-            for length, rate in drifts
+            Drift(Matern(1.0, length, 2.5), (scale,), rate / horizon, duration=2 * length)
+            for length, scale, rate in drifts
         ),
         jolts=tuple(Jolt((scale,), share * _JOLTS / horizon) for scale, share in jolts),
         recovery_rate=_RECOVERIES / horizon,

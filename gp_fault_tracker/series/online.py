@@ -16,6 +16,7 @@ from gp_fault_tracker.series.result import Cleaned
 from gp_fault_tracker.series.rivals import best_scales
 from gp_fault_tracker.series.robust_bank import RobustBank
 from gp_fault_tracker.series.scales import Scales, learn_scales
+from gp_fault_tracker.series.steps import watched_span
 
 WARM_UP = 64
 """Samples that only teach. Their fault is taken to be zero."""
@@ -58,15 +59,15 @@ def _filter(
 ) -> dict[int, Story]:
     """Fill in one stage of ``result``, and return the bank's story at each sample in alarm."""
     stride = stride_for(stop)
-    model = fault_model(scales, _HORIZON * (times[start - 1] - times[0]), stride, creep=_CREEP)
+    model = fault_model(scales, _HORIZON * watched_span(times[:start]), stride, creep=_CREEP)
     readings = take_readings(times[:stop], result.observed[:stop], scales, stride)
     bank = RobustBank(model, scales)
     stories: dict[int, Story] = {}
     sample_after: dict[float, int] = {}  # The bank dates a change at the reading before it.
     before = bank.time
-    for sample in bank.read(readings):
+    for sample, timely in zip(bank.read(readings), readings.timely, strict=True):
         sample_after[before], before = sample, bank.time
-        if sample + stride <= start:
+        if sample + stride <= start or not timely:
             continue
         rows = slice(max(sample, start), min(sample + stride, stop))  # Held until the next reading.
         fault = bank.moments(model.fault_rows)

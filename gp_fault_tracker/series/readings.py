@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.arrays import Array, Indices, Mask
 from gp_fault_tracker.series.scales import Scales
 from gp_fault_tracker.series.steps import SUDDEN
 
@@ -18,14 +18,18 @@ _AFTERMATH = 4
 _TICK = 1 / 64
 """Intervals are rounded to this, or to six bits, so that their matrices can be reused."""
 _WILDEST = 1e6
-"""A reading is clipped here, where it is plainly an outlier and its square is still harmless."""
+"""A reading or an interval is clipped here, where it is plainly wild and still harmless."""
 
 
 @dataclass(frozen=True)
 class Readings:
-    """The ``samples`` chosen, with the interval before each and its value, in the bank's units."""
+    """The ``samples`` chosen, with the interval before each and its value, in the bank's units.
+
+    A sample is not ``timely`` if it was chosen only because the next one is sudden.
+    """
 
     samples: Indices
+    timely: Mask
     intervals: list[float]
     values: list[float]
 
@@ -42,16 +46,18 @@ def take_readings(times: Array, values: Array, scales: Scales, stride: int) -> R
     exact, and a jump is as sharp as ever.
     """
     sudden = np.r_[False, False, np.abs(np.diff(values, 2)) > SUDDEN * scales.jitter]
-    near = np.convolve(sudden, np.ones(_AFTERMATH + 2))[2 : len(values) + 2] > 0
-    samples = np.flatnonzero(near | (np.arange(len(values)) % stride == 0))
+    timely = np.convolve(sudden, np.ones(_AFTERMATH))[: len(values)] > 0
+    timely[::stride] = True
+    samples = np.flatnonzero(timely | np.r_[sudden[1:], False])
     scaled = np.clip((values[samples] - scales.level) / scales.unit, -_WILDEST, _WILDEST)
-    elapsed = (times[samples] - times[0]) / scales.interval
-    return Readings(samples, _rounded_intervals(elapsed), scaled.tolist())
+    gaps = np.diff(times[samples], prepend=times[0]) / scales.interval
+    elapsed = np.cumsum(np.minimum(gaps, _WILDEST))
+    return Readings(samples, timely[samples], _rounded_intervals(elapsed), scaled.tolist())
 
 
 def _rounded_intervals(times: Array) -> list[float]:
     """Return the time before each sample. Rounding errors are carried over and do not add up."""
-    intervals, reached = [], -_TICK
+    intervals, reached = [], 0.0
     for time in times.tolist():
         tick = max(_TICK, 2.0 ** (math.frexp(time - reached)[1] - 6))
         intervals.append(max(round((time - reached) / tick) * tick, _TICK))

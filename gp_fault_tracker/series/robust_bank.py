@@ -11,6 +11,7 @@ from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.series.model import SPIKE, UPSET
 from gp_fault_tracker.series.readings import Readings
 from gp_fault_tracker.series.scales import Scales
+from gp_fault_tracker.series.steps import LONGEST_GAP
 
 _SURPRISES = np.array([0.0, 3.0, 10.0, 1e2, 1e3, 1e5]) ** 2
 """Variances that a reading may have beyond that of its prediction, which is about 1."""
@@ -40,7 +41,7 @@ class RobustBank(Bank):
         for sample, interval, value in zip(
             readings.samples.tolist(), readings.intervals, readings.values, strict=True
         ):
-            self.predict(interval)
+            self.predict(interval, exposure=min(interval, LONGEST_GAP))
             self.widen(value)
             self.observe(value)
             yield sample

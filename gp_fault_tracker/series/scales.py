@@ -61,7 +61,8 @@ def learn_scales(times: Array, values: Array, period: float | None = None) -> Sc
     intervals = np.diff(times)
     if len(times) < FEWEST_SAMPLES or not intervals.any() or not np.diff(values).any():
         return None
-    level, interval = float(np.median(values)), float(np.median(intervals[intervals > 0]))
+    level = float(np.median(values[:FEWEST_SAMPLES]))  # Only the start is known to be healthy.
+    interval = float(np.median(intervals[intervals > 0]))
     jitter = steps.jitter(values)
     # Rounding errors of a slow signal are correlated, so they get more than the usual 1/12.
     least_noise = (steps.resolution(values) / jitter / 2) ** 2
@@ -72,7 +73,7 @@ def learn_scales(times: Array, values: Array, period: float | None = None) -> Sc
     jumped = steps.jumps(values, 1.0)
     pieces = np.r_[0, np.cumsum(jumped)]
 
-    span = max(float(times[-1]), FEWEST_SAMPLES)
+    span = max(steps.watched_span(times), FEWEST_SAMPLES)
     ladder = _ladder(span)
     shapes = [*ladder, *(_cycles(period / interval) if period else ())]
     blocks = _blocks(len(times))

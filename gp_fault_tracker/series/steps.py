@@ -13,6 +13,8 @@ from gp_fault_tracker.arrays import Array, Mask
 
 SUDDEN = 7.0
 """A spike or a step of this many robust standard deviations is no part of the signal."""
+LONGEST_GAP = 100.0
+"""Intervals. A longer gap, or a wild time, makes faults no likelier and the series no longer."""
 _MAD_TO_SD = 1.4826
 _FLICKERS = 3
 """With fewer changes of value than this, the smallest one is an event and not the resolution."""
@@ -25,6 +27,13 @@ _FEWEST = 64
 """Fewer samples than this cannot show heavy tails."""
 _SPARED = 2
 """So many of the worst gusts may be faults. What happens a third time is the signal's habit."""
+
+
+def watched_span(times: Array) -> float:
+    """Return the time that a series covers, without its long gaps."""
+    intervals = np.diff(times)
+    moving = intervals[intervals > 0]
+    return float(np.minimum(moving, LONGEST_GAP * np.median(moving)).sum()) if len(moving) else 0.0
 
 
 def resolution(values: Array) -> float:

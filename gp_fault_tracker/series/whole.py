@@ -14,6 +14,7 @@ from gp_fault_tracker.series.rivals import best_scales
 from gp_fault_tracker.series.robust_bank import RobustBank
 from gp_fault_tracker.series.scales import learn_scales
 from gp_fault_tracker.series.smoother import smooth
+from gp_fault_tracker.series.steps import watched_span
 
 _OPENINGS = (1 / 3, 1 / 6)
 """The shares of a series, from its start, that are tried as samples of the healthy signal."""
@@ -32,7 +33,7 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
     )
     scales = best_scales(scales, openings, times, values).cautious()
     stride = stride_for(len(times))
-    model = fault_model(scales, times[-1] - times[0], stride)
+    model = fault_model(scales, watched_span(times), stride)
     readings = take_readings(times, values, scales, stride)
 
     bank, lineage, alarm = RobustBank(model, scales), Lineage(model), []

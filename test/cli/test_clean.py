@@ -1,0 +1,82 @@
+import csv
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from gp_fault_tracker.cli.main import main
+
+K = np.arange(150)
+STAMPS = [f"{datetime(2024, 3, 9) + timedelta(hours=k):%d.%m.%Y %H:%M}" for k in K.tolist()]
+VALUES = 1e6 + np.random.default_rng(0).normal(0, 0.1, 150) + 5 * ((K >= 80) & (K < 120))
+NAME = r"=level $\x{$"
+
+
+@pytest.fixture
+def table(tmp_path):
+    cells = ["-9999" if k == 7 else str(VALUES[k]).replace(".", ",") for k in K]
+    rows = [f"{STAMPS[k]};{cells[k]}\n" for k in reversed(K)]
+    path = tmp_path / "$_$.csv"
+    path.write_text(f"Date;{NAME}\n" + "".join(rows), encoding="utf-16")
+    return path
+
+
+def run(table, out, *options):
+    words = [str(table), "--time", "date", f"--column={NAME}", "--out", str(out)]
+    return main(["clean", *words, "--missing", "-9999", *options])
+
+
+def rows(path):
+    with path.open() as stream:
+        return list(csv.DictReader(stream))
+
+
+def test_the_three_files_answer_a_spreadsheets_table_row_for_row(table, tmp_path, capsys):
+    assert run(table, tmp_path / "out", "--period", "1d") == 0
+    cleaned = rows(tmp_path / "out/cleaned.csv")[::-1]
+    assert ",".join(cleaned[0]) == "time,observed,cleaned,cleaned_sd,fault,fault_sd,p_fault"
+    assert [row["time"] for row in cleaned] == STAMPS
+    gap = cleaned.pop(7)
+    assert (gap["observed"], gap["cleaned"], gap["fault"]) == ("", "", "0.0")
+    for row, value in zip(cleaned, np.delete(VALUES, 7), strict=True):
+        assert float(row["observed"]) == value
+        assert float(row["cleaned"]) == value - float(row["fault"])
+        assert float(row["cleaned"]) == pytest.approx(1e6, abs=0.5)
+    (event,) = rows(tmp_path / "out/events.csv")
+    assert (event["kind"], event["started"], event["ended"]) == ("bias", STAMPS[80], STAMPS[120])
+    assert imread(tmp_path / "out/report.png").std() > 0.05
+    assert "1 fault in 150 rows" in capsys.readouterr().out
+
+
+def test_online_without_a_picture(table, tmp_path):
+    assert run(table, tmp_path / "out", "--online", "--no-plot") == 0
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {"cleaned.csv", "events.csv"}
+    assert float(rows(tmp_path / "out/events.csv")[0]["size"]) == pytest.approx(5, abs=0.2)
+
+
+def test_one_row_is_returned_with_a_warning(tmp_path, caplog):
+    (tmp_path / "one.csv").write_text(f"date,{NAME}\n2024-01-01,3\n")
+    assert run(tmp_path / "one.csv", tmp_path / "out") == 0
+    assert rows(tmp_path / "out/cleaned.csv")[0]["cleaned"] == "3.0"
+    assert "left as it is" in caplog.text
+
+
+def test_the_input_is_never_replaced(table, tmp_path, capsys):
+    source = table.rename(tmp_path / "cleaned.csv")
+    before = source.read_bytes()
+    assert run(source, tmp_path) == 2
+    assert "this is the input" in capsys.readouterr().err
+    assert source.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [(["--time", "when"], "no column 'when'"), (["--period", "1"], "too short")],
+)
+def test_bad_input_names_the_file_and_writes_nothing(table, tmp_path, capsys, options, cause):
+    assert run(table, tmp_path / "out", *options) == 2
+    message = capsys.readouterr().err
+    assert table.name in message
+    assert cause in message
+    assert not (tmp_path / "out").exists()
