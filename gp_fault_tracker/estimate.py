@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,3 +66,18 @@ def place_target(
 
 def _xy(point: complex) -> Array:
     return np.array([point.real, point.imag])
+
+
+def ellipse(state: Gaussian) -> tuple[float, float, float]:
+    """Return the SDs of a position along its major and minor axes, and the major axis's angle."""
+    (minor, major), axes = np.linalg.eigh(state.covariance[:2, :2])
+    return math.sqrt(max(major, 0)), math.sqrt(max(minor, 0)), math.atan2(axes[1, 1], axes[0, 1])
+
+
+def describe_fault(fault: Gaussian) -> str:
+    """Return the pose in degrees and centimetres, each with its SD."""
+    (x, y, yaw), (x_sd, y_sd, yaw_sd) = fault.mean, fault.sd
+    return (
+        f"yaw {math.degrees(yaw):.2f} +/- {math.degrees(yaw_sd):.2f} degrees, "
+        f"x {100 * x:.1f} +/- {100 * x_sd:.1f} cm, y {100 * y:.1f} +/- {100 * y_sd:.1f} cm"
+    )

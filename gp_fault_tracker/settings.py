@@ -11,6 +11,8 @@ from gp_fault_tracker.declaration import Declaration, Value, setting
 from gp_fault_tracker.errors import InputError
 
 KERNELS = ("matern32", "matern52", "squared_exponential")
+ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+"""Parameters that every node has. They may stand beside the settings."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.bank import Bank
-from gp_fault_tracker.faults.model import HEALTHY, History
+from gp_fault_tracker.faults.model import BIAS, HEALTHY, History
 from gp_fault_tracker.gp.regression import Gaussian
 
 ALARM = 0.5
@@ -43,6 +43,7 @@ class EventLog:
     def __init__(self, tolerance: Array, *, rest: float) -> None:
         self.tolerance, self._rest = tolerance, rest
         self.current: Event | None = None
+        self._last: Event | None = None
         self._time = self._still_since = 0.0
         self._resting_at: Array | None = None
 
@@ -71,15 +72,20 @@ class EventLog:
         else:
             if event.settled is None or self._moved(fault, event.size.mean):
                 event.gradual |= event.settled is not None or history[-1][1].kind == "settle"
-                event.settled, self._still_since = max(history[-1][0], event.started), bank.time
+                since = history[-1][0] if history[-1][1].regime == BIAS else previous
+                event.settled, self._still_since = max(since, event.started), bank.time
             event.size = fault
             if bank.time - self._still_since >= self._rest:
                 self._resting_at = fault.mean
         return "drift" if moving else "bias"
 
     def _open(self, started: float, detected: float, fault: Gaussian) -> Event:
-        self.current, self._resting_at = Event(detected, started, fault), None
-        return self.current
+        last = self._last
+        if last is None or last.ended is None or started >= last.ended:
+            last = Event(detected, started, fault)
+        last.ended = None  # Otherwise the alarm only wavered, and this is still the same fault.
+        self.current, self._last, self._resting_at = last, last, None
+        return last
 
     def _extent(self, offset: Array) -> float:
         return float(np.linalg.norm(offset / self.tolerance))

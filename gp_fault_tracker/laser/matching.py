@@ -23,8 +23,9 @@ _CONVERGED, _MAX_STEPS = 0.004, 6
 """Metres. After a smaller step, no return changes its piece of surface."""
 _DAMPING = np.eye(3) / 0.3**2
 """Keeps a step finite along a direction that the room does not fix."""
-_MIN_FACING = 0.004
-"""Mean squared cosine between a motion and the normals. Noise in a wall's normals gives less."""
+_MIN_FACING, _MIN_SHARE = 0.04, 3e-4
+"""Noise in a wall's normals must not seem to fix a motion along it. So a return counts only if it
+faces the motion by this squared tangent, and together they must hold this share of all weight."""
 _MAX_SD = 0.1
 _JITTER = 0.1
 _WALKERS = 2
@@ -50,20 +51,22 @@ class Match:
         """Return a match that says nothing."""
         return cls(pose, np.zeros((0, 3)), np.zeros(0))
 
-    def steadied_by(self, last: Match) -> Match:
-        """Keep the last match's open directions if these only jitter about them.
-
-        A filter would read that jitter as evidence, and grow sure of what the room cannot show.
-        """
-        overlap = self.directions @ last.directions.T
+    def opens_like(self, other: Match) -> bool:
+        """Whether both leave the same directions open, but for jitter."""
         rank = len(self.variance)
-        if (
-            rank in (0, 3)
-            or overlap.shape != (rank, rank)
-            or rank - (overlap**2).sum() > _JITTER**2
-        ):
+        if rank != len(other.variance) or rank == 3:
+            return rank == len(other.variance)
+        return bool(rank - ((self.directions @ other.directions.T) ** 2).sum() < _JITTER**2)
+
+    def within(self, other: Match) -> Match:
+        """Leave exactly the directions open that ``other`` does.
+
+        A filter would read their jitter as evidence, and grow sure of what the room cannot show.
+        """
+        if len(self.variance) == 3:
             return self
-        return Match(self.pose, overlap @ last.directions, self.variance)
+        directions = self.directions @ other.directions.T @ other.directions
+        return Match(self.pose, directions, self.variance)
 
     def completed_by(self, belief: Pose) -> Pose:
         """Return the matched pose, with ``belief`` in the directions that the room leaves open."""
@@ -106,12 +109,13 @@ class Fit:
         directions = np.linalg.eigh((self.jacobian * weights) @ self.jacobian.T)[1].T
         motion = (directions @ self.jacobian) ** 2
         parts = motion * weights
-        parts = parts[:, ::2] + parts[:, 1::2]
+        across, along = motion[:, ::2], motion[:, 1::2]
+        parts = parts[:, ::2] * (across > _MIN_FACING * along) + parts[:, 1::2]
         size = int(self.owners.max(initial=0)) + 1
         slots = (self.owners + size * np.arange(3)[:, None]).ravel()
         by_owner = np.bincount(slots, parts.ravel(), 3 * size).reshape(3, size)
         information = by_owner[:, 0] + np.sort(by_owner[:, 1:], axis=1)[:, :-_WALKERS].sum(axis=1)
-        floor = _MIN_FACING * motion @ self.weights[:, 0].repeat(2) + _MAX_SD**-2
+        floor = _MIN_SHARE * (across + along) @ self.weights[:, 0] + _MAX_SD**-2
         seen = information > floor
         return Match(self.pose, directions[seen], 1 / information[seen])
 

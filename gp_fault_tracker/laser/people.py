@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, field
 from itertools import combinations
 
+import numpy as np
+
 from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.laser.bodies import Body, find_bodies
 from gp_fault_tracker.laser.pose import Pose
@@ -117,24 +119,24 @@ class People:
         return self.target.body if self.target else None
 
     def _choose_target(self, sweep: Sweep, pose: Pose, settings: Settings) -> None:
-        time, target = sweep.time, self.target
-        if target not in self._all:
+        """Stay with the target while it can be followed. Then take the nearest who is walking."""
+        time, reach = sweep.time, _COARSEST / sweep.fan.step
+        if self.target not in self._all:
             self.target = None
-        elif target and (
-            time - target.seen <= settings.target.coast_time or _hidden(target, sweep, pose)
-        ):
-            return
+        target = self.target
+        if target and abs(target.position) < reach:
+            recent = time - target.seen <= settings.target.coast_time
+            if target.body or recent or _hidden(target, sweep, pose):
+                return
         lab, (x_min, x_max, y_min, y_max) = Pose(*settings.lab.pose), settings.target.region
         candidates = [
             person
             for person in self._all
-            if person.walked
-            and person.body
-            and abs(person.body.centre) * sweep.fan.step < _COARSEST
+            if person.walked and person.body and abs(person.position) < reach
             if x_min <= (at := lab.apply(person.position)).real <= x_max
-            and y_min <= at.imag <= y_max
+            if y_min <= at.imag <= y_max
         ]
-        if candidates and not (self.target and self.target.body):
+        if candidates:
             self.target = min(
                 candidates, key=lambda p: (time - p.moved > _RECENTLY, abs(p.position))
             )
@@ -178,5 +180,5 @@ def _remembered(person: Person, time: float, limits: TargetSettings) -> bool:
 def _hidden(person: Person, sweep: Sweep, pose: Pose) -> bool:
     """Whether somebody or something stands between the scanner and where a person should be."""
     at = pose.undo(person.expected(sweep.time))
-    beam, in_view = sweep.fan.index(sweep.points[:1] * 0 + at)
+    beam, in_view = sweep.fan.index(np.array([at]))
     return bool(in_view[0] and sweep.ranges[beam[0]] < abs(at) - _COINCIDENT)

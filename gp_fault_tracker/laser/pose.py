@@ -47,6 +47,11 @@ class Pose(NamedTuple):
         """Move points from the parent's frame to this pose's own."""
         return (points - self.shift) * self.turn.conjugate()
 
+    def inverse(self) -> Pose:
+        """Return the pose of the parent's frame in this one."""
+        origin = self.undo(0j)
+        return Pose(origin.real, origin.imag, -self.yaw)
+
     def distance(self, other: Pose) -> float:
         """Return roughly how far a typical point moves between the two poses, in metres."""
         return math.hypot(abs(self.shift - other.shift), LEVER * wrap(self.yaw - other.yaw))

@@ -51,7 +51,7 @@ class Room:
         self.matched, self.lost = True, False
         self.travelled = False
         """Whether the scanner was seen to leave. A robot that drives past again was not knocked."""
-        self._usual, self._match = math.inf, Match.blind(self.pose)
+        self._usual, self._span = math.inf, Match.blind(self.pose)
         self._due: dict[str, float] = {}
         self._last_scan = self._last_match = self._last_learnt = self._resting_since = -math.inf
         self._resting_at = Pose()
@@ -71,7 +71,10 @@ class Room:
         self._last_scan = time
 
         if best and self._credible(best, points, strict=self.lost):
-            match = self._match = best.match().steadied_by(self._match)
+            match = best.match()
+            if not match.opens_like(self._span):
+                self._span = match
+            match = match.within(self._span)
             pose = match.completed_by(self.pose)
             if abs(pose.shift) > reach:
                 self.travelled |= self.matched and len(match.variance) == 3

@@ -109,13 +109,17 @@ def frame_of(scan: Scan) -> str:
     return scan.frame_id.lstrip("/")
 
 
+def valid_range(scan: Scan, limits: ScanSettings) -> tuple[float, float]:
+    """Return the tighter of the scan's limits and ours. Some drivers leave theirs at zero."""
+    low, high = max(limits.min_range, scan.range_min), min(limits.max_range, scan.range_max)
+    return (low, high) if low < high else (limits.min_range, limits.max_range)
+
+
 def clean_ranges(scan: Scan, limits: ScanSettings) -> Array:
     """Return the ranges in the scan's own order, with ``FAR`` for every kind of invalid beam."""
     with np.errstate(invalid="ignore"):  # Converting a signalling NaN warns.
         ranges = np.asarray(scan.ranges, dtype=float)
-        low, high = limits.min_range, limits.max_range
-        if scan.range_min < scan.range_max:  # Some drivers leave both at zero.
-            low, high = max(low, scan.range_min), min(high, scan.range_max)
+        low, high = valid_range(scan, limits)
         valid = (ranges >= low) & (ranges < high) & (np.abs(ranges - _SICK_OVERFLOW) > 1e-4)
     return np.where(valid, ranges, FAR)
 

@@ -27,8 +27,8 @@ def outline(*corners: complex) -> Points:
 
 def box(centre: complex, size: complex, angle: float = 0.0) -> Points:
     """Return a rectangle whose sides are the real and imaginary parts of ``size``."""
-    half: Points = np.array([size, -size.conjugate(), -size, size.conjugate(), size]) / 2
-    return outline(*Pose(centre.real, centre.imag, angle).apply(half))
+    corners = (size, -size.conjugate(), -size, size.conjugate(), size)
+    return outline(*(Pose(centre.real, centre.imag, angle).apply(corner / 2) for corner in corners))
 
 
 class Walker:

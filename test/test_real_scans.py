@@ -1,0 +1,60 @@
+"""The whole tracker on real recordings, all with the default settings."""
+
+import numpy as np
+import pytest
+
+from benchmark import real
+from benchmark.scenes import move
+from benchmark.scores import track
+from gp_fault_tracker import Tracker
+from gp_fault_tracker.io.recording import open_recording
+from gp_fault_tracker.sim.knocks import Knock
+
+
+def test_knocked_recordings(data):
+    scores = []
+    for name, source in real.KNOCKED.items():
+        run = track(real.knocked(data, name))
+        centimetres, degrees = run.fault_error()
+        assert centimetres <= 1.5, name
+        assert degrees <= (0.2 if name == "sparse_knock" else 0.1), name
+        assert run.false_alarms == 0, name
+        assert run.missed <= 2, name
+        assert run.states[2:] == (["bias", "healthy"] if "jolt" in name else ["drift", "bias"])
+        scores.append(real.follow_scores(run, data, source))
+    followed, ghost = np.mean(scores, axis=0)
+    assert followed >= 0.9
+    assert ghost <= 0.02
+
+
+def test_stationary_recordings(data):
+    scores = []
+    for name in real.WALKS + real.EMPTY:
+        run = track(real.stationary(data, name))
+        centimetres, degrees = run.fault_error(run.time >= 0)
+        assert run.states == ["learning", "healthy"], name
+        assert centimetres < 0.1, name
+        assert degrees < 0.01, name
+        if name in real.WALKS:
+            scores.append(real.follow_scores(run, data, name))
+        else:
+            assert not run.track_id.any(), name
+    followed, ghost = np.mean(scores, axis=0)
+    assert followed >= 0.9
+    assert ghost <= 0.02
+
+
+@pytest.mark.parametrize("name", ["aces_crossing.clf", "aces_empty.clf", "tim561_walk.bag"])
+def test_an_injected_jolt(data, name):
+    run = track(real.stationary(data, name, Knock(6, 0, move(0, 0.2, 40))))
+    centimetres, degrees = run.fault_error()
+    assert centimetres <= 1.5
+    assert degrees <= 0.1
+    assert run.missed <= 2
+
+
+@pytest.mark.parametrize("topic", ["left_scan", "rear_scan", "right_scan"])
+def test_a_moving_robot_ends_lost(data, topic):
+    tracker, recording = Tracker(), open_recording(data / "laser/moving_three_scanners.bag", topic)
+    states = [tracker.update(scan).state for scan in recording]
+    assert set(states[60:]) == {"lost"}

@@ -1,0 +1,72 @@
+"""The tracker's public members, and the faults that it lists."""
+
+import numpy as np
+import pytest
+
+from benchmark import scenes
+from gp_fault_tracker import InputError, Settings, Tracker
+from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.report.history import History
+from gp_fault_tracker.sim.rooms import demo_scene
+
+SCANS = [scan for scan, _ in demo_scene().play()]
+
+
+def after(scans, tracker):
+    return [tracker.update(scan) for scan in scans][-1]
+
+
+def test_reset_keeps_the_room_and_so_finds_the_fault_again():
+    tracker = Tracker()
+    before = after(SCANS[:250], tracker)
+    tracker.reset()
+    assert tracker.update(SCANS[250]).target is None
+    again = after(SCANS[251:290], tracker)
+    assert again.fault.mean == pytest.approx(before.fault.mean, abs=3e-3)
+    assert again.target.track_id == before.target.track_id + 1
+
+
+def test_settings_change_without_losing_the_track():
+    tracker = Tracker()
+    after(SCANS[:250], tracker)
+    tracker.settings = tracker.settings.updated({"fault.min_yaw": 0.5, "fault.min_shift": 0.5})
+    estimate = after(SCANS[250:260], tracker)
+    assert (estimate.state, estimate.target.track_id) == ("healthy", 1)
+    with pytest.raises(InputError, match=r"target\.kernel cannot change"):
+        tracker.settings = tracker.settings.updated({"target.kernel": "matern52"})
+
+
+def test_laboratory_coordinates_move_the_target_and_not_the_fault():
+    lab = Settings().updated({"lab.frame_id": "lab", "lab.pose": [10, 20, np.pi / 2]})
+    plain, moved = after(SCANS[:250], Tracker()), after(SCANS[:250], Tracker(lab))
+    x, y, vx, vy = plain.target.state.mean
+    assert moved.target.frame_id == "lab"
+    assert moved.target.state.mean == pytest.approx([10 - y, 20 + x, -vy, vx])
+    assert moved.target.state.sd == pytest.approx(plain.target.state.sd[[1, 0, 3, 2]])
+    assert moved.fault.mean == pytest.approx(plain.fault.mean)
+    for target in (plain.target, moved.target):
+        assert np.hypot(*target.offset) > 0.4
+        assert target.observed - target.offset == pytest.approx(target.state.mean[:2], abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("scene", "kinds"),
+    [
+        (scenes.second_knock(0), ["drift_then_bias"] * 2),
+        (scenes.big_jolt(0), ["bias"]),
+        (scenes.snap_back(0), ["drift"]),
+    ],
+)
+def test_each_fault_is_one_event_with_its_times(scene, kinds):
+    tracker, history = Tracker(), History()
+    for scan, _ in scene.play():
+        history.add(tracker.update(scan), tracker.events.current)
+    assert [event.kind for event in history.events] == kinds
+    start, total = history.estimates[0].stamp_ns * 1e-9, np.zeros(3)
+    for event, knock in zip(history.events, scene.knocks, strict=False):
+        total += knock.by
+        assert event.started - start == pytest.approx(knock.start, abs=0.4)
+        assert (event.settled or event.ended) - start == pytest.approx(
+            knock.start + knock.duration, abs=0.4
+        )
+        assert Pose.of(event.size.mean).distance(Pose.of(total)) < 0.02
