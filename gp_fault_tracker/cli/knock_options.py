@@ -1,0 +1,88 @@
+"""What ``simulate`` and ``inject`` share: the knock to add, and the bag and truth to write."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from gp_fault_tracker.atomic import staged
+from gp_fault_tracker.cli.laser_options import finite, with_progress
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.bag_writer import write_bag
+from gp_fault_tracker.io.track_csv import TRUTH_HEADER, truth_row
+from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.sim.knocks import Knock
+from gp_fault_tracker.sim.world import Truth
+
+
+def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the knock and the output."""
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="BAG",
+        required=True,
+        help="the new bag; the truth goes in BAG.csv",
+    )
+    for flag, default, unit, meaning in (
+        ("--at", 8.0, "SECONDS", "when the knock starts, from the first scan"),
+        ("--over", 2.0, "SECONDS", "how long it takes; 0 is a jolt"),
+        ("--yaw-degrees", 5.0, "DEGREES", "how far it turns the scanner"),
+        ("--x", 0.04, "METRES", "how far it shifts the scanner forwards"),
+        ("--y", -0.03, "METRES", "how far it shifts the scanner to the left"),
+    ):
+        parser.add_argument(
+            flag,
+            type=finite,
+            default=default,
+            metavar=unit,
+            help=f"{meaning} (default {default:g})",
+        )
+    parser.add_argument(
+        "--undo-at", type=finite, metavar="SECONDS", help="when the scanner snaps back"
+    )
+
+
+def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
+    """Return the knock, and its undoing if there is one."""
+    if arguments.at < 0 or arguments.over < 0:
+        raise InputError("--at and --over cannot be negative")
+    knock = Knock(
+        arguments.at,
+        arguments.over,
+        Pose(arguments.x, arguments.y, math.radians(arguments.yaw_degrees)),
+    )
+    if arguments.undo_at is None:
+        return [knock]
+    if arguments.undo_at < arguments.at + arguments.over:
+        raise InputError("--undo-at must not come before the knock is over")
+    return [knock, knock.undone(arguments.undo_at)]
+
+
+def write_with_truth(
+    arguments: argparse.Namespace, samples: Iterable[tuple[Scan, Truth]], count: int | None
+) -> None:
+    """Write the bag, and beside it a table with the truth for each scan."""
+    table = Path(f"{arguments.out}.csv")
+    if table.exists():
+        raise InputError(f"{table}: exists already; remove it or choose another name")
+    with staged(table) as draft, draft.open("w") as stream:
+
+        def scans() -> Iterator[Scan]:
+            print(TRUTH_HEADER, file=stream)
+            length = 0.0
+            for scan, truth in samples:
+                print(
+                    truth_row(scan.stamp_ns, truth.fault, next(iter(truth.people), None)),
+                    file=stream,
+                )
+                length = max(length, truth.time)
+                yield scan
+            if length < arguments.at:
+                raise InputError(f"--at {arguments.at:g} is after the last scan, at {length:.1f} s")
+
+        write_bag(arguments.out, with_progress(scans(), count))
+    print(f"wrote {arguments.out} and {table}")

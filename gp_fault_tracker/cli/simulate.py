@@ -1,0 +1,54 @@
+"""``simulate``: write a bag of a random room with a walker and a knock."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import replace
+
+from gp_fault_tracker.cli.knock_options import add_knock_arguments, read_knocks, write_with_truth
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.laser.scan import MAX_BEAMS
+from gp_fault_tracker.sim.rooms import random_scene
+from gp_fault_tracker.sim.world import Scanner
+
+_OPTIONS = {
+    "seed": (0, 0, 2**32, "chooses the room, the walk and the noise"),
+    "duration": (20.0, 1, 86_400, "seconds"),
+    "beams": (180, 10, MAX_BEAMS, "in each scan"),
+    "fov_degrees": (180.0, 10, 360, "the field of view"),
+    "rate": (25.0, 1, 1000, "scans per second"),
+    "noise": (0.01, 0, 1, "SD of a range, in metres"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_knock_arguments(parser)
+    for name, (default, _, _, meaning) in _OPTIONS.items():
+        parser.add_argument(
+            _flag(name),
+            type=type(default),
+            default=default,
+            help=f"{meaning} (default {default:g})",
+        )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Play the scene into a bag."""
+    for name, (_, low, high, _) in _OPTIONS.items():
+        if not low <= (value := getattr(arguments, name)) <= high:
+            raise InputError(f"{_flag(name)} must be {low} to {high}, not {value}")
+    scanner = Scanner(
+        arguments.beams, math.radians(arguments.fov_degrees), arguments.rate, arguments.noise
+    )
+    scene = replace(
+        random_scene(arguments.seed, arguments.duration),
+        knocks=read_knocks(arguments),
+        scanner=scanner,
+    )
+    write_with_truth(arguments, scene.play(), round(scene.duration * scanner.rate))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,132 @@
+import csv
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from gp_fault_tracker.cli.main import main
+from gp_fault_tracker.io.settings_file import load_settings
+
+COLUMNS = (
+    "stamp,track_id,x,y,vx,vy,var_x,cov_xy,var_y,observed_x,observed_y,"
+    "fault_x,fault_y,fault_yaw,fault_x_sd,fault_y_sd,fault_yaw_sd,p_fault,state"
+)
+FAULT = ("fault_x", "fault_y", "fault_yaw")
+
+
+def cli(*words):
+    return main([str(word) for word in words])
+
+
+def rows(path):
+    with Path(path).open() as stream:
+        return list(csv.DictReader(stream))
+
+
+def numbers(row, *names):
+    return [float(row[name]) for name in names]
+
+
+@pytest.fixture(scope="module")
+def bag(tmp_path_factory):
+    path = tmp_path_factory.mktemp("simulated") / "room"
+    assert cli("simulate", "--out", path, "--duration", 10, "--at", 5, "--rate", 15) == 0
+    return path
+
+
+def test_replay_finds_what_was_simulated(bag, tmp_path, capsys):
+    assert cli("replay", bag, "--out", tmp_path) == 0
+    track, truth, (event,) = (
+        rows(tmp_path / "track.csv"),
+        rows(f"{bag}.csv"),
+        rows(tmp_path / "events.csv"),
+    )
+    assert ",".join(track[0]) == COLUMNS
+    assert [row["stamp"] for row in track] == [row["stamp"] for row in truth]
+    assert (track[1]["stamp"], track[1]["x"], track[1]["state"]) == (
+        "1700000000.066666667",
+        "",
+        "learning",
+    )
+    assert numbers(track[-1], *FAULT) == pytest.approx(numbers(truth[-1], *FAULT), abs=3e-3)
+    assert numbers(track[-1], "x", "y") == pytest.approx(numbers(truth[-1], "x", "y"), abs=0.1)
+    assert (event["kind"], event["ended"]) == ("drift_then_bias", "")
+    assert imread(tmp_path / "report.png").std() > 0.05
+    assert re.search(
+        r"knocked at 5.\d s, at rest from [67].\d s: yaw [45]\.\d\d \+/-", capsys.readouterr().out
+    )
+
+
+def test_the_papers_settings_estimate_no_yaw(bag, tmp_path):
+    paper = Path(__file__).parents[2] / "config/paper.yaml"
+    assert cli("replay", bag, "--out", tmp_path, "--params", paper, "--no-plot") == 0
+    track = rows(tmp_path / "track.csv")
+    assert track[-1]["track_id"] == "1"
+    assert {float(row["fault_yaw"]) for row in track} == {0}
+    assert not (tmp_path / "report.png").exists()
+
+
+def test_inject_adds_a_knock_to_a_real_recording(data, tmp_path):
+    knock = ["--at", 6, "--over", 0, "--yaw-degrees", -12, "--undo-at", 15]
+    assert cli("inject", data / "laser/aces_walk.clf", "--out", tmp_path / "bag", *knock) == 0
+    assert cli("replay", tmp_path / "bag", "--out", tmp_path) == 0
+    (event,) = rows(tmp_path / "events.csv")
+    assert numbers(event, *FAULT) == pytest.approx([0.04, -0.03, math.radians(-12)], abs=0.01)
+    assert float(event["ended"]) - float(event["started"]) == pytest.approx(9, abs=0.5)
+    assert min(float(row["fault_yaw"]) for row in rows(tmp_path / "bag.csv")) == pytest.approx(
+        math.radians(-12)
+    )
+
+
+def test_replay_says_that_a_moving_robot_is_lost(data, tmp_path, capsys):
+    bag = data / "laser/moving_three_scanners.bag"
+    assert cli("replay", bag, "--out", tmp_path, "--topic", "rear_scan") == 0
+    assert "moving robot" in capsys.readouterr().out
+
+
+def test_tune_writes_yaml_and_shows_the_gain(bag, tmp_path, capsys):
+    assert cli("tune", bag, "--out", tmp_path / "t.yaml", "--set", "fault.rate=0.01") == 0
+    before, after = map(
+        float, re.search(r"per sighting +(\S+) +(\S+)", capsys.readouterr().out).groups()
+    )
+    tuned = load_settings(tmp_path / "t.yaml")
+    assert after > before
+    assert tuned.target.noise_variance != load_settings().target.noise_variance
+    assert tuned.fault.rate == 0.01
+
+
+def test_the_demo_runs_without_ros(tmp_path, capsys):
+    assert cli("demo", "--no-ros", "--out", tmp_path) == 0
+    last = next(line for line in capsys.readouterr().out.splitlines() if line.startswith(" 15.0"))
+    true, estimated = np.array(last.split()[2:], dtype=float).reshape(3, 2).T
+    assert estimated == pytest.approx(true, abs=0.3)
+    assert (tmp_path / "demo.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("replay absent --out new", "absent"),
+        ("replay BAG --out new --set fault.rate", "NAME=VALUE"),
+        ("replay BAG --out new --params absent.yaml", "absent.yaml"),
+        ("replay BAG --out new --set scan.frame_id=other", "every scan was skipped"),
+        ("replay BAG --out BAG.csv", "cannot be written"),
+        ("tune BAG --out BAG/metadata.yaml", "this is the input"),
+        ("tune BAG --out new --set scan.max_range=0.6", "somebody walking"),
+        ("inject BAG --out BAG", "this is the input"),
+        ("inject BAG --out new --at 99", "after the last scan"),
+        ("simulate --out BAG", "exists already"),
+        ("simulate --out new --beams 0", "--beams"),
+    ],
+)
+def test_bad_input_gets_one_message_and_leaves_nothing(
+    bag, tmp_path, monkeypatch, capsys, words, cause
+):
+    monkeypatch.chdir(tmp_path)
+    assert cli(*words.replace("BAG", str(bag)).split()) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert cause in message
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
