@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+ROS_EXTRA ?= ros
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint benchmark picture
+
+demo: $(VENV)/.ready
+	$(BIN)/gp-fault-tracker demo --out out
+
+# A sourced ROS brings pytest plugins of its own, which need not suit this environment's pytest.
+test: $(VENV)/.ready
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest $(TESTS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.dev
+	$(BIN)/python -m benchmark.compare
+	$(BIN)/python -m benchmark.speed
+
+picture: demo
+	cp out/demo.png docs/images/demo.png
+
+# With a sourced ROS 2, its own rclpy is used, and the wheels would only shadow it.
+$(VENV)/.ready: setup.py
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --upgrade pip
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	[ -n "$$ROS_DISTRO" ] || $(BIN)/python -m pip install --quiet --editable ".[$(ROS_EXTRA)]" \
+		|| echo "No ROS 2 wheels could be installed for this platform: going on without ROS."
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.ready
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,117 @@
+"""The node's health on /diagnostics, once a second, also when no scans arrive."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from gp_fault_tracker.estimate import Estimate, describe_fault
+from gp_fault_tracker.tracker import LOST_MESSAGE, Tracker
+
+_log = logging.getLogger(__name__)
+
+_SILENCE, _REMINDER = 3.0, 30.0
+"""Seconds without a scan before the node says so, and between its log lines about that."""
+
+
+def describe_state(estimate: Estimate) -> str:
+    """Return the state, with the fault if there is one."""
+    if estimate.state in ("drift", "bias"):
+        return f"{estimate.state}: {describe_fault(estimate.fault)}"
+    return f"lost: {LOST_MESSAGE}" if estimate.state == "lost" else estimate.state
+
+
+class Diagnostics:
+    """Collect what happens to each scan, and report it."""
+
+    def __init__(self, node: Node, tracker: Tracker, scan_topic: str) -> None:
+        self._node, self._tracker, self._scan_topic = node, tracker, scan_topic
+        self.estimate: Estimate | None = None
+        self.error = ""
+        self._reported = time.monotonic()
+        self._heard = self._used = self._reported + _SILENCE  # DDS discovery takes a moment.
+        self._reminded = -math.inf
+        self._seconds: list[float] = []
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        # A steady clock goes on when simulated time has stopped, or has not started.
+        node.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def record(self, estimate: Estimate | None, seconds: float) -> None:
+        """Note a scan, with its estimate unless it was skipped, and how long it took."""
+        self._heard = time.monotonic()
+        self._seconds.append(seconds)
+        if estimate:
+            self.estimate, self.error, self._used = estimate, "", self._heard
+
+    def _report(self) -> None:
+        now = time.monotonic()
+        level, message = self._summary(now)
+        if self._publisher.get_subscription_count():
+            status = DiagnosticStatus(
+                level=level,
+                name=f"{self._node.get_fully_qualified_name().lstrip('/')}: tracker",
+                message=message,
+                hardware_id=self.estimate.frame_id if self.estimate else "",
+                values=[KeyValue(key=key, value=value) for key, value in self._values(now).items()],
+            )
+            report = DiagnosticArray(status=[status])
+            report.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(report)
+        self._reported, self._seconds = now, []
+
+    def _summary(self, now: float) -> tuple[bytes, str]:
+        if now - self._heard > _SILENCE:
+            message = f"no scans on {self._scan_topic}; {self._other_scan_topics()}"
+            if now - self._reminded > _REMINDER:
+                self._reminded = now
+                _log.warning("%s", message)
+            return DiagnosticStatus.ERROR, message
+        if self.error or now - self._used > _SILENCE:
+            return DiagnosticStatus.ERROR, self.error or "every scan is skipped"
+        if self.estimate is None:
+            return DiagnosticStatus.OK, "waiting for scans"
+        state, problem = self.estimate.state, self._tracker.reference_file.problem
+        message = "; ".join(filter(None, (describe_state(self.estimate), problem)))
+        if state == "lost":
+            return DiagnosticStatus.ERROR, message
+        return DiagnosticStatus.WARN if problem or state in (
+            "drift",
+            "bias",
+        ) else DiagnosticStatus.OK, message
+
+    def _other_scan_topics(self) -> str:
+        topics = [
+            name
+            for name, kinds in self._node.get_topic_names_and_types()
+            if "sensor_msgs/msg/LaserScan" in kinds and not name.endswith("/scan_corrected")
+            if self._node.count_publishers(name)
+        ]
+        return f"scans are offered on {', '.join(topics)}" if topics else "no topic offers any"
+
+    def _values(self, now: float) -> dict[str, str]:
+        seconds, skipped = self._seconds or [0.0], self._tracker.gate.skipped
+        values = {}
+        if estimate := self.estimate:
+            event, (x, y, yaw) = self._tracker.events.current, estimate.fault.mean
+            values = {
+                "state": estimate.state,
+                "fault probability": f"{estimate.p_fault:.4f}",
+                "fault x (m)": f"{x:.4f}",
+                "fault y (m)": f"{y:.4f}",
+                "fault yaw (rad)": f"{yaw:.5f}",
+                "onset (s)": f"{event.started:.3f}" if event else "",
+                "match quality": f"{estimate.match_quality:.2f}",
+                "track id": str(estimate.target.track_id) if estimate.target else "",
+            }
+        return values | {
+            "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",
+            "processing time, mean (ms)": f"{1e3 * sum(seconds) / len(seconds):.2f}",
+            "processing time, max (ms)": f"{1e3 * max(seconds):.2f}",
+            "skipped scans": str(skipped.total()),
+            **{f"skipped: {reason}": str(count) for reason, count in skipped.items()},
+        }

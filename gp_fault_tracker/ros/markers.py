@@ -1,0 +1,131 @@
+"""The markers that tell the story in RViz. All are in the scan's frame, so they need no TF."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from gp_fault_tracker.estimate import Estimate, Target, ellipse
+from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.surfaces import Surfaces
+from gp_fault_tracker.ros.messages import set_pose, to_header, to_point
+from gp_fault_tracker.ros.trail import Trail
+from gp_fault_tracker.settings import Settings
+
+Colour = tuple[float, float, float]
+_GREY, _BLUE, _ORANGE = (0.6, 0.6, 0.6), (0.25, 0.65, 1.0), (1.0, 0.5, 0.1)
+_STATE_COLOURS = {
+    "learning": (0.8, 0.8, 0.8),
+    "healthy": (0.3, 0.85, 0.4),
+    "drift": (1.0, 0.8, 0.1),
+    "bias": (1.0, 0.35, 0.3),
+    "lost": (0.8, 0.5, 1.0),
+}
+NAMESPACES = (
+    "room",
+    "nominal_pose",
+    "estimated_pose",
+    "label",
+    "uncorrected_path",
+    "target",
+    "ellipse",
+)
+_ROOM_POINTS = 400
+_SD_95 = 2.448
+_CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25))
+
+
+class Markers:
+    """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show."""
+
+    def __init__(self) -> None:
+        self._surfaces: Surfaces | None = None
+        self._room: list[Point] = []
+
+    def build(
+        self, estimate: Estimate, surfaces: Surfaces | None, trail: Trail, settings: Settings
+    ) -> MarkerArray:
+        """Return the whole picture. It fades by itself if the node stops."""
+        from_lab = Pose(*settings.lab.pose).inverse()
+        shown = [*self._room_markers(surfaces), *_scanner(estimate)]
+        if len(trail.steps) > 1:
+            line = [step.uncorrected for step in trail.steps]
+            shown.append(
+                _marker("uncorrected_path", Marker.LINE_STRIP, _ORANGE, 0.025, from_lab, line)
+            )
+        if estimate.target:
+            shown += _target(estimate.target, from_lab)
+        absent = sorted(set(NAMESPACES) - {marker.ns for marker in shown})
+        markers = [*shown, *(Marker(ns=name, action=Marker.DELETE) for name in absent)]
+        header = to_header(estimate.stamp_ns, estimate.frame_id)
+        lifetime = Duration(sec=math.ceil(1 + 3 / settings.output.marker_rate))
+        for marker in markers:
+            marker.header, marker.lifetime = header, lifetime
+        return MarkerArray(markers=markers)
+
+    def _room_markers(self, surfaces: Surfaces | None) -> Iterator[Marker]:
+        if surfaces:
+            if surfaces is not self._surfaces:
+                thinned = surfaces.centre[:: math.ceil(len(surfaces) / _ROOM_POINTS)]
+                # Just below the scans, so that those are drawn on top.
+                self._surfaces, self._room = (
+                    surfaces,
+                    [to_point(at, -0.1) for at in thinned.tolist()],
+                )
+            yield _marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room)
+
+
+def _scanner(estimate: Estimate) -> Iterator[Marker]:
+    pose, colour = Pose.of(estimate.fault.mean), _STATE_COLOURS[estimate.state]
+    known = estimate.state not in ("learning", "lost")
+    arrows = [("nominal_pose", Pose(), _GREY), *[("estimated_pose", pose, colour)] * known]
+    for layer, (name, at, shade) in enumerate(arrows):
+        arrow = _marker(name, Marker.ARROW, shade, 0.06, at)
+        arrow.scale.x, arrow.pose.position.z = 1.0, 0.1 * layer
+        yield arrow
+    label = _marker("label", Marker.TEXT_VIEW_FACING, colour, 0.3, Pose(-0.8, 0.0))
+    label.text, label.pose.position.z = estimate.state, 0.3
+    if estimate.state in ("drift", "bias"):
+        # RViz 2 draws a space far too wide, so the label has none.
+        label.text += f"\n{math.degrees(pose.yaw):+.1f}deg\n{100 * abs(pose.shift):.1f}cm"
+    yield label
+
+
+def _target(target: Target, from_lab: Pose) -> Iterator[Marker]:
+    centre = complex(*target.state.mean[:2])
+    at = from_lab.apply(centre)
+    body = _marker("target", Marker.CYLINDER, _BLUE, 0.35, Pose(at.real, at.imag))
+    body.color.a = 0.4
+    yield body
+    major, minor, angle = ellipse(target.state)
+    ring = Pose(centre.real, centre.imag, angle).apply(
+        _SD_95 * (major * _CIRCLE.real + 1j * minor * _CIRCLE.imag)
+    )
+    points = [to_point(point, 0.2) for point in ring.tolist()]
+    yield _marker("ellipse", Marker.LINE_STRIP, (1.0, 1.0, 1.0), 0.02, from_lab, points)
+
+
+def _marker(
+    name: str,
+    shape: int,
+    colour: Colour,
+    size: float,
+    pose: Pose,
+    points: list[Point] | None = None,
+) -> Marker:
+    red, green, blue = colour
+    marker = Marker(
+        ns=name,
+        type=shape,
+        scale=Vector3(x=size, y=size, z=size),
+        color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
+        points=points or [],
+    )
+    set_pose(marker.pose, pose)
+    return marker

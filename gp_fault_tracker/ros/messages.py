@@ -1,0 +1,118 @@
+"""Between ROS messages and the core's types. Humble needs plain floats in every field."""
+
+from __future__ import annotations
+
+import math
+from array import array
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped, Vector3Stamped
+from geometry_msgs.msg import Pose as PoseMessage
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.estimate import Target
+from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.scan import Scan
+
+PLANAR = (0, 1, 5)
+"""Where x, y and yaw lie among the six axes of a ROS covariance."""
+_FLAT = 1e-12
+"""The variance of the axes that a plane does not have. Zero would make the matrix singular."""
+
+
+def to_time(stamp_ns: int) -> Time:
+    """Return a stamp as a message."""
+    seconds, nanoseconds = divmod(stamp_ns, 10**9)
+    return Time(sec=seconds, nanosec=nanoseconds)
+
+
+def from_time(stamp: Time) -> int:
+    """Return a stamp in nanoseconds."""
+    return int(stamp.sec) * 10**9 + int(stamp.nanosec)
+
+
+def to_header(stamp_ns: int, frame_id: str) -> Header:
+    """Return a header."""
+    return Header(stamp=to_time(stamp_ns), frame_id=frame_id)
+
+
+def from_laser_scan(message: LaserScan) -> Scan:
+    """Return the core's form of a scan."""
+    return Scan(
+        stamp_ns=from_time(message.header.stamp),
+        angle_min=message.angle_min,
+        angle_increment=message.angle_increment,
+        ranges=np.frombuffer(message.ranges, dtype=np.float32),
+        range_min=message.range_min,
+        range_max=message.range_max,
+        frame_id=message.header.frame_id,
+    )
+
+
+def to_laser_scan(scan: Scan) -> LaserScan:
+    """Return a scan as a message."""
+    ranges = np.asarray(scan.ranges, dtype=np.float32)
+    return LaserScan(
+        header=to_header(scan.stamp_ns, scan.frame_id),
+        angle_min=float(scan.angle_min),
+        angle_max=float(scan.angle_min + scan.angle_increment * (len(ranges) - 1)),
+        angle_increment=float(scan.angle_increment),
+        range_min=float(scan.range_min),
+        range_max=float(scan.range_max),
+        ranges=array("f", ranges.tobytes()),
+    )
+
+
+def set_pose(message: PoseMessage, pose: Pose) -> None:
+    """Fill in a pose, in place: making nested messages is what costs time in rclpy."""
+    message.position.x, message.position.y = float(pose.x), float(pose.y)
+    message.orientation.z, message.orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+
+
+def to_point(point: complex, height: float = 0.0) -> Point:
+    """Return a point of the plane as a message."""
+    return Point(x=float(point.real), y=float(point.imag), z=height)
+
+
+def to_fault(header: Header, fault: Gaussian) -> PoseWithCovarianceStamped:
+    """Return the scanner's true pose."""
+    message = PoseWithCovarianceStamped(header=header)
+    set_pose(message.pose.pose, Pose.of(fault.mean))
+    covariance = np.zeros((6, 6))
+    covariance[np.ix_(PLANAR, PLANAR)] = fault.covariance
+    message.pose.covariance = (covariance + _FLAT * np.eye(6)).ravel()
+    return message
+
+
+def to_odometry(header: Header, target: Target) -> Odometry:
+    """Return the target. Its frame has the header's axes, so the velocity is in those too."""
+    message = Odometry(header=header, child_frame_id=f"target_{target.track_id}")
+    x, y, vx, vy = target.state.mean.tolist()
+    set_pose(message.pose.pose, Pose(x, y))
+    message.twist.twist.linear.x, message.twist.twist.linear.y = vx, vy
+    message.pose.covariance = _in_plane(target.state.covariance[:2, :2])
+    message.twist.covariance = _in_plane(target.state.covariance[2:, 2:])
+    return message
+
+
+def to_offset(header: Header, offset: Array) -> Vector3Stamped:
+    """Return the error that the fault causes at the target."""
+    message = Vector3Stamped(header=header)
+    message.vector.x, message.vector.y = offset.tolist()
+    return message
+
+
+def to_observation(header: Header, observed: Array) -> PointStamped:
+    """Return the uncorrected target."""
+    return PointStamped(header=header, point=to_point(complex(*observed)))
+
+
+def _in_plane(covariance: Array) -> Array:
+    full = _FLAT * np.eye(6)
+    full[:2, :2] = covariance
+    return full.ravel()

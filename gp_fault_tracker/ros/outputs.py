@@ -1,0 +1,117 @@
+"""The tracker's topics. Nothing is built for one that has no subscriber."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3Stamped
+from nav_msgs.msg import Odometry, Path
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Float64, String
+from visualization_msgs.msg import MarkerArray
+
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.resample import seen_from
+from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.ros import messages
+from gp_fault_tracker.ros.markers import Markers
+from gp_fault_tracker.ros.trail import Trail
+from gp_fault_tracker.tracker import Tracker
+
+TOPICS = {
+    "state": String,
+    "fault": PoseWithCovarianceStamped,
+    "fault_probability": Float64,
+    "target": Odometry,
+    "fault_offset": Vector3Stamped,
+    "observation": PointStamped,
+    "scan_corrected": LaserScan,
+    "trajectory": Path,
+    "markers": MarkerArray,
+}
+_DEPTH = 50
+_IN_PLACE = 1e-3
+"""Metres. A scan is not resampled for less than this, which would only blur its edges."""
+
+
+def qos_of(topic: str) -> QoSProfile:
+    """Return a topic's QoS. All are reliable, so that any subscriber matches."""
+    if topic == "state":  # It is published on change, so a late subscriber needs the last one.
+        return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    return QoSProfile(depth=_DEPTH)
+
+
+class Outputs:
+    """Publish estimates."""
+
+    def __init__(self, node: Node, tracker: Tracker) -> None:
+        self._tracker, self.trail, self._markers = tracker, Trail(), Markers()
+        self._publishers = {
+            topic: node.create_publisher(kind, f"~/{topic}", qos_of(topic))
+            for topic, kind in TOPICS.items()
+        }
+        self._published: dict[str, float] = {}
+
+    def publish_state(self, state: str) -> None:
+        """Announce a new state."""
+        self._publishers["state"].publish(String(data=state))
+
+    def publish(self, estimate: Estimate, scan: Scan, source: LaserScan) -> None:
+        """Publish the outputs for one scan, the urgent ones first."""
+        header = messages.to_header(estimate.stamp_ns, estimate.frame_id)
+        builders: dict[str, Callable[[], object]] = {
+            "fault": lambda: messages.to_fault(header, estimate.fault),
+            "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
+        }
+        if target := estimate.target:
+            self.trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
+            placed = messages.to_header(estimate.stamp_ns, target.frame_id)
+            builders["target"] = lambda: messages.to_odometry(placed, target)
+            builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
+            if (observed := target.observed) is not None:
+                builders["observation"] = lambda: messages.to_observation(placed, observed)
+        if estimate.state != "lost":
+            builders["scan_corrected"] = lambda: self._corrected(estimate, scan, source)
+        for topic, build in builders.items():
+            if self._publishers[topic].get_subscription_count():
+                self._publishers[topic].publish(build())
+        self._publish_one_picture(estimate)
+
+    def _publish_one_picture(self, estimate: Estimate) -> None:
+        """Publish the path or the markers, if due. Both at once would delay the next scan."""
+        now, settings = time.monotonic(), self._tracker.settings
+        rates = {"trajectory": settings.output.path_rate, "markers": settings.output.marker_rate}
+        due = {
+            topic: self._published.get(topic, -math.inf) + 1 / rate for topic, rate in rates.items()
+        }
+        for topic in sorted(due, key=due.__getitem__):
+            if due[topic] <= now and self._publishers[topic].get_subscription_count():
+                self._published[topic] = now
+                if topic == "markers":
+                    surfaces = self._tracker.room.surfaces if self._tracker.room else None
+                    picture = self._markers.build(estimate, surfaces, self.trail, settings)
+                else:
+                    frame = settings.lab.frame_id.lstrip("/") or estimate.frame_id
+                    poses = [step.pose for step in self.trail.steps]
+                    picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
+                self._publishers[topic].publish(picture)
+                return
+
+    def _corrected(self, estimate: Estimate, scan: Scan, source: LaserScan) -> LaserScan:
+        pose, limits = Pose.of(estimate.fault.mean), self._tracker.settings.scan
+        moved = pose.distance(Pose()) > _IN_PLACE
+        scan = seen_from(scan, pose.inverse() if moved else Pose(), limits)
+        message = messages.to_laser_scan(
+            replace(scan, stamp_ns=estimate.stamp_ns, frame_id=estimate.frame_id)
+        )
+        if math.isfinite(source.scan_time + source.time_increment):
+            message.scan_time, message.time_increment = source.scan_time, source.time_increment
+        if not moved:
+            message.intensities = source.intensities
+        return message

@@ -1,0 +1,93 @@
+"""The settings as ROS parameters."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Sequence
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from gp_fault_tracker.declaration import Declaration
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, nearest_name
+
+_log = logging.getLogger(__name__)
+
+NODE_OPTIONS = {
+    "automatically_declare_parameters_from_overrides": True,
+    "allow_undeclared_parameters": True,
+}
+"""Let every name reach this module, so that a misspelt one is answered and not dropped."""
+
+
+def declare_settings(node: Node) -> Settings:
+    """Check what the node was started with, and declare every setting."""
+    given = {}
+    for name, parameter in node.get_parameters_by_prefix("").items():
+        if not name.startswith(ROS_OWN):
+            node.undeclare_parameter(name)
+            if name in DECLARATIONS:
+                given[name] = _plain(parameter)
+            else:
+                _log.warning(
+                    "ignoring the parameter %r; the nearest setting is %s", name, nearest_name(name)
+                )
+    settings = Settings().updated(given)
+    for name, value in settings.as_dict().items():
+        initial = list(value) if isinstance(value, tuple) else value
+        node.declare_parameter(name, initial, _describe(DECLARATIONS[name]), ignore_override=True)
+    _log.info("settings: %s", _listing(settings, Settings()) or "all defaults")
+    return settings
+
+
+def follow_changes(node: Node, settings: Settings, apply: Callable[[Settings], None]) -> None:
+    """Pass each valid change to ``apply``, and refuse the others with the reason."""
+
+    def on_set(parameters: Sequence[Parameter]) -> SetParametersResult:
+        nonlocal settings
+        changes = {p.name: _plain(p) for p in parameters if not p.name.startswith(ROS_OWN)}
+        try:
+            changed = settings.updated(changes)
+            apply(changed)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        if listing := _listing(changed, settings):
+            _log.info("changed %s", listing)
+        settings = changed
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(on_set)
+
+
+def _plain(parameter: Parameter) -> object:
+    arrays = (Parameter.Type.INTEGER_ARRAY, Parameter.Type.DOUBLE_ARRAY)
+    return list(parameter.value) if parameter.type_ in arrays else parameter.value
+
+
+def _listing(settings: Settings, other: Settings) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in settings.differences(other).items())
+
+
+def _describe(declared: Declaration) -> ParameterDescriptor:
+    # Dynamic typing lets 50 stand for 50.0; the declaration does the checking.
+    descriptor = ParameterDescriptor(
+        description=declared.description,
+        additional_constraints=declared.allowed,
+        read_only=declared.fixed,
+        dynamic_typing=True,
+    )
+    low, high = declared.limits
+    if isinstance(declared.default, float):
+        descriptor.floating_point_range = [
+            FloatingPointRange(from_value=float(low), to_value=float(high))
+        ]
+    elif isinstance(declared.default, int):
+        descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high), step=1)]
+    return descriptor

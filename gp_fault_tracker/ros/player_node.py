@@ -1,0 +1,101 @@
+"""Play whatever ``replay`` reads, or the demo, as a live scanner with a /clock."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock as ClockMessage
+from sensor_msgs.msg import LaserScan
+
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.ros.log import log_through
+from gp_fault_tracker.ros.messages import to_laser_scan, to_time
+
+_log = logging.getLogger(__name__)
+
+_LONGEST_PAUSE = 2.0
+"""Seconds. A longer gap in the recording, or a wild stamp, is not waited out."""
+_POLL, _DISCOVERY = 0.1, 0.5
+"""Seconds between looks for the tracker, and for its side of the connection to be made."""
+
+
+def open_scans(bag: str, topic: str) -> Iterable[Scan]:
+    """Return a recording that can be played again and again; without a ``bag``, the demo."""
+    if bag:
+        from gp_fault_tracker.io.recording import open_recording
+
+        return open_recording(Path(bag).expanduser(), topic or None)
+    from gp_fault_tracker.sim.rooms import demo_scene
+
+    return [scan for scan, _ in demo_scene().play()]
+
+
+class PlayerNode(Node):  # type: ignore[misc]
+    """Publish on ``scan`` once the tracker listens, at the pace of the stamps."""
+
+    def __init__(self) -> None:
+        super().__init__("player")
+        log_through(self)
+        bag = self._declare("bag", "", "The recording to play. Empty plays the demo.")
+        topic = self._declare("topic", "", "Its scan topic, if it has several.")
+        self._rate = self._declare("rate", 1.0, "Speed, as a multiple of real time.")
+        self._loop = self._declare("loop", False, "Start again at the end.")
+        self._awaited = self._declare("wait_for", "gp_fault_tracker", "Node to wait for, or empty.")
+        if not (isinstance(self._rate, int | float) and 0 < self._rate < math.inf):
+            raise InputError(f"rate must be a positive number, not {self._rate!r}")
+        self._scans = open_scans(str(bag), str(topic))
+        self._scan_publisher = self.create_publisher(LaserScan, "scan", 50)
+        self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 10)
+        self.finished = False
+        self._steps, self._due = self._play(), time.monotonic()
+        self._timer = self.create_timer(
+            _POLL, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+
+    def _declare(self, name: str, default: object, description: str) -> Any:
+        descriptor = ParameterDescriptor(
+            description=description, read_only=True, dynamic_typing=True
+        )
+        return self.declare_parameter(name, default, descriptor).value
+
+    def _step(self) -> None:
+        pause = next(self._steps, None)
+        self.finished = pause is None
+        # Keep to the schedule, but do not rush after a stall: the tracker would drop scans.
+        now = time.monotonic()
+        self._due = max(self._due + (pause or 0.0), now - _POLL)
+        self._timer.timer_period_ns = max(round((self._due - now) * 1e9), 1000)
+        self._timer.reset()
+
+    def _play(self) -> Iterator[float]:
+        """Publish, and yield the seconds to wait in between."""
+        topic = self._scan_publisher.topic_name
+        while self._awaited and not any(
+            listener.node_name == self._awaited
+            for listener in self.get_subscriptions_info_by_topic(topic)
+        ):
+            yield _POLL
+        yield _DISCOVERY
+        while True:
+            _log.info("playing on %s", topic)
+            last = None
+            for scan in self._scans:
+                interval = 0.0 if last is None else (scan.stamp_ns - last) * 1e-9
+                yield min(max(interval, 0.0), _LONGEST_PAUSE) / self._rate
+                if interval >= 0 or interval < -_LONGEST_PAUSE:  # A late scan keeps the clock.
+                    last = scan.stamp_ns
+                    self._clock_publisher.publish(ClockMessage(clock=to_time(last)))
+                self._scan_publisher.publish(to_laser_scan(scan))
+            yield _DISCOVERY
+            if not self._loop:
+                _log.info("the recording has ended")
+                return

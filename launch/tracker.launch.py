@@ -1,0 +1,131 @@
+"""Track from a live scanner, a recording or the demo, with or without RViz."""
+
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from launch import LaunchDescription
+
+PACKAGE = "gp_fault_tracker"
+SICK_FRAME = "cloud"
+SWITCH = ["true", "false", "True", "False"]
+
+# An empty default marks an argument that was left alone, and so does not override the YAML.
+ARGUMENTS = [
+    ("scan", "scan", None, "The LaserScan topic to track from."),
+    ("namespace", "", None, "Namespace of the nodes, and of a relative scan topic."),
+    ("params_file", "", None, "YAML of settings. Empty uses the package's config/tracker.yaml."),
+    ("reference", "", None, "File in which the learnt room is kept. Overrides reference.path."),
+    ("bag", "", None, "A rosbag2, ROS 1 bag or CARMEN log to play in place of a scanner."),
+    ("bag_topic", "", None, "The recording's scan topic, if it has several."),
+    ("demo", "false", SWITCH, "Play a simulated knock in place of a scanner."),
+    ("rate", "1.0", None, "Speed of the bag or demo, as a multiple of real time."),
+    ("loop", "false", SWITCH, "Start the bag or demo again at its end."),
+    ("rviz", "false", SWITCH, "Open RViz."),
+    (
+        "fixed_frame",
+        "",
+        None,
+        f"RViz's fixed frame. Empty: the recording's, or live, {SICK_FRAME}.",
+    ),
+    ("use_sim_time", "", ["", *SWITCH], "Follow /clock. Empty leaves it to the YAML."),
+]
+
+
+def generate_launch_description():
+    """Declare the arguments; the nodes are made once their values are known."""
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, choices=choices, description=description)
+        for name, default, choices, description in ARGUMENTS
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=make_nodes)])
+
+
+def make_nodes(context):
+    """Return the tracker, and the player and RViz if they are wanted."""
+    given = context.launch_configurations
+    config = Path(get_package_share_directory(PACKAGE)) / "config"
+    params_file = Path(given["params_file"] or config / "tracker.yaml").expanduser()
+    if not params_file.is_file():  # launch_ros would only warn, and run on the defaults.
+        raise ValueError(f"params_file: {params_file} is not a file")
+    if given["bag"] and is_on(given["demo"]):
+        raise ValueError("give bag:= or demo:=true, not both")
+    playing = bool(given["bag"]) or is_on(given["demo"])
+    common = {
+        "namespace": given["namespace"],
+        "remappings": [("scan", given["scan"])],
+        "output": "screen",
+    }
+
+    overrides = {}
+    if given["use_sim_time"]:
+        overrides["use_sim_time"] = is_on(given["use_sim_time"])
+    if given["reference"]:
+        overrides["reference.path"] = text(given["reference"])
+    parameters = [str(params_file), overrides]
+    nodes = [
+        Node(
+            package=PACKAGE,
+            executable="tracker_node",
+            name=PACKAGE,
+            parameters=parameters,
+            on_exit=stop_on_failure,
+            **common,
+        )
+    ]
+    if playing:
+        playback = {
+            "bag": text(given["bag"]),
+            "topic": text(given["bag_topic"]),
+            "rate": float(given["rate"]),
+            "loop": is_on(given["loop"]),
+        }
+        nodes.append(
+            Node(
+                package=PACKAGE,
+                executable="player_node",
+                parameters=[playback],
+                on_exit=stop_on_failure,
+                **common,
+            )
+        )
+    if is_on(given["rviz"]):
+        frame = given["fixed_frame"] or (recorded_frame(given) if playing else SICK_FRAME)
+        nodes.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["-d", str(config / "tracker.rviz"), "-f", frame],
+                parameters=[{"use_sim_time": overrides.get("use_sim_time", playing)}],
+                **common,
+            )
+        )
+    return nodes
+
+
+def is_on(value):
+    """Read a switch."""
+    return value.lower() == "true"
+
+
+def text(value):
+    """Keep a value as text, even if it looks like a number."""
+    return ParameterValue(value, value_type=str)
+
+
+def recorded_frame(given):
+    """Return the frame of the first scan that will be played."""
+    from gp_fault_tracker.laser.sweep import frame_of
+    from gp_fault_tracker.ros.player_node import open_scans
+
+    return frame_of(next(iter(open_scans(given["bag"], given["bag_topic"]))))
+
+
+def stop_on_failure(event, context):
+    """End the launch when a node gives up, so that its message is the last thing on the screen."""
+    return (
+        Shutdown(reason="a node failed") if event.returncode and not context.is_shutdown else None
+    )

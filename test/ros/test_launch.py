@@ -1,0 +1,89 @@
+"""The launch file, run by the real launch system from an install tree made for the test."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 to run this")
+
+from gp_fault_tracker.io.bag_writer import write_bag
+from gp_fault_tracker.ros.loopback import Client
+from gp_fault_tracker.sim.rooms import demo_scene
+
+ROOT = Path(__file__).parents[2]
+LAUNCHER = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+service = LaunchService()
+arguments = [tuple(word.split(":=")) for word in sys.argv[1:]]
+include = IncludeLaunchDescription("launch/tracker.launch.py", launch_arguments=arguments)
+service.include_launch_description(LaunchDescription([include]))
+sys.exit(service.run())
+"""
+
+
+@pytest.fixture
+def launch(start, tmp_path, monkeypatch):
+    prefix = tmp_path / "install"
+    share, lib = prefix / "share/gp_fault_tracker", prefix / "lib/gp_fault_tracker"
+    index = prefix / "share/ament_index/resource_index/packages"
+    for folder in (share, lib, index):
+        folder.mkdir(parents=True)
+    (index / "gp_fault_tracker").touch()
+    (share / "config").symlink_to(ROOT / "config")
+    for name in ("tracker_node", "player_node"):
+        (lib / name).write_text(
+            f"#!{sys.executable}\nfrom gp_fault_tracker.ros.main import *\nexit({name}())"
+        )
+        (lib / name).chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    return lambda *arguments: start(sys.executable, "-c", LAUNCHER, *arguments)
+
+
+def says(process, text):
+    with Client(topics=()) as client:
+        return client.wait(lambda: text in process.output(), 60)
+
+
+def test_no_arguments_listens_on_scan_and_ends_cleanly(launch):
+    process = launch()
+    assert says(process, "listening on /scan\n")
+    process.send_signal(signal.SIGINT)
+    assert process.wait(30) == 0
+    assert process.output().count("process started") == 1
+    assert "finished cleanly" in process.output()
+
+
+def test_the_demo(launch):
+    assert says(launch("demo:=true", "rate:=3"), "bias: yaw")
+
+
+def test_a_bag_in_a_namespace_on_another_topic(launch, tmp_path):
+    write_bag(tmp_path / "bag", (scan for scan, _ in demo_scene().play()))
+    process = launch(f"bag:={tmp_path / 'bag'}", "rate:=3", "namespace:=left", "scan:=front")
+    assert says(process, "bias: yaw")
+    assert "listening on /left/front" in process.output()
+
+
+@pytest.mark.parametrize("key", ["/**", "gp_fault_tracker", "/gp_fault_tracker"])
+@pytest.mark.parametrize("given", [False, True])
+def test_an_argument_wins_over_the_yaml_only_if_it_is_given(launch, tmp_path, key, given):
+    file = tmp_path / "mine.yaml"
+    file.write_text(f"{key}:\n  ros__parameters:\n    reference.path: from_yaml\n")
+    process = launch(f"params_file:={file}", *["reference:=123"] * given)
+    assert says(process, "listening")
+    assert f"reference.path='{'123' if given else 'from_yaml'}'" in process.output()
+
+
+@pytest.mark.parametrize("argument", ["params_file:=absent.yaml", "bag:=absent.bag"])
+def test_a_missing_file_ends_the_launch(launch, argument):
+    process = launch(argument)
+    process.wait(60)
+    assert argument.split(":=")[1] in process.output()

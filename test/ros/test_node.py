@@ -1,0 +1,280 @@
+import csv
+import math
+import signal
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from sensor_msgs.msg import LaserScan
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import Marker
+from yaml_forms import EXPECTED, FORMS
+
+from gp_fault_tracker.cli.main import main
+from gp_fault_tracker.io.bag_writer import write_bag
+from gp_fault_tracker.ros.demo import read_estimates
+from gp_fault_tracker.ros.loopback import tracker_command
+from gp_fault_tracker.ros.markers import NAMESPACES
+from gp_fault_tracker.ros.messages import from_time
+from gp_fault_tracker.settings import DECLARATIONS
+from gp_fault_tracker.sim.rooms import demo_scene
+
+SCANS = [scan for scan, _ in demo_scene().play()]
+KNOCK = demo_scene().knocks[0].by
+
+
+def feed(client, scans):
+    """Send each scan once the last is answered, so that a busy machine drops none."""
+    for scan in scans:
+        answered = len(client.heard["fault"])
+        client.send(scan)
+        assert client.wait(lambda answered=answered: len(client.heard["fault"]) > answered)
+    client.pause(0.3)
+
+
+def call(client, kind, name, **request):
+    service = client.node.create_client(kind, f"gp_fault_tracker/{name}")
+    assert client.wait(service.service_is_ready)
+    client.pause(0.3)
+    future = service.call_async(kind.Request(**request))
+    assert client.wait(future.done)
+    return future.result()
+
+
+def set_parameter(client, name, value):
+    parameters = [Parameter(name, value=value).to_parameter_msg()]
+    return call(client, SetParameters, "set_parameters", parameters=parameters).results[0]
+
+
+def next_status(client):
+    if "diagnostics" not in client.heard:
+        client.listen("diagnostics", DiagnosticArray, "/diagnostics")
+    count = len(client.heard["diagnostics"])
+    assert client.wait(lambda: len(client.heard["diagnostics"]) > count)
+    status = client.heard["diagnostics"][-1].status[0]
+    return status, {pair.key: pair.value for pair in status.values}
+
+
+def test_at_75_hz_the_node_gives_the_estimates_of_replay(start, connect, tmp_path):
+    node, client = start(*tracker_command()), connect()
+    client.play(SCANS, 75)
+    assert client.wait(lambda: len(client.heard["fault_probability"]) == len(SCANS))
+    client.pause(0.5)
+    write_bag(tmp_path / "bag", SCANS)
+    assert main(["replay", str(tmp_path / "bag"), "--out", str(tmp_path), "--no-plot"]) == 0
+    with (tmp_path / "track.csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+
+    for estimate, row in zip(read_estimates(client.heard, [""] * len(SCANS)), rows, strict=True):
+        published = dict(zip(("fault_x", "fault_y", "fault_yaw"), estimate.fault.mean, strict=True))
+        published |= {"fault_yaw_sd": estimate.fault.sd[2], "p_fault": estimate.p_fault}
+        if target := estimate.target:
+            published |= zip(("x", "y", "vx", "vy"), target.state.mean, strict=True)
+            published |= {"track_id": target.track_id, "cov_xy": target.state.covariance[0, 1]}
+            if target.observed is not None:
+                published |= zip(("observed_x", "observed_y"), target.observed, strict=True)
+        assert estimate.stamp_ns == int(row["stamp"].replace(".", ""))
+        assert ("x" in published, "observed_x" in published) == (
+            bool(row["x"]),
+            bool(row["observed_x"]),
+        )
+        assert published == pytest.approx({name: float(row[name]) for name in published}, abs=2e-6)
+
+    for _ in range(2):  # ros2 launch repeats the terminal's signal.
+        node.send_signal(signal.SIGINT)
+    assert node.wait(30) == 0
+    assert "Traceback" not in node.output()
+    states = ["learning", "healthy", "drift", "bias"]
+    assert [message.data for message in client.heard["state"]] == states
+    assert [node.output().count(f"]: {state}") for state in states] == [1, 1, 1, 1]
+
+
+def test_the_other_topics_and_the_services(start, connect):
+    start(
+        *tracker_command(
+            "-p",
+            "output.path_length:=20",
+            "-p",
+            "output.marker_rate:=100",
+            "-p",
+            "output.path_rate:=100",
+        )
+    )
+    client = connect()
+    heard = client.heard
+    feed(client, SCANS[:260])
+
+    target, offset = heard["target"][-1].pose.pose.position, heard["fault_offset"][-1].vector
+    seen = KNOCK.undo(complex(target.x, target.y))
+    assert (target.x + offset.x, target.y + offset.y) == pytest.approx(
+        (seen.real, seen.imag), abs=0.01
+    )
+    assert len(heard["trajectory"][-1].poses) == 20
+    assert heard["trajectory"][-1].poses[-1].pose.position.x == pytest.approx(target.x, abs=0.2)
+    unknocked = list(replace(demo_scene(), knocks=()).play())[259][0].ranges
+    corrected, raw = np.array(heard["scan_corrected"][-1].ranges), SCANS[259].ranges
+    assert np.median(np.abs(corrected - unknocked)) < 0.02 < np.median(np.abs(raw - unknocked))
+    assert (corrected[:7] == 0).all()  # The scanner has turned away from these bearings.
+
+    markers = {marker.ns: marker for marker in heard["markers"][-1].markers}
+    assert sorted(markers) == sorted(NAMESPACES)
+    assert {marker.action for marker in markers.values()} == {Marker.ADD}
+    assert all(marker.lifetime.sec > 0 for marker in markers.values())
+    assert markers["label"].text.split()[:2] == ["bias", "+8.0deg"]
+    status, values = next_status(client)
+    assert (status.level, values["state"]) == (DiagnosticStatus.WARN, "bias")
+    assert float(values["fault yaw (rad)"]) == pytest.approx(KNOCK.yaw, abs=0.002)
+    assert float(values["onset (s)"]) == pytest.approx(SCANS[150].stamp_ns * 1e-9, abs=0.3)
+
+    assert call(client, Trigger, "reset").success
+    feed(client, SCANS[260:261])
+    feed(client, SCANS[261:262])
+    assert heard["state"][-1].data == "bias"
+    assert not heard["trajectory"][-1].poses
+    gone = {marker.ns for marker in heard["markers"][-1].markers if marker.action == Marker.DELETE}
+    assert gone == {"target", "ellipse", "uncorrected_path"}
+
+    assert call(client, Trigger, "recalibrate").success
+    feed(client, SCANS[262:330])
+    assert [message.data for message in heard["state"][-2:]] == ["learning", "healthy"]
+
+
+def test_parameters_change_live_or_are_refused_with_the_reason(start, connect):
+    node, client = start(*tracker_command("-p", "fault.rat:=0.1")), connect()
+    feed(client, SCANS[:80])
+    for name, value in (("lab.frame_id", "lab"), ("lab.pose", [10, 0, 0]), ("scan.max_range", 50)):
+        assert set_parameter(client, name, value).successful
+    for name, value, reason in (
+        ("fault.rate", 7.0, "range"),
+        ("fault.rate", 7, "must be 1e-09 to 1"),
+        ("fault.rate", "often", "must be a number"),
+        ("fault.rates", 0.1, "nearest is fault.rate"),
+        ("fault.evidence", "track", "read-only"),
+        ("target.region", [1.0, 0.0, 0.0, 1.0], "below its max"),
+    ):
+        result = set_parameter(client, name, value)
+        assert not result.successful
+        assert reason in result.reason
+    before = client.heard["target"][-1]
+    feed(client, SCANS[80:82])
+    after = client.heard["target"][-1]
+    assert (before.header.frame_id, after.header.frame_id) == ("laser", "lab")
+    assert after.pose.pose.position.x - before.pose.pose.position.x == pytest.approx(10, abs=0.2)
+    (rate,) = call(client, GetParameters, "get_parameters", names=["fault.rate"]).values
+    assert rate.double_value == DECLARATIONS["fault.rate"].default
+    described = call(client, DescribeParameters, "describe_parameters", names=list(DECLARATIONS))
+    assert [
+        (d.description, d.additional_constraints, d.read_only) for d in described.descriptors
+    ] == [(d.description, d.allowed, d.fixed) for d in DECLARATIONS.values()]
+    assert "'fault.rat'; the nearest setting is fault.rate" in node.output()
+
+
+def first_words(node, until):
+    for _ in range(600):
+        if until in node.output() or node.poll() is not None:
+            break
+        time.sleep(0.05)
+    return node.output()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_yaml_means_the_same_as_on_the_command_line(start, tmp_path, form):
+    (tmp_path / "p.yaml").write_bytes(FORMS[form])
+    node = start(*tracker_command("--params-file", tmp_path / "p.yaml"))
+    listing = ", ".join(f"{name}={value!r}" for name, value in EXPECTED.items())
+    assert f"settings: {listing}\n" in first_words(node, "listening")
+
+
+@pytest.mark.parametrize("name", ["tracker.yaml", "paper.yaml"])
+def test_the_shipped_yaml_loads(start, name):
+    output = first_words(start(*tracker_command("--params-file", f"config/{name}")), "listening")
+    assert "listening" in output
+    assert ("all defaults" in output) == (name == "tracker.yaml")
+    assert "ignoring" not in output
+
+
+@pytest.mark.parametrize(
+    ("argument", "cause"),
+    [
+        ("fault.rate:=7.0", "fault.rate must be"),
+        ("reference.path:=setup.py", "setup.py: not a readable reference"),
+        ("lab.pose:=[1, 2.0, 0]", "decimal point"),
+    ],
+)
+def test_a_bad_start_gets_a_message_and_status_2(start, argument, cause):
+    node = start(*tracker_command("-p", argument))
+    assert node.wait(60) == 2
+    assert cause in node.output()
+    assert "Traceback" not in node.output()
+
+
+def test_silence_and_bad_scans_are_reported(start, connect):
+    node, client = start(*tracker_command()), connect()
+    client.node.create_publisher(LaserScan, "/sick/scan", 1)
+    assert client.wait(lambda: "/sick/scan" in next_status(client)[0].message)
+    assert next_status(client)[0].level == DiagnosticStatus.ERROR
+    assert "no scans on /scan" in node.output()
+
+    for bad in (LaserScan(), replace(SCANS[0], angle_min=math.nan)):
+        client.send(bad)
+    feed(client, [replace(SCANS[0], stamp_ns=0, frame_id="/laser")])
+    header = client.heard["fault"][-1].header
+    assert (header.frame_id, from_time(header.stamp) > 0) == ("laser", True)
+    status, values = next_status(client)
+    assert (status.level, values["skipped: empty"], values["skipped: bad angles"]) == (
+        DiagnosticStatus.OK,
+        "1",
+        "1",
+    )
+
+
+def test_two_scanners_in_two_namespaces(start, connect):
+    for side in ("left", "right"):
+        start(*tracker_command("-r", f"__ns:=/{side}"))
+    left, right = connect("left"), connect("right")
+    feed(left, SCANS[100:230])
+    feed(right, SCANS[:130])
+    assert (left.heard["state"][-1].data, right.heard["state"][-1].data) == ("bias", "healthy")
+    assert len(left.heard["fault"]) == len(right.heard["fault"]) == 130
+
+
+def test_the_rviz_file_has_the_nodes_topics_types_and_qos(start, connect):
+    start(*tracker_command("-r", "__ns:=/left"))
+    node = connect("left").node
+    displays = yaml.safe_load(Path("config/tracker.rviz").read_text())["Visualization Manager"][
+        "Displays"
+    ]
+    shown = [display for display in displays if "Topic" in display]
+    assert len(shown) == 4
+    for display in shown:
+        topic = display["Topic"]
+        name = f"/left/{topic['Value']}"
+        ends = [
+            *node.get_publishers_info_by_topic(name),
+            *node.get_subscriptions_info_by_topic(name),
+        ]
+        (ours,) = (end for end in ends if end.node_name == "gp_fault_tracker")
+        assert display["Class"] == f"rviz_default_plugins/{ours.topic_type.split('/')[-1]}"
+        assert (
+            ours.qos_profile.reliability
+            == ReliabilityPolicy[topic["Reliability Policy"].upper().replace(" ", "_")]
+        )
+        assert ours.qos_profile.durability == DurabilityPolicy[topic["Durability Policy"].upper()]
+
+
+def test_the_demo_goes_through_the_node(tmp_path, capsys):
+    assert main(["demo", "--out", str(tmp_path)]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert "over DDS" in lines[0]
+    _, state, true, estimated, *_ = lines[-3].split()
+    assert (state, float(estimated)) == ("bias", pytest.approx(float(true), abs=0.1))
