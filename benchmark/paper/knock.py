@@ -67,7 +67,7 @@ def _draw(axes: Axes, title: str, run: Run, knock: Knock) -> None:
 def run(trials: int = 5, knocks: Mapping[str, Knock] = KNOCKS) -> tuple[Figure, list[Claim]]:
     """Track the demo's walk, which is drawn, and further random ones through each knock."""
     scenes = [_DEMO, *(random_scene(seed, _DEMO.duration) for seed in range(1, trials))]
-    (figure, grid), claims = panels(len(knocks), 4, 2.6), []
+    (figure, grid), claims = panels(len(knocks), 4, 2.9), []
     for (kind, knock), row in zip(knocks.items(), grid, strict=True):
         played = [list(replace(scene, knocks=[knock]).play()) for scene in scenes]
         for (name, settings), axes in zip(_trackers(knock).items(), row, strict=True):
