@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask
-from gp_fault_tracker.series.scales import Scales
-from gp_fault_tracker.series.steps import SUDDEN
+from gp_fault_tracker.series.scales import FEWEST_SAMPLES, Scales
+from gp_fault_tracker.series.steps import SUDDEN, spikes
 
 _READ_IN_FULL, _LONGEST_STRIDE = 12_500, 8
 """Of a longer series, the bank reads every second to eighth sample while nothing sudden happens."""
@@ -48,6 +48,10 @@ def take_readings(times: Array, values: Array, scales: Scales, stride: int) -> R
     sudden = np.r_[False, False, np.abs(np.diff(values, 2)) > SUDDEN * scales.jitter]
     timely = np.convolve(sudden, np.ones(_AFTERMATH))[: len(values)] > 0
     timely[::stride] = True
+    # With nothing before it to differ from, a spike at the start would set the healthy level.
+    opening = spikes(values[:FEWEST_SAMPLES], scales.jitter)
+    timely[:FEWEST_SAMPLES] &= ~opening
+    sudden[:FEWEST_SAMPLES] = False
     samples = np.flatnonzero(timely | np.r_[sudden[1:], False])
     scaled = np.clip((values[samples] - scales.level) / scales.unit, -_WILDEST, _WILDEST)
     gaps = np.diff(times[samples], prepend=times[0]) / scales.interval

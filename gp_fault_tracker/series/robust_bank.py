@@ -49,8 +49,8 @@ class RobustBank(Bank):
     def widen(self, value: float) -> None:
         """Make ``observe`` weigh each hypothesis by a scale mixture's likelihood of the value.
 
-        The mixture is collapsed to the one variance that gives its mean gain. Half of what that
-        adds is a spike and half an upset, and the next readings tell which it was.
+        The mixture is collapsed to the one variance that gives its mean gain. What that adds is
+        part spike and part upset, and the next readings tell which it was.
         """
         squared = (value - self.means @ self.row) ** 2
         variance = self.covariances @ self.row @ self.row + self._noise
@@ -61,7 +61,8 @@ class RobustBank(Bank):
         precision = (densities * precisions).sum(axis=1) / density
 
         added = np.maximum(1 / precision - variance, 0.0)
-        lasting = np.minimum(added / 2, self.scales.swing**2)
+        # A surprise far beyond the swings of the signal is all spike.
+        lasting = added / 2 / (1 + (added / self.scales.swing**2) ** 2)
         self.covariances[:, UPSET, UPSET] += lasting
         self.covariances[:, SPIKE, SPIKE] += added - lasting
         blame = self.weights @ densities

@@ -12,6 +12,7 @@ BOX = 1.0 * ((K >= 200) & (K < 300))
 CASES = {
     "bias": (WAVE, 0.5 * BOX, [("bias", 200, 300)]),
     "bias among outliers": (WAVE + 40 * (K % 47 == 20), -0.5 * BOX, [("bias", 200, 300)]),
+    "bias behind an outlier": (WAVE + 30 * (K == 200) + 1.0 * (K == 0), BOX, [("bias", 200, 300)]),
     "bias in whole numbers": (np.round(4 * WAVE), 20 * BOX, [("bias", 200, 300)]),
     "bias of three noise levels": (NOISE, 3 * BOX, [("bias", 200, 300)]),
     "huge bias": (NOISE, 1e4 * BOX, [("bias", 200, 300)]),
