@@ -19,12 +19,11 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import LaserScan
 
 from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.messages import to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of
 
 _PATIENCE = 30.0
-_SETTLING = 0.5
-"""Seconds for the other side to finish a connection that this side already sees."""
 
 
 def stay_on_loopback() -> None:
@@ -68,7 +67,6 @@ class Client:
         self.heard: dict[str, list[Any]] = defaultdict(list)
         self.on_message: Callable[[str, Any], None] = lambda topic, m: self.heard[topic].append(m)
         self._scans = self.node.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
-        self._topics: list[str] = []
         for topic in topics:
             self.listen(topic, TOPICS[topic], f"gp_fault_tracker/{topic}")
 
@@ -82,10 +80,7 @@ class Client:
 
     def listen(self, key: str, kind: type, topic: str) -> None:
         """Subscribe to one more topic."""
-        subscription = self.node.create_subscription(
-            kind, topic, lambda m: self.on_message(key, m), qos_of(key)
-        )
-        self._topics.append(subscription.topic_name)
+        self.node.create_subscription(kind, topic, lambda m: self.on_message(key, m), qos_of(key))
 
     def wait(self, condition: Callable[[], object], seconds: float = _PATIENCE) -> bool:
         """Receive until the condition holds, and say whether it did in time."""
@@ -102,14 +97,8 @@ class Client:
 
     def connect(self) -> bool:
         """Wait for the tracker, and say whether it came."""
-        found = self.wait(
-            lambda: (
-                self._scans.get_subscription_count()
-                and all(map(self.node.count_publishers, self._topics))
-            )
-        )
-        self.pause(_SETTLING)
-        return found
+        handshake = Handshake(self.node, "gp_fault_tracker")
+        return self.wait(lambda: handshake.done() and self._scans.get_subscription_count())
 
     def send(self, scan: Scan | LaserScan) -> None:
         """Publish one scan."""

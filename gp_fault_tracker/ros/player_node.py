@@ -17,6 +17,7 @@ from sensor_msgs.msg import LaserScan
 
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.messages import to_laser_scan, to_time
 
@@ -24,8 +25,8 @@ _log = logging.getLogger(__name__)
 
 _LONGEST_PAUSE = 2.0
 """Seconds. A longer gap in the recording, or a wild stamp, is not waited out."""
-_POLL, _DISCOVERY = 0.1, 0.5
-"""Seconds between looks for the tracker, and for its side of the connection to be made."""
+_POLL, _INTERMISSION = 0.1, 0.5
+"""Seconds between looks for the tracker, and for the last scans of a pass to arrive."""
 
 
 def open_scans(bag: str, topic: str) -> Iterable[Scan]:
@@ -79,12 +80,11 @@ class PlayerNode(Node):  # type: ignore[misc]
     def _play(self) -> Iterator[float]:
         """Publish, and yield the seconds to wait in between."""
         topic = self._scan_publisher.topic_name
-        while self._awaited and not any(
-            listener.node_name == self._awaited
-            for listener in self.get_subscriptions_info_by_topic(topic)
-        ):
-            yield _POLL
-        yield _DISCOVERY
+        if self._awaited:
+            _log.info("waiting for the node %s", self._awaited)
+            handshake = Handshake(self, self._awaited)
+            while not (handshake.done() and self._scan_publisher.get_subscription_count()):
+                yield _POLL
         while True:
             _log.info("playing on %s", topic)
             last = None
@@ -95,7 +95,7 @@ class PlayerNode(Node):  # type: ignore[misc]
                     last = scan.stamp_ns
                     self._clock_publisher.publish(ClockMessage(clock=to_time(last)))
                 self._scan_publisher.publish(to_laser_scan(scan))
-            yield _DISCOVERY
+            yield _INTERMISSION
             if not self._loop:
                 _log.info("the recording has ended")
                 return

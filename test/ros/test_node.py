@@ -44,8 +44,7 @@ def feed(client, scans):
 
 def call(client, kind, name, **request):
     service = client.node.create_client(kind, f"gp_fault_tracker/{name}")
-    assert client.wait(service.service_is_ready)
-    client.pause(0.3)
+    assert client.connect()
     future = service.call_async(kind.Request(**request))
     assert client.wait(future.done)
     return future.result()
