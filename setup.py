@@ -49,7 +49,8 @@ setup(
         "PyYAML>=5.4",
         "rosbags>=0.11",
         "tqdm>=4.57",
-        "edfio>=0.4",
+        # edfio needs a newer NumPy than Humble has, and pip would replace the robot's own.
+        'edfio>=0.4; python_version >= "3.11"',
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
