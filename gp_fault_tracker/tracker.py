@@ -65,8 +65,7 @@ class Tracker:
 
         # What does the room say about the scanner's pose, and who stands in front of it?
         match = room.locate(sweep, settings)
-        foreground = room.background.foreground(sweep, match.pose, settings.target.clearance)
-        foreground &= room.matched
+        foreground = room.foreground(sweep, match.pose, settings)
         last_id = self.people.track_id
         body = self.people.associate(sweep, foreground, match.pose, settings)
 
@@ -78,7 +77,7 @@ class Tracker:
 
         # Where the room says nothing, the filter's pose places the people and the furniture.
         room.pose = match.completed_by(Pose.of(estimate.fault.mean))
-        self.people.settle(room.pose, sweep.time, settings.target)
+        self.people.settle(sweep, room.pose, settings.target)
         certain = len(match.variance) == 3 or bool((estimate.fault.sd < _CERTAIN).all())
         room.learn(sweep, foreground, self.people.positions, settings, certain=certain)
         return estimate
@@ -166,7 +165,7 @@ class Tracker:
             p_fault=p_fault,
             fault=fault,
             target=target,
-            match_quality=room.quality,
+            match_quality=room.locator.quality,
         )
 
 

@@ -54,6 +54,10 @@ class Bank:
 
     def predict(self, interval: float, *, exposure: float | None = None) -> None:
         """Advance in time, allowing for the changes of ``exposure``: by default, the interval."""
+        if exposure == 0 and max(self.changes) < self.model.regimes:
+            self.shares = np.eye(len(self.weights))  # Nothing to branch, and nothing to merge.
+            self._propagate(interval)
+            return
         chances = self.model.chances(interval if exposure is None else exposure)
         flows = self.weights[:, None] * chances[self.regimes]
         self._advance(
@@ -156,7 +160,10 @@ class Bank:
                     log_factors[row] = self._rescale(row, *link)
                 self.histories[row] = (*history, (self.time, change))[-self._memory :]
         self._reweigh(log_factors)
+        self._propagate(interval)
 
+    def _propagate(self, interval: float) -> None:
+        changes = np.array(self.changes)
         transition, noise = (matrices[changes] for matrices in self.model.step(interval))
         self.means = (transition @ self.means[:, :, None])[:, :, 0]
         spread = transition @ self.covariances @ transition.transpose(0, 2, 1) + noise
@@ -191,7 +198,7 @@ class Bank:
         return log_mass
 
     def _reweigh(self, log_factors: Array) -> None:
-        logs = np.log(np.maximum(self.weights, _TINY)) + log_factors
+        logs = np.log(self.weights + _TINY) + log_factors
         peak = logs.max()
         weights = np.exp(logs - peak)
         total = weights.sum()

@@ -11,6 +11,8 @@ from gp_fault_tracker.laser.pose import Pose
 from gp_fault_tracker.laser.reference import Reference, same_surface
 from gp_fault_tracker.laser.sweep import FAR, Sweep
 
+SAME_VIEW = 0.03
+"""Metres that a typical point can move and still be hit by the same beam."""
 _BRIEF, _PATIENT = 0.25, 3.0
 """Seconds for which a surface must be seen through before it is dropped: at first, when it may be
 a person who stood there, and once it has lasted or has been seen to flicker."""
@@ -46,7 +48,7 @@ class Background:
 
     def is_at(self, pose: Pose) -> bool:
         """Whether beams from ``pose`` land where they did from the viewpoint."""
-        return pose.distance(self.viewpoint) < 0.03
+        return pose.distance(self.viewpoint) < SAME_VIEW
 
     def foreground(self, sweep: Sweep, pose: Pose, clearance: float) -> Mask:
         """Say which returns of a scan taken from ``pose`` lie in space that is usually free."""

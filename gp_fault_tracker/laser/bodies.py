@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices, Mask
+from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.laser.surfaces import linking_distance
 from gp_fault_tracker.laser.sweep import Sweep
 
@@ -31,14 +31,14 @@ class Body:
     """A person, or a part of one, with its ``centre`` in the scan's frame.
 
     ``whole`` is false for a lone leg, which may be half a stride from the person's centre.
-    ``attached`` means that it continues a surface of the room, as a door does. ``bulk`` is how
-    much deeper than in a leg the centre was taken to lie, and so how much less sure it is.
+    ``beams`` has one beam of each part. ``bulk`` is how much deeper than in a leg the centre was
+    taken to lie, and so how much less sure it is.
     """
 
     centre: complex
     width: float
     whole: bool
-    attached: bool
+    beams: tuple[int, ...]
     bulk: float = 1.0
 
 
@@ -84,7 +84,7 @@ def _joined(a: Body, b: Body) -> Body:
     # Two legs count alike however much of each is seen; a torso outweighs an arm.
     mass_a, mass_b = (max(part.width, _LEG_WIDTH) ** 2 for part in (a, b))
     centre = (mass_a * a.centre + mass_b * b.centre) / (mass_a + mass_b)
-    return Body(centre, a.width + b.width, True, a.attached and b.attached, max(a.bulk, b.bulk))
+    return Body(centre, a.width + b.width, True, a.beams + b.beams, max(a.bulk, b.bulk))
 
 
 def _parts(sweep: Sweep, foreground: Mask) -> list[Body]:
@@ -98,23 +98,24 @@ def _parts(sweep: Sweep, foreground: Mask) -> list[Body]:
     apart = np.abs(points[1:] - points[:-1]) > 0.1 + 1.5 * sweep.fan.step * ranges[1:]
     cuts = np.flatnonzero(apart | ((beams[1:] - beams[:-1]) % count != 1)) + 1
     bounds, returns = [0, *cuts.tolist(), len(beams)], points.tolist()
-    attached = (_surface_widths(sweep, beams[bounds[:-1]]) > _SURFACE_WIDTH).tolist()
     return [
-        _part(returns[start:end], sweep.fan.step, attached=flag)
-        for (start, end), flag in zip(pairwise(bounds), attached, strict=True)
+        _part(returns[start:end], sweep.fan.step, int(beams[start]))
+        for start, end in pairwise(bounds)
     ]
 
 
-def _surface_widths(sweep: Sweep, beams: Indices) -> Array:
-    """Return how far the unbroken surface through each of these beams extends, room and all."""
+def is_attached(body: Body, sweep: Sweep) -> bool:
+    """Whether a body continues a surface of the room, as a door does."""
     points = sweep.points
     joined = np.abs(points[1:] - points[:-1]) < linking_distance(sweep.ranges[1:], sweep.fan.step)
     starts = np.flatnonzero(np.concatenate([[True], ~joined, [True]]))
-    after = np.searchsorted(starts, beams, side="right")
-    return np.abs(points[starts[after] - 1] - points[starts[after - 1]])
+    after = np.searchsorted(starts, body.beams, side="right")
+    return bool(
+        (np.abs(points[starts[after] - 1] - points[starts[after - 1]]) > _SURFACE_WIDTH).all()
+    )
 
 
-def _part(points: list[complex], step: float, *, attached: bool) -> Body:
+def _part(points: list[complex], step: float, beam: int) -> Body:
     mean = sum(points) / len(points)
     distance = max(abs(mean), _THINNEST)
     width = abs(points[-1] - points[0]) + distance * step
@@ -123,4 +124,4 @@ def _part(points: list[complex], step: float, *, attached: bool) -> Body:
     whole = width > _LEG_WIDTH + distance * step / 2
     roundness = min(max((bulge - _FLAT) / _FLAT, 0.0), 1.0) if len(points) > 3 else 0.5
     depth = _LEG_DEPTH + whole * roundness * (_TORSO_DEPTH - _LEG_DEPTH)
-    return Body(mean * (1 + depth / distance), width, whole, attached, depth / _LEG_DEPTH)
+    return Body(mean * (1 + depth / distance), width, whole, (beam,), depth / _LEG_DEPTH)

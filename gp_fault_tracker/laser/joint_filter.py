@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, solve
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.gp.kernels import Matern
@@ -31,6 +31,8 @@ _SLOW_SHARE, _FAST_SHARE = 1.5, 2.0
 _UNREST, _UNREST_TIME = (0.1, 9.0), 1.0
 """Limits on one squared innovation, and the seconds over which they are averaged."""
 _JITTER = 1e-12 * np.eye(3)
+_CALM_EXPOSURE, _CALM_DRIFT, _CALM_SURPRISE = 0.2, 0.2, 4.0
+"""Calm lasts this many seconds, below this chance of a drift and this squared innovation."""
 
 
 class JointFilter:
@@ -78,14 +80,26 @@ class JointFilter:
         if body:
             parts.append(self._observe_target(body, match.pose.yaw if use_room else self.pose.yaw))
         self._exposure = min(self._exposure + interval, _LONGEST_EXPOSURE)
-        self.bank.predict(interval, exposure=self._exposure if parts else 0.0)
-        if parts:
+        if not parts or (use_room and len(match.variance) == 3 and self._is_calm(*parts[0])):
+            self.bank.predict(interval, exposure=0.0)
+        else:
+            self.bank.predict(interval, exposure=self._exposure)
             self._exposure = 0.0
+        if parts:
             if body and body.whole:
                 self._learn_unrest(*parts[-1], interval)
                 self._bulk = body.bulk
             self.bank.update(*map(np.concatenate, zip(*parts, strict=True)))
         self.bank.time = stamp_ns * 1e-9
+
+    def _is_calm(self, rows: Array, observed: Array, noise: Array) -> bool:
+        """Whether new hypotheses can wait, as the scanner is at rest and the room agrees."""
+        bank = self.bank
+        if self._exposure > _CALM_EXPOSURE or bank.drift_probability() > _CALM_DRIFT:
+            return False
+        return bool(
+            ((observed - rows @ (bank.weights @ bank.means)) ** 2 / noise).sum() < _CALM_SURPRISE
+        )
 
     def _observe_room(self, match: Match) -> tuple[Array, Array, Array]:
         """``match = pose + slow error + white error``, along each direction that the room fixes."""
@@ -133,7 +147,7 @@ class JointFilter:
         both = self.bank.moments(self._outputs)
         mean, covariance = both.mean, (both.covariance + both.covariance.T) / 2
         cross = covariance[:4, 4:]
-        from_fault = cross @ np.linalg.solve(covariance[4:, 4:] + _JITTER, cross.T)
+        from_fault = cross @ solve(covariance[4:, 4:] + _JITTER, cross.T)
         path = from_fault + self._unrest * (covariance[:4, :4] - from_fault)
         for axis, start in enumerate((self._origin.real, self._origin.imag)):
             mean[axis] += start

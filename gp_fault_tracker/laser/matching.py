@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points, solve
 from gp_fault_tracker.laser.pose import LEVER, TO_METRES, Pose, as_xy, wrap
 from gp_fault_tracker.laser.surfaces import Surfaces
 
@@ -120,12 +120,22 @@ class Fit:
         return Match(self.pose, directions[seen], 1 / information[seen])
 
 
-def fit(surfaces: Surfaces, points: Points, pose: Pose, blurs: Sequence[float] = ()) -> Fit:
-    """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then until it settles."""
+def fit(
+    surfaces: Surfaces,
+    points: Points,
+    pose: Pose,
+    blurs: Sequence[float] = (),
+    *,
+    guess: Indices | None = None,
+) -> Fit:
+    """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then until it settles.
+
+    ``guess`` gives each point's piece of surface for the first step, which saves the search.
+    """
     for blur in blurs:
         pose = _step(surfaces, points, pose, blur).pose
     for _ in range(_MAX_STEPS):
-        result = _step(surfaces, points, pose, 0.0)
+        result, guess = _step(surfaces, points, pose, 0.0, guess), None
         if result.pose.distance(pose) < _CONVERGED:
             break
         pose = result.pose
@@ -152,10 +162,13 @@ def explained(surfaces: Surfaces, points: Points) -> Mask:
     return _step(surfaces, points, Pose(), 0.0).inliers
 
 
-def _step(surfaces: Surfaces, points: Points, pose: Pose, blur: float) -> Fit:
+def _step(
+    surfaces: Surfaces, points: Points, pose: Pose, blur: float, nearest: Indices | None = None
+) -> Fit:
     turned = points * pose.turn
     placed = turned + pose.shift
-    nearest = surfaces.tree.query(as_xy(placed))[1]
+    if nearest is None:
+        nearest = surfaces.nearest(placed)
     # Multiplying by the conjugate normal puts "across" in the real part, "along" in the other.
     to_piece = surfaces.normal[nearest].conj()
     residual = (placed - surfaces.centre[nearest]) * to_piece
@@ -174,7 +187,7 @@ def _step(surfaces: Surfaces, points: Points, pose: Pose, blur: float) -> Fit:
     sideways = 1j * to_piece
     jacobian = np.array([to_piece, sideways, turned * sideways / LEVER]).view(np.float64)
     weighted = jacobian * weights.ravel()
-    dx, dy, arc = np.linalg.solve(
+    dx, dy, arc = solve(
         weighted @ jacobian.T + _DAMPING / (1 + blur / _CONVERGED),
         weighted @ residual.view(np.float64),
     ).tolist()

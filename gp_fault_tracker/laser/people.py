@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask
-from gp_fault_tracker.laser.bodies import Body, find_bodies
+from gp_fault_tracker.laser.bodies import Body, find_bodies, is_attached
 from gp_fault_tracker.laser.pose import Pose
 from gp_fault_tracker.laser.sweep import Sweep
 from gp_fault_tracker.settings import Settings, TargetSettings
@@ -142,13 +142,14 @@ class People:
             )
             self.track_id += 1
 
-    def settle(self, pose: Pose, time: float, limits: TargetSettings) -> None:
+    def settle(self, sweep: Sweep, pose: Pose, limits: TargetSettings) -> None:
         """Move everybody to their bodies, now that the scan's pose is known, and add newcomers."""
+        time = sweep.time
         for person in self._all:
             if body := person.body:
                 position = pose.apply(body.centre)
                 person.sight(position, time)
-                if not person.walked and not body.attached:
+                if not person.walked and not is_attached(body, sweep):
                     person.tread(position, limits.min_travel)
         for a, b in combinations(list(self._all), 2):
             # One person with two tracks. Two people who cross have different velocities.

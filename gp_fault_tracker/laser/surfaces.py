@@ -49,6 +49,10 @@ class Surfaces:
         """The centres, for nearest-neighbour queries."""
         return cKDTree(as_xy(self.centre), leafsize=8)
 
+    def nearest(self, points: Points) -> Indices:
+        """Return the piece nearest to each point."""
+        return np.asarray(self.tree.query(as_xy(points))[1])
+
     def select(self, mask: Mask) -> Surfaces:
         """Return some of the pieces."""
         return Surfaces(*(getattr(self, part.name)[mask] for part in fields(self)))
