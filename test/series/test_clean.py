@@ -51,7 +51,7 @@ def test_a_fault_is_removed_and_the_rest_is_untouched(case):
 
 @pytest.mark.parametrize("kind", healthy_series(0))
 def test_a_healthy_series_comes_back_as_it_was(kind):
-    values = healthy_series(100)[kind]
+    values = healthy_series(100, 300)[kind]
     result = clean(np.arange(len(values)), values)
     assert np.array_equal(result.cleaned, values)
     assert result.p_fault.max() < 0.5
@@ -72,12 +72,12 @@ def test_units_do_not_matter(online):
     assert other.fault / -1e-9 == pytest.approx(plain.fault, abs=1e-3)
 
 
-@pytest.mark.parametrize("count", [65, 128, 201, 270])
-def test_online_rows_do_not_depend_on_later_ones(count):
-    values = WAVE + BOX
-    whole, part = clean(K, values, online=True), clean(K[:count], values[:count], online=True)
-    for name in ("fault", "fault_sd", "p_fault"):
-        assert np.array_equal(getattr(part, name), getattr(whole, name)[:count])
+def test_online_rows_do_not_depend_on_later_ones():
+    whole = clean(K, WAVE + BOX, online=True)
+    for count in (65, 128, 201, 270):
+        part = clean(K[:count], (WAVE + BOX)[:count], online=True)
+        for name in ("fault", "fault_sd", "p_fault"):
+            assert np.array_equal(getattr(part, name), getattr(whole, name)[:count])
 
 
 def test_gaps_uneven_and_repeated_times_are_taken_as_they_are():
