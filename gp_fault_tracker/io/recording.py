@@ -137,7 +137,10 @@ def _choose(path: Path, counts: Counter[Topic], wanted: str | None) -> Topic:
     listing = _listing({topic: counts[topic] for topic in scans})
     if wanted is None:
         if len(scans) > 1:
-            raise InputError(f"{path}: several topics have scans. Choose with --topic:{listing}")
+            raise InputError(
+                f"{path}: several topics have scans. "
+                f"Choose with --topic, or bag_topic:= in a launch:{listing}"
+            )
         return scans[0]
     matches = [topic for topic in scans if topic.name.lstrip("/") == wanted.lstrip("/")]
     if not matches:

@@ -1,6 +1,8 @@
 import csv
 import math
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +98,13 @@ def test_tune_writes_yaml_and_shows_the_gain(bag, tmp_path, capsys):
     assert after > before
     assert tuned.target.noise_variance != load_settings().target.noise_variance
     assert tuned.fault.rate == 0.01
+
+
+def test_params_prints_utf8_in_any_locale(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "gp_fault_tracker", "params", "--set", "lab.frame_id=café"]
+    (tmp_path / "mine.yaml").write_bytes(subprocess.check_output(command))
+    assert load_settings(tmp_path / "mine.yaml").lab.frame_id == "café"
 
 
 def test_the_demo_runs_without_ros(tmp_path, capsys):
