@@ -32,9 +32,9 @@ class Tuning:
     is the pose's random walk in metres per root second, and ``threshold`` the alarm level.
     """
 
-    iterations: int = 10
-    scale: float = 0.02
-    match_sd: float = 0.005
+    iterations: int = 20
+    scale: float = 0.01
+    match_sd: float = 0.015
     wander: float = 0.02
     threshold: float = 0.03
 

@@ -18,11 +18,11 @@ from gp_fault_tracker.sim.knocks import Knock
 
 TUNINGS = {Kalman: Tuning(), Imm: Tuning()}
 GRID = {
-    "iterations": (5, 10, 20),
-    "scale": (0.01, 0.02, 0.04),
-    "match_sd": (0.002, 0.005, 0.015),
+    "iterations": (10, 20, 40),
+    "scale": (0.005, 0.01, 0.02),
+    "match_sd": (0.005, 0.015, 0.04),
     "wander": (0.005, 0.02, 0.08),
-    "threshold": (0.015, 0.03),
+    "threshold": (0.02, 0.03, 0.045),
 }
 METHODS: dict[str, Callable[[], object]] = {
     "no correction": lambda: Baseline(Kalman, TUNINGS[Kalman], correct=False),

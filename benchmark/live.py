@@ -19,7 +19,7 @@ from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 
 RATE, SECONDS = 75, 60
-TIMED = ("fault", "target", "scan_corrected")
+TIMED = ("fault", "target", "fault_offset", "observation", "scan_corrected")
 
 
 def cpu_seconds(pid: int) -> float:
@@ -38,8 +38,8 @@ def main() -> None:
         client.listen("diagnostics", DiagnosticArray, "/diagnostics")
         for topic, kind in TOPICS.items():
             # Unpacking a path in Python takes milliseconds, which would count against the node.
-            def note(raw: bytes, times: list = arrivals[topic]) -> None:
-                times.append((time.perf_counter(), raw))
+            def note(raw: bytes, info: dict, *, times: list = arrivals[topic]) -> None:
+                times.append((info["received_timestamp"], time.time_ns(), raw))
 
             client.node.create_subscription(
                 kind, f"gp_fault_tracker/{topic}", note, qos_of(topic), raw=True
@@ -48,7 +48,7 @@ def main() -> None:
             raise SystemExit("the node did not answer")
         start, cpu = time.perf_counter(), cpu_seconds(node.pid)
         for index, scan in enumerate(scans, start=1):
-            sent[from_time(scan.header.stamp)] = time.perf_counter()
+            sent[from_time(scan.header.stamp)] = time.time_ns()
             client.send(scan)
             client.pause(start + index / RATE - time.perf_counter())
         load = (cpu_seconds(node.pid) - cpu) / (time.perf_counter() - start)
@@ -56,13 +56,13 @@ def main() -> None:
     rows = []
     for topic in TIMED:
         delays = [
-            1e3 * (when - sent[from_time(deserialize_message(raw, TOPICS[topic]).header.stamp)])
-            for when, raw in arrivals[topic]
+            np.subtract(when, sent[from_time(deserialize_message(raw, TOPICS[topic]).header.stamp)])
+            for *when, raw in arrivals[topic]
         ]
-        rows.append(
-            [f"`~/{topic}`", *(f"{value:.1f}" for value in np.percentile(delays, [50, 99]))]
-        )
-    print_table("Milliseconds from scan to output", ["topic", "median", "99th percentile"], rows)
+        pairs = np.percentile(delays, [50, 99], axis=0).T / 1e6
+        rows.append([f"`~/{topic}`", *("{:.1f} / {:.1f}".format(*pair) for pair in pairs)])
+    header = ["topic", "to the listener's DDS", "to its Python callback"]
+    print_table("Milliseconds from scan to output: median / 99th percentile", header, rows)
     print(f"\n{len(arrivals['fault'])} of {len(scans)} scans answered, on {load:.0%} of a core")
 
 

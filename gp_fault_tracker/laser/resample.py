@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -43,9 +44,9 @@ def _cast(rays: Points, step: float, start: Points, end: Points) -> Array:
     low = np.angle(start * rays[0].conjugate()) / step % turn
     high = low + np.angle(end * start.conj()) / step
     laps = np.array([[-turn], [0.0], [turn]])
-    first = np.ceil(np.minimum(low, high) + laps - 1e-6).clip(0, count).astype(np.intp).ravel()
-    last = np.floor(np.maximum(low, high) + laps + 1e-6).clip(-1, count - 1).astype(np.intp).ravel()
-    covered = (last - first + 1).clip(0)
+    first = np.maximum(np.ceil(np.minimum(low, high) + laps - 1e-6), 0).astype(np.intp).ravel()
+    last = np.minimum(np.floor(np.maximum(low, high) + laps + 1e-6), count - 1).astype(np.intp)
+    covered = np.maximum(last.ravel() - first + 1, 0)
     pair = np.repeat(np.arange(len(first)), covered)
     beam = first[pair] + np.arange(len(pair)) - (np.cumsum(covered) - covered)[pair]
     segment = pair % max(len(start), 1)
@@ -60,9 +61,10 @@ def _cast(rays: Points, step: float, start: Points, end: Points) -> Array:
 def _segments(points: Points, valid: Mask, step: float) -> tuple[Points, Points]:
     """Join neighbouring returns of one surface, and give each free end half a beam of width."""
     joined = linked(points, valid, abs(step))
-    open_before, open_after = valid & ~np.r_[False, joined], valid & ~np.r_[joined, False]
-    half = np.exp(0.5j * step)
+    loose = ~np.concatenate([[False], joined, [False]])
+    heads, tails = points[valid & loose[:-1]], points[valid & loose[1:]]
+    half = cmath.rect(1.0, step / 2)
     return (
-        np.r_[points[:-1][joined], points[open_before] / half, points[open_after]],
-        np.r_[points[1:][joined], points[open_before], points[open_after] * half],
+        np.concatenate([points[:-1][joined], heads / half, tails]),
+        np.concatenate([points[1:][joined], heads, tails * half]),
     )

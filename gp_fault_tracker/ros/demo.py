@@ -64,7 +64,7 @@ def read_estimates(heard: dict[str, list[Any]], states: Sequence[str]) -> list[E
             pose.position.y,
             2 * math.atan2(pose.orientation.z, pose.orientation.w),
         ]
-        covariance = message.pose.covariance.reshape(6, 6)[np.ix_(PLANAR, PLANAR)]
+        covariance = message.pose.covariance.reshape(6, 6)[PLANAR]
         whole = stamp in targets and stamp in offsets
         estimates.append(
             Estimate(

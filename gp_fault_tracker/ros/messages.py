@@ -19,9 +19,9 @@ from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.pose import Pose
 from gp_fault_tracker.laser.scan import Scan
 
-PLANAR = (0, 1, 5)
+PLANAR = np.ix_((0, 1, 5), (0, 1, 5))
 """Where x, y and yaw lie among the six axes of a ROS covariance."""
-_FLAT = 1e-12
+_FLAT = 1e-12 * np.eye(6)
 """The variance of the axes that a plane does not have. Zero would make the matrix singular."""
 
 
@@ -83,9 +83,9 @@ def to_fault(header: Header, fault: Gaussian) -> PoseWithCovarianceStamped:
     """Return the scanner's true pose."""
     message = PoseWithCovarianceStamped(header=header)
     set_pose(message.pose.pose, Pose.of(fault.mean))
-    covariance = np.zeros((6, 6))
-    covariance[np.ix_(PLANAR, PLANAR)] = fault.covariance
-    message.pose.covariance = (covariance + _FLAT * np.eye(6)).ravel()
+    covariance = _FLAT.copy()
+    covariance[PLANAR] += fault.covariance
+    message.pose.covariance = covariance.ravel()
     return message
 
 
@@ -113,6 +113,6 @@ def to_observation(header: Header, observed: Array) -> PointStamped:
 
 
 def _in_plane(covariance: Array) -> Array:
-    full = _FLAT * np.eye(6)
+    full = _FLAT.copy()
     full[:2, :2] = covariance
     return full.ravel()

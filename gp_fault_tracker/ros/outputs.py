@@ -70,7 +70,6 @@ class Outputs:
             "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
         }
         if target := estimate.target:
-            self.trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
             placed = messages.to_header(estimate.stamp_ns, target.frame_id)
             builders["target"] = lambda: messages.to_odometry(placed, target)
             builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
@@ -81,6 +80,8 @@ class Outputs:
         for topic, build in builders.items():
             if self._publishers[topic].get_subscription_count():
                 self._publishers[topic].publish(build())
+        if target:
+            self.trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
         self._publish_one_picture(estimate)
 
     def _publish_one_picture(self, estimate: Estimate) -> None:
