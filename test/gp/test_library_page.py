@@ -12,14 +12,9 @@ def test_the_examples_run_and_their_assertions_hold():
     exec(compile("\n".join(examples), "library.md", "exec"), {})
 
 
-def test_the_page_lists_every_public_name_of_the_library():
+def test_the_page_lists_every_public_name():
     table = PAGE.split("## Public API")[1].split("\n## ")[0]
     listed = {
         name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in cell.split(", ")
     }
-    homes = tuple(f"gp_fault_tracker.{home}" for home in ("gp.", "faults.kernels", "errors"))
-    assert listed == {
-        f"`{name}`"
-        for name in gp_fault_tracker.__all__
-        if getattr(gp_fault_tracker, name).__module__.startswith(homes)
-    }
+    assert listed == {f"`{name}`" for name in gp_fault_tracker.__all__}
