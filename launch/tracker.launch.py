@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python import get_package_share_directory, has_resource
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -53,6 +53,9 @@ def make_nodes(context):
         raise ValueError(f"params_file: {params_file} is not a file")
     if given["bag"] and is_on(given["demo"]):
         raise ValueError("give bag:= or demo:=true, not both")
+    if is_on(given["rviz"]) and not has_resource("packages", "rviz2"):
+        # Found out later, this would leave the other nodes running.
+        raise ValueError("rviz:=true needs the package rviz2, which is not installed")
     playing = bool(given["bag"]) or is_on(given["demo"])
     common = {
         "namespace": given["namespace"],

@@ -10,12 +10,11 @@ from tqdm import tqdm
 
 from gp_fault_tracker.cli.series_options import (
     add_series_arguments,
-    check_outputs,
     read_series,
     write_results,
 )
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.edf import is_edf, read_edf
+from gp_fault_tracker.io.edf import is_edf
 from gp_fault_tracker.io.table import Series
 from gp_fault_tracker.series.blinks.removal import remove_blinks
 
@@ -30,7 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="the unit of the time column: 0.001 for ms, or 1 / rate for sample numbers",
     )
-    parser.epilog = "For an EDF file, --column is the channel's name and --time is not needed."
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -53,12 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace) -> Series:
     if not 0 < arguments.time_unit < math.inf:
         raise InputError(f"--time-unit must be positive, not {arguments.time_unit:g}")
-    edf = is_edf(arguments.file)
-    if edf and arguments.missing:
-        raise InputError(f"{arguments.file}: --missing is for tables, and this is EDF")
-    if edf:
-        check_outputs(arguments)
-    series = read_edf(arguments.file, arguments.column) if edf else read_series(arguments)
-    if arguments.time_unit != 1 and (edf or series.dated):
+    series = read_series(arguments)
+    if arguments.time_unit != 1 and (series.dated or is_edf(arguments.file)):
         raise InputError(f"{arguments.file}: its times have their own unit; leave out --time-unit")
     return series

@@ -17,6 +17,8 @@ from gp_fault_tracker.laser.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.world import Truth
 
+_DEFAULT_MOVE = (5.0, 0.04, -0.03)
+
 
 def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the knock and the output."""
@@ -27,34 +29,38 @@ def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="the new bag; the truth goes in BAG.csv",
     )
-    for flag, default, unit, meaning in (
-        ("--at", 8.0, "SECONDS", "when the knock starts, from the first scan"),
-        ("--over", 2.0, "SECONDS", "how long it takes; 0 is a jolt"),
-        ("--yaw-degrees", 5.0, "DEGREES", "how far it turns the scanner"),
-        ("--x", 0.04, "METRES", "how far it shifts the scanner forwards"),
-        ("--y", -0.03, "METRES", "how far it shifts the scanner to the left"),
+    for flag, default, meaning in (
+        ("--at", 8.0, "when the knock starts, from the first scan"),
+        ("--over", 2.0, "how long it takes; 0 is a jolt"),
     ):
         parser.add_argument(
             flag,
             type=finite,
             default=default,
-            metavar=unit,
+            metavar="SECONDS",
             help=f"{meaning} (default {default:g})",
         )
     parser.add_argument(
         "--undo-at", type=finite, metavar="SECONDS", help="when the scanner snaps back"
     )
+    move = parser.add_argument_group(
+        "the move",
+        "By default {:g} degrees, {:g} m and {:g} m. Give one, and the others are zero.".format(
+            *_DEFAULT_MOVE
+        ),
+    )
+    move.add_argument("--yaw-degrees", type=finite, metavar="DEGREES", help="a turn to the left")
+    move.add_argument("--x", type=finite, metavar="METRES", help="a shift forwards")
+    move.add_argument("--y", type=finite, metavar="METRES", help="a shift to the left")
 
 
 def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
     """Return the knock, and its undoing if there is one."""
     if arguments.at < 0 or arguments.over < 0:
         raise InputError("--at and --over cannot be negative")
-    knock = Knock(
-        arguments.at,
-        arguments.over,
-        Pose(arguments.x, arguments.y, math.radians(arguments.yaw_degrees)),
-    )
+    given = (arguments.yaw_degrees, arguments.x, arguments.y)
+    degrees, x, y = _DEFAULT_MOVE if set(given) == {None} else (part or 0.0 for part in given)
+    knock = Knock(arguments.at, arguments.over, Pose(x, y, math.radians(degrees)))
     if arguments.undo_at is None:
         return [knock]
     if arguments.undo_at < arguments.at + arguments.over:

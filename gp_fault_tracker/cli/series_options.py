@@ -9,6 +9,7 @@ from pathlib import Path
 from gp_fault_tracker.atomic import protect_input, staged
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.dates import ORDERS
+from gp_fault_tracker.io.edf import is_edf, read_edf
 from gp_fault_tracker.io.numbers import MARKS
 from gp_fault_tracker.io.series_csv import write_cleaned, write_events
 from gp_fault_tracker.io.table import Series, read_table
@@ -33,11 +34,16 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=ORDERS, help="how to read a date such as 01/02/03")
     add("--decimal", choices=tuple(MARKS), help="the decimal mark, where 1,234 leaves it open")
     add("--no-plot", action="store_true", help="leave out report.png")
+    parser.epilog = "For an EDF file, --column is the channel's name and --time is not needed."
 
 
 def read_series(arguments: argparse.Namespace) -> Series:
-    """Read the table, having first made sure that the work will not be in vain."""
-    check_outputs(arguments)
+    """Read the table or EDF file, having first made sure that the work will not be in vain."""
+    _check_outputs(arguments)
+    if is_edf(arguments.file):
+        if arguments.missing:
+            raise InputError(f"{arguments.file}: --missing is for tables, and this is EDF")
+        return read_edf(arguments.file, arguments.column)
     if arguments.time is None:
         raise InputError(f"{arguments.file}: name its column of times with --time")
     return read_table(
@@ -50,7 +56,7 @@ def read_series(arguments: argparse.Namespace) -> Series:
     )
 
 
-def check_outputs(arguments: argparse.Namespace) -> list[Path]:
+def _check_outputs(arguments: argparse.Namespace) -> list[Path]:
     """Return the files to be written, unless one would replace the input or a folder."""
     names = ("cleaned.csv", "events.csv", *(() if arguments.no_plot else ("report.png",)))
     outputs = [arguments.out / name for name in names]
@@ -69,7 +75,7 @@ def write_results(arguments: argparse.Namespace, series: Series, result: Cleaned
     """Write the tables and the picture. None of them appears until all are complete."""
     with ExitStack() as stack:
         cleaned, events, *picture = (
-            stack.enter_context(staged(path)) for path in check_outputs(arguments)
+            stack.enter_context(staged(path)) for path in _check_outputs(arguments)
         )
         write_cleaned(cleaned, series, result)
         write_events(events, series, result)

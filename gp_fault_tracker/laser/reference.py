@@ -21,6 +21,10 @@ _MATCHED_BEAMS = 360
 """More beams than this cost time and, as their errors are shared, add no accuracy."""
 _STILL = 0.015
 """Metres that a typical point may seem to move, beyond noise, while the scanner stands still."""
+_COVER = 0.5
+"""Metres. A scanner with no return from further away is covered, starting up or in a field."""
+_OPENING = 0.1
+"""A view that doubles, and gains this share of the beams, was not a view of the room before."""
 
 
 def same_surface(ranges: Array) -> Array:
@@ -41,6 +45,11 @@ class Reference:
     points: Points
     noise: Array
     flickers: Mask
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no beam has a return."""
+        return bool((np.abs(self.points) > FAR / 2).all())
 
     def on(self, fan: Fan) -> Reference:
         """Return this reference on a fan that resembles its own."""
@@ -63,21 +72,41 @@ class Learner:
     def __init__(self) -> None:
         self.failures = 0
         self._sweeps: list[Sweep] = []
+        self._sighted, self._warned = 0, False
 
     def add(self, sweep: Sweep, duration: float) -> Reference | None:
         """Take one more scan, and return the reference if it is now known."""
+        if self._sweeps and _view(sweep) > 2 * _view(self._sweeps[0]) + _OPENING:
+            self._sweeps, self._sighted = [], 0
         self._sweeps.append(sweep)
-        short = sweep.time - self._sweeps[0].time < duration and len(self._sweeps) < _MAX_SCANS
-        if short or len(self._sweeps) < _MIN_SCANS:
+        self._sighted += _view(sweep) > 0
+        del self._sweeps[:-_MAX_SCANS]
+        if sweep.time - self._sweeps[0].time < duration and len(self._sweeps) < _MAX_SCANS:
             return None
-        sweeps, self._sweeps = self._sweeps, []
+        if self._sighted < _MIN_SCANS:
+            if not (self._sighted or self._warned):
+                self._warned = True
+                _log.warning(
+                    "nothing is in view beyond %g m: is the scanner covered, "
+                    "or are its ranges not in metres?",
+                    _COVER,
+                )
+            return None
+        sweeps, self._sweeps, self._sighted = self._sweeps, [], 0
         reference, restless = _summarise(sweeps)
         if not restless and not _moved(reference, sweeps):
+            if reference.is_empty:
+                _log.warning("nothing fixed is in view, so only the track can show a knock")
             return reference
         if not self.failures:
             _log.warning("the scanner moved while the room was being learnt: starting again")
         self.failures += 1
         return None
+
+
+def _view(sweep: Sweep) -> float:
+    """Return the share of the beams that see something other than a cover."""
+    return float(np.mean((sweep.ranges > _COVER) & (sweep.ranges < FAR)))
 
 
 def _summarise(sweeps: list[Sweep]) -> tuple[Reference, bool]:

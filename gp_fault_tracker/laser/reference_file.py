@@ -60,6 +60,8 @@ class ReferenceFile:
                     f"{self.path}: not written, as the scanner moved while the room was being "
                     "learnt; recalibrate if it is now where it should be"
                 )
+            if reference.is_empty:
+                raise InputError(f"{self.path}: not written, as there is no room in view")
             if self.path.exists() and not self._replace:
                 raise InputError(f"{self.path}: not written, as something else has made that file")
             _write(self.path, reference)

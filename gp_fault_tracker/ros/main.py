@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import signal
 import sys
 from importlib import import_module
@@ -9,6 +10,7 @@ from importlib import import_module
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.threads import use_one_blas_thread
 
+_USAGE = "%(prog)s [--ros-args [--params-file FILE] [-p NAME:=VALUE] [-r scan:=TOPIC] ...]"
 _WAKE = 0.25
 """Seconds. Python handles a signal only once the executor's wait has returned."""
 
@@ -34,6 +36,7 @@ def _run(module: str, name: str) -> int:
         import rclpy
         from rclpy.executors import SingleThreadedExecutor
         from rclpy.signals import SignalHandlerOptions
+        from rclpy.utilities import remove_ros_args
     except ImportError as error:
         print(f'error: {error}; source ROS 2, or pip install ".[ros]"', file=sys.stderr)
         return 2
@@ -44,6 +47,7 @@ def _run(module: str, name: str) -> int:
         print(f"error: ROS cannot read the arguments: {error}{hint}", file=sys.stderr)
         return 2
     try:
+        argparse.ArgumentParser(module, usage=_USAGE).parse_args(remove_ros_args()[1:])
         node = getattr(import_module(f"gp_fault_tracker.ros.{module}"), name)()
         executor = SingleThreadedExecutor()
         executor.add_node(node)

@@ -76,7 +76,7 @@ def test_inject_adds_a_knock_to_a_real_recording(data, tmp_path):
     assert cli("inject", data / "laser/aces_walk.clf", "--out", tmp_path / "bag", *knock) == 0
     assert cli("replay", tmp_path / "bag", "--out", tmp_path) == 0
     (event,) = rows(tmp_path / "events.csv")
-    assert numbers(event, *FAULT) == pytest.approx([0.04, -0.03, math.radians(-12)], abs=0.01)
+    assert numbers(event, *FAULT) == pytest.approx([0, 0, math.radians(-12)], abs=0.01)
     assert float(event["ended"]) - float(event["started"]) == pytest.approx(9, abs=0.5)
     assert min(float(row["fault_yaw"]) for row in rows(tmp_path / "bag.csv")) == pytest.approx(
         math.radians(-12)

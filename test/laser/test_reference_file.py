@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmark.scenes import knocked, move
+from benchmark.scenes import OPEN_FIELD, knocked, move
 from benchmark.scores import track
 from gp_fault_tracker import InputError, Settings, Tracker
 from gp_fault_tracker.sim.knocks import Knock
-from gp_fault_tracker.sim.world import Scanner
+from gp_fault_tracker.sim.world import Scanner, Walker
 
 MOVED = Knock(0, 0, move(0, 0.07, 8))
 
@@ -51,6 +51,25 @@ def test_a_knock_while_learning_is_not_saved(path, caplog):
     assert result.state[-1] == "healthy"
     assert not path.exists()
     assert "recalibrate" in caplog.text
+
+
+@pytest.mark.parametrize("reading", [0.0, 0.1])
+@pytest.mark.parametrize("seconds", [0.8, 4.0])
+def test_a_scanner_that_starts_blind_learns_the_room_once_it_sees(path, reading, seconds):
+    samples = [
+        (replace(scan, ranges=np.full(180, reading)) if truth.time < seconds else scan, truth)
+        for scan, truth in knocked(0, duration=seconds + 2).play()
+    ]
+    assert track(samples, tracker_for(path)).states == ["learning", "healthy"]
+    assert_reports_the_move(run(path, MOVED))
+
+
+def test_an_empty_field_is_not_saved_and_its_first_visitor_is_tracked_at_once(path, caplog):
+    visitor = Walker([4, 8], [2 - 2j, 3 + 2j])
+    result = run(path, duration=5, walls=OPEN_FIELD, walkers=[visitor])
+    assert result.track_id[-1] == 1
+    assert not path.exists()
+    assert "covered" in caplog.text
 
 
 def test_recalibrating_keeps_every_earlier_file(path):

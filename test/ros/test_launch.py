@@ -9,6 +9,8 @@ import pytest
 
 pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 to run this")
 
+from ament_index_python import has_resource
+
 from gp_fault_tracker.io.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client
 from gp_fault_tracker.sim.rooms import demo_scene
@@ -80,6 +82,15 @@ def test_an_argument_wins_over_the_yaml_only_if_it_is_given(launch, tmp_path, ke
     process = launch(f"params_file:={file}", *["reference:=123"] * given)
     assert says(process, "listening")
     assert f"reference.path='{'123' if given else 'from_yaml'}'" in process.output()
+
+
+def test_without_rviz_installed_no_node_is_left_running(launch):
+    if has_resource("packages", "rviz2"):
+        pytest.skip("rviz2 is installed")
+    process = launch("rviz:=true")
+    process.wait(60)
+    assert "needs the package rviz2" in process.output()
+    assert "process started" not in process.output()
 
 
 @pytest.mark.parametrize("argument", ["params_file:=absent.yaml", "bag:=absent.bag"])

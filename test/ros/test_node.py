@@ -217,6 +217,12 @@ def test_a_bad_start_gets_a_message_and_status_2(start, argument, cause):
     assert "Traceback" not in node.output()
 
 
+def test_an_argument_outside_ros_args_is_not_ignored(start):
+    node = start(*tracker_command("--", "--params-file", "config/paper.yaml"))
+    assert node.wait(60) == 2
+    assert "--ros-args" in node.output()
+
+
 def test_silence_and_bad_scans_are_reported(start, connect):
     node, client = start(*tracker_command()), connect()
     client.node.create_publisher(LaserScan, "/sick/scan", 1)
