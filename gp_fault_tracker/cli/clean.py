@@ -40,6 +40,8 @@ def run(arguments: argparse.Namespace) -> None:
     write_results(arguments, series, result)
     for episode in result.episodes[:_LISTED]:
         print(_describe(episode, series))
+    if any(each.kind == "bias" and each.ended is None for each in result.episodes):
+        print("check the bias that never ends: a recalibration after a slow drift looks the same")
     count = len(result.episodes)
     faults = f"{count or 'no'} fault{'' if count == 1 else 's'}"
     print(f"{faults} in {len(series.times)} rows; results are in {arguments.out}")

@@ -39,11 +39,14 @@ def stride_for(count: int) -> int:
     return min(math.ceil(count / _READ_IN_FULL), _LONGEST_STRIDE)
 
 
-def take_readings(times: Array, values: Array, scales: Scales, stride: int) -> Readings:
+def take_readings(
+    times: Array, values: Array, scales: Scales, stride: int, *, hindsight: bool = False
+) -> Readings:
     """Take every ``stride``-th sample, and those on both sides of a sudden step.
 
     Leaving samples out costs some averaging of noise and nothing else: the model of the rest is
-    exact, and a jump is as sharp as ever.
+    exact, and a jump is as sharp as ever. With ``hindsight`` spikes are left out, as one that
+    comes with a jump would be taken for its size.
     """
     sudden = np.r_[False, False, np.abs(np.diff(values, 2)) > SUDDEN * scales.jitter]
     timely = np.convolve(sudden, np.ones(_AFTERMATH))[: len(values)] > 0
@@ -52,7 +55,8 @@ def take_readings(times: Array, values: Array, scales: Scales, stride: int) -> R
     opening = spikes(values[:FEWEST_SAMPLES], scales.jitter)
     timely[:FEWEST_SAMPLES] &= ~opening
     sudden[:FEWEST_SAMPLES] = False
-    samples = np.flatnonzero(timely | np.r_[sudden[1:], False])
+    chosen = timely | np.r_[sudden[1:], False]
+    samples = np.flatnonzero(chosen & ~spikes(values, scales.jitter) if hindsight else chosen)
     scaled = np.clip((values[samples] - scales.level) / scales.unit, -_WILDEST, _WILDEST)
     gaps = np.diff(times[samples], prepend=times[0]) / scales.interval
     elapsed = np.cumsum(np.minimum(gaps, _WILDEST))

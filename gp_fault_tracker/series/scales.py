@@ -56,8 +56,13 @@ class Scales:
         return replace(self, unit=self.unit * factor, spread=spread, swing=swing, gustiness=1.0)
 
 
-def learn_scales(times: Array, values: Array, period: float | None = None) -> Scales | None:
-    """Return the scales of sorted samples without gaps, or None if they are too few or constant."""
+def learn_scales(
+    times: Array, values: Array, period: float | None = None, *, steady: bool = False
+) -> Scales | None:
+    """Return the scales of sorted samples without gaps, or None if they are too few or constant.
+
+    Slow wandering that these samples could not have shown is allowed for, unless ``steady``.
+    """
     intervals = np.diff(times)
     if len(times) < FEWEST_SAMPLES or not intervals.any() or not np.diff(values).any():
         return None
@@ -78,9 +83,9 @@ def learn_scales(times: Array, values: Array, period: float | None = None) -> Sc
     shapes = [*ladder, *(_cycles(period / interval) if period else ())]
     blocks = _blocks(len(times))
     fit = fit_variances(shapes, times[blocks], values[blocks], pieces[blocks], least_noise)
-    # What has not been seen is not ruled out: the slowest rung gets what the data would allow.
     variances = fit.variances.copy()
-    variances[len(ladder) - 1] += fit.errors[len(ladder) - 1]
+    if not steady:
+        variances[len(ladder) - 1] += fit.errors[len(ladder) - 1]
 
     shares = (variances / fit.prediction_sd**2).tolist()
     parts = [shape * Constant(share) for shape, share in zip(shapes, shares, strict=True) if share]

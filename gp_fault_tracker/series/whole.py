@@ -29,19 +29,26 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
         return Cleaned.healthy(values)
     counts = [int(share * len(times)) for share in _OPENINGS]
     openings = (
-        learn_scales(times[:n], values[:n], period) for n in counts if n >= _SHORTEST_OPENING
+        learn_scales(times[:n], values[:n], period, steady=True)
+        for n in counts
+        if n >= _SHORTEST_OPENING
     )
     scales = best_scales(scales, openings, times, values).cautious()
     stride = stride_for(len(times))
     model = fault_model(scales, watched_span(times), stride)
-    readings = take_readings(times, values, scales, stride)
+    readings = take_readings(times, values, scales, stride, hindsight=True)
 
-    bank, lineage, alarm = RobustBank(model, scales), Lineage(model), []
+    bank, lineage, alarm, squares = RobustBank(model, scales), Lineage(model), [], []
     for _ in bank.read(readings):
         lineage.note(bank)
         alarm.append(bank.fault_probability())
-    history = lineage.history()
+        so_far = bank.moments(model.fault_rows)
+        squares.append((so_far.mean**2 + so_far.covariance).item() / max(alarm[-1], 1e-300))
+    history, probability = lineage.history(), lineage.fault_probability()
     fault, sd = scales.unit * smooth(RobustBank(model, scales), readings, history)
+    # The history may be wrong: a listed fault may not be there, and an unlisted one may.
+    unlisted = probability * np.maximum(squares, 0.0) * scales.unit**2
+    doubt = np.where(sd > 0, (1 - probability) * (fault**2 + unlisted), unlisted)
 
     def filled(column: Array) -> Array:
         return np.asarray(np.interp(np.arange(len(times)), readings.samples, column))
@@ -49,7 +56,7 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
     return Cleaned(
         observed=values,
         fault=filled(fault),
-        fault_sd=filled(sd),
-        p_fault=filled(lineage.fault_probability()),
+        fault_sd=filled(np.sqrt(sd**2 + doubt)),
+        p_fault=filled(probability),
         episodes=list_episodes(history, times[readings.samples], fault, sd, np.array(alarm)),
     )

@@ -139,6 +139,15 @@ def clean_real(path):
     return raw.times, raw.values - right.values, clean(raw.times, raw.values)
 
 
+@pytest.mark.parametrize("peak", [600, 700])
+def test_a_slow_drift_that_outgrows_the_signal_is_not_taken_for_a_bias_at_its_reset(peak):
+    k, rng = np.arange(1000), np.random.default_rng(5)
+    fault = np.interp(k, [400, peak], [0, 4]) * (k < 700)
+    result = clean(k, np.sin(k / 6) + rng.normal(0, 0.05, len(k)) + fault)
+    assert rms(result.fault - fault) < 0.3 * rms(fault)
+    assert not result.fault[700:].any()
+
+
 def test_a_real_bias_is_removed_with_no_alarm_before_it(data):
     _, fault, result = clean_real(data / "series/ph_bias.csv")
     assert rms(result.fault - fault) <= 0.25 * rms(fault)
@@ -148,4 +157,5 @@ def test_a_real_bias_is_removed_with_no_alarm_before_it(data):
 def test_a_real_drift_is_lessened_and_its_reset_found(data):
     times, fault, result = clean_real(data / "series/ph_drift.csv")
     assert rms(result.fault - fault) < rms(fault)
+    assert (result.fault_sd[fault > 0.05] > 0.005).all()
     assert [each.ended for each in result.episodes] == [times[np.diff(fault).argmin() + 1]]
