@@ -33,7 +33,7 @@ class Tuning:
     """
 
     iterations: int = 20
-    scale: float = 0.01
+    scale: float = 0.005
     match_sd: float = 0.015
     wander: float = 0.02
     threshold: float = 0.03

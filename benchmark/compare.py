@@ -16,7 +16,7 @@ from benchmark.tables import number, print_table
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.sim.knocks import Knock
 
-TUNINGS = {Kalman: Tuning(), Imm: Tuning()}
+TUNINGS = {Kalman: Tuning(iterations=40, threshold=0.045), Imm: Tuning()}
 GRID = {
     "iterations": (10, 20, 40),
     "scale": (0.005, 0.01, 0.02),
