@@ -32,10 +32,10 @@ _FASTEST_DRIFT = 10.0
 _DRIFTS, _JOLTS, _RECOVERIES = 0.05, 0.6, 3.0
 """Per horizon. Recoveries are the most frequent, because most faults are temporary."""
 CREEP = 0.3
-"""Drifts of each size that are as slow as the horizon itself. Most sensors creep, and only because
+"""Drifts per horizon that are as slow as the horizon itself. Most sensors creep, and only because
 it is expected can a recalibration be told from the start of a bias."""
-_CREEP_SIZES = (1, 6)
-"""A creep may hide in the signal's own wandering, or leave it far behind."""
+_FAR_CREEP = 6.0
+"""A creep that leaves the signal far behind. Only on a steady signal is that no wandering."""
 _JOLT_UPSETS, _RESET_UPSETS = 0.02, 0.8
 """Whoever resets a drifting sensor usually disturbs what it measures. A bias comes and goes by
 itself, and seldom does."""
@@ -50,8 +50,9 @@ def fault_model(
     fastest = _FASTEST_DRIFT * stride
     # Lengths, scales and rates. The middle drift is larger, so that it also covers steep ramps.
     middle = math.sqrt(fastest * horizon)
-    drifts = [(fastest, size, _DRIFTS), (middle, 3 * size, _DRIFTS)]
-    drifts += [(horizon, multiple * size, creep) for multiple in _CREEP_SIZES]
+    drifts = [(fastest, size, _DRIFTS), (middle, 3 * size, _DRIFTS), (horizon, size, creep)]
+    if scales.steady:
+        drifts.append((horizon, _FAR_CREEP * size, creep))
     # Scales and their shares: jumps of every order of magnitude occur, the huge ones seldom.
     jolts = ((math.sqrt(size), 0.2), (size, 0.65), (15 * size, 0.13), (3000 * size, 0.02))
     prior = FaultPrior(

@@ -7,6 +7,7 @@ is known. Only their variances are learnt, so there is no starting guess to go w
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +28,9 @@ _BLOCK, _BLOCKS, _THINNING = 64, 8, 6
 """The likelihood is that of up to 8 blocks of 64 samples at each stride 1, 6, 36 and so on, which
 sees every time scale at a cost that barely grows with the series."""
 
+_SETTLING, _SETTLED = 8, 2.5
+"""A signal has settled if a lag 8 times as long raises its variogram by less than this factor."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scales:
@@ -35,7 +39,7 @@ class Scales:
     ``unit`` is about the error in predicting one sample, and time is counted in ``interval``, the
     usual time between samples. In those units the signal strays by ``spread`` over the series, and
     its liveliest part moves by ``swing`` within the time ``memory``. ``jitter`` and ``gustiness``
-    are as in ``steps``.
+    are as in ``steps``. A ``steady`` signal has no slow wandering.
     """
 
     level: float
@@ -48,6 +52,7 @@ class Scales:
     memory: float
     jitter: float
     gustiness: float
+    steady: bool = False
 
     def cautious(self) -> Scales:
         """Return the scales of the signal in its gusts."""
@@ -57,11 +62,12 @@ class Scales:
 
 
 def learn_scales(
-    times: Array, values: Array, period: float | None = None, *, steady: bool = False
+    times: Array, values: Array, period: float | None = None, *, opening: bool = False
 ) -> Scales | None:
     """Return the scales of sorted samples without gaps, or None if they are too few or constant.
 
-    Slow wandering that these samples could not have shown is allowed for, unless ``steady``.
+    Slow wandering that these samples could not have shown is allowed for. An ``opening`` will be
+    judged against the rest of the series, so if it has long settled, it is taken at its word.
     """
     intervals = np.diff(times)
     if len(times) < FEWEST_SAMPLES or not intervals.any() or not np.diff(values).any():
@@ -84,6 +90,9 @@ def learn_scales(
     blocks = _blocks(len(times))
     fit = fit_variances(shapes, times[blocks], values[blocks], pieces[blocks], least_noise)
     variances = fit.variances.copy()
+    rungs = (rung * Constant(v) for rung, v in zip(ladder, variances, strict=False) if v)
+    early, late = _variogram(rungs, fit.noise_variance, np.array([span / _SETTLING, span]))
+    steady = opening and bool(late < _SETTLED * early)
     if not steady:
         variances[len(ladder) - 1] += fit.errors[len(ladder) - 1]
 
@@ -102,6 +111,7 @@ def learn_scales(
         memory=memory,
         jitter=jitter,
         gustiness=steps.gustiness(values, jumped),
+        steady=steady,
     )
 
 
@@ -128,12 +138,17 @@ def _blocks(count: int) -> Indices:
     return np.array(blocks)
 
 
-def _extent(parts: list[Kernel], noise: float, span: float) -> tuple[float, float, float]:
-    """Return ``spread``, ``swing`` and ``memory``, which are read off the variogram."""
-    lags = np.geomspace(1.0, span, 200)
+def _variogram(parts: Iterable[Kernel], noise: float, lags: Array) -> Array:
     variogram = np.full(len(lags), noise)
     for part in parts:
         variogram += part(0.0)[0] - part(0.0, lags)[0]
+    return variogram
+
+
+def _extent(parts: list[Kernel], noise: float, span: float) -> tuple[float, float, float]:
+    """Return ``spread``, ``swing`` and ``memory``, which are read off the variogram."""
+    lags = np.geomspace(1.0, span, 200)
+    variogram = _variogram(parts, noise, lags)
     pairs = lags * (span - lags)  # How many pairs of samples each of these uneven lags stands for.
     liveliest = np.argmax(variogram / lags)
     spread = math.sqrt(np.average(variogram, weights=pairs))

@@ -29,7 +29,7 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
         return Cleaned.healthy(values)
     counts = [int(share * len(times)) for share in _OPENINGS]
     openings = (
-        learn_scales(times[:n], values[:n], period, steady=True)
+        learn_scales(times[:n], values[:n], period, opening=True)
         for n in counts
         if n >= _SHORTEST_OPENING
     )
