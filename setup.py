@@ -48,6 +48,8 @@ setup(
         "matplotlib>=3.6",
         "PyYAML>=5.4",
         "rosbags>=0.11",
+        "lz4",
+        'backports.zstd; python_version < "3.14"',
         "tqdm>=4.57",
         # edfio needs a newer NumPy than Humble has, and pip would replace the robot's own.
         'edfio>=0.4; python_version >= "3.11"',
