@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmark.eeg import simulate_eeg
+from benchmark.real import data_folder
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.series.blinks.removal import remove_blinks
 
@@ -81,7 +81,7 @@ def score(case: Case, *, online: bool) -> str:
 def main() -> None:
     """Print one table for the whole file and one for ``--online``."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=os.environ.get("GP_FAULT_TRACKER_DATA"))
+    parser.add_argument("--data", type=Path, default=data_folder())
     data = parser.parse_args().data
     if data is None:
         print("Real recordings are skipped: give --data or set GP_FAULT_TRACKER_DATA.")

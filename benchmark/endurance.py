@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -14,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmark import scenes
+from benchmark.command import measure_command
 from benchmark.tables import print_table, run_parts
 from gp_fault_tracker import Tracker
 from gp_fault_tracker.io.bag_writer import write_bag
@@ -66,15 +65,8 @@ def replay() -> None:
         for count in (10_000, 100_000):
             bag = Path(folder) / str(count)
             write_bag(bag, (scan for scan, _ in islice(knocked_for_ever(), count)))
-            command = [sys.executable, "-m", "gp_fault_tracker", "replay", bag, "--out", folder]
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-            _, process.returncode, usage = os.wait4(process.pid, 0)
-            if process.returncode:
-                raise SystemExit("replay failed")
-            rows.append(
-                [count, f"{time.perf_counter() - start:.1f}", f"{usage.ru_maxrss / 1e3:.0f}"]
-            )
+            seconds, megabytes = measure_command("replay", bag, "--out", folder)
+            rows.append([count, f"{seconds:.1f}", f"{megabytes:.0f}"])
     print_table("replay", ["scans", "seconds", "peak MB"], rows)
 
 

@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +11,9 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
+from benchmark.command import measure_command
+from benchmark.paper.common import rms
+from benchmark.real import data_folder
 from gp_fault_tracker import (
     SquaredExponential,
     bias_kernel,
@@ -24,12 +23,12 @@ from gp_fault_tracker import (
     sample,
 )
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.io.dates import DAY
 from gp_fault_tracker.io.table import read_table
 
 PRIORS = ("bias", "drift", "drift then bias")
 NOISE_VARIANCE = 0.001
 """The paper's. It gives no other scale, so the rest are ours."""
-DAY = 86_400.0
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,6 @@ class Score:
     error_left: float
     covered: float
     covered_in_fault: float
-
-
-def rms(values: Array) -> float:
-    """Return the root mean square."""
-    return float(np.sqrt(np.mean(np.square(values))))
 
 
 def paper_draw(prior: str, seed: int) -> tuple[Array, Array, Array]:
@@ -141,26 +135,14 @@ def report_speed(arguments: argparse.Namespace) -> None:
             table = Path(folder) / "series.csv"
             np.savetxt(table, np.c_[60 * k, values], "%.3f", ",", header="t,y", comments="")
             for mode in arguments.modes:
-                seconds, megabytes = _run(table, ["--online"] if mode == "online" else [])
+                words = ["clean", table, "--time", "t", "--column", "y", "--out", folder]
+                seconds, megabytes = measure_command(*words, *["--online"] * (mode == "online"))
                 found = read_table(table.with_name("cleaned.csv"), time="time", column="fault")
                 left = rms(found.values - fault) / rms(fault)
                 print(
                     f"| {count} | {mode} | {seconds:.0f} | {megabytes:.0f} | {left:.0%} |",
                     flush=True,
                 )
-
-
-def _run(table: Path, options: list[str]) -> tuple[float, float]:
-    """Return the seconds and the peak megabytes of one run of the command."""
-    words = ["clean", str(table), "--time", "t", "--column", "y", "--out", str(table.parent)]
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "gp_fault_tracker", *words, *options]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
 PARTS = {
@@ -175,7 +157,7 @@ def main() -> None:
     """Print the tables of docs/series.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parser.add_argument("--data", type=Path, default=os.environ.get("GP_FAULT_TRACKER_DATA"))
+    parser.add_argument("--data", type=Path, default=data_folder())
     parser.add_argument("--draws", type=int, default=100)
     parser.add_argument(
         "--modes", nargs="+", choices=("online", "whole"), default=["online", "whole"]
