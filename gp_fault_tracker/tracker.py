@@ -116,7 +116,7 @@ class Tracker:
             self.room, self._learner = None, Learner()
             self.reset()
             if self.gate.broke == "scanner":
-                self._reference = None
+                self._reference = None  # Also if the file turns out to be unreadable.
                 self._reference = self.reference_file.load()
         if self._reference is None:
             self._reference = self._learner.add(sweep, self._settings.reference.learn_time)

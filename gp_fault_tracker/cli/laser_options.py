@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from gp_fault_tracker.atomic import protect_input
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.bag_folder import METADATA
 from gp_fault_tracker.io.recording import Recording, open_recording
 from gp_fault_tracker.io.settings_file import load_settings
 from gp_fault_tracker.laser.scan import Scan
@@ -49,7 +50,7 @@ def read_recording(arguments: argparse.Namespace, *outputs: Path) -> Recording:
     for source in (
         arguments.input,
         *recording.files,
-        *(file.parent / "metadata.yaml" for file in recording.files),
+        *(file.parent / METADATA for file in recording.files),
     ):
         protect_input(source, *outputs)
     return recording

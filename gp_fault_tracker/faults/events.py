@@ -96,10 +96,9 @@ class EventLog:
 
 def _onset(history: History, after: float, default: float) -> float:
     """Return when the last unbroken run of motion began, if that is later than ``after``."""
-    onset = default
     for time, change in reversed(history):
         if time <= after or change.regime == HEALTHY:
             break
         if change.kind in ("drift", "jolt"):
             return time
-    return onset
+    return default

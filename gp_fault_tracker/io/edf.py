@@ -23,9 +23,10 @@ def is_edf(path: Path) -> bool:
         return True
     try:
         # A pipe can be read only once, and that is left to the table reader.
-        return path.is_file() and _header(path).startswith(_EDF) and b"\n" not in _header(path)
+        header = _header(path) if path.is_file() else b""
     except OSError:
         return False
+    return header.startswith(_EDF) and b"\n" not in header
 
 
 def read_edf(path: Path, channel: str) -> Series:
@@ -59,9 +60,10 @@ def _header(path: Path) -> bytes:
 
 
 def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
-    if _header(path).startswith(_BDF):
+    header = _header(path)
+    if header.startswith(_BDF):
         raise InputError("this is BDF, which is not read; export it as EDF or CSV")
-    if not _header(path).startswith(b"0"):
+    if not header.startswith(b"0"):
         raise InputError("this is not an EDF file")
     try:
         import edfio  # Not at the top: rosdep does not install it, and tables must work without.

@@ -76,10 +76,11 @@ class Learner:
 
     def add(self, sweep: Sweep, duration: float) -> Reference | None:
         """Take one more scan, and return the reference if it is now known."""
-        if self._sweeps and _view(sweep) > 2 * _view(self._sweeps[0]) + _OPENING:
+        view = _view(sweep)
+        if self._sweeps and view > 2 * _view(self._sweeps[0]) + _OPENING:
             self._sweeps, self._sighted = [], 0
         self._sweeps.append(sweep)
-        self._sighted += _view(sweep) > 0
+        self._sighted += view > 0
         del self._sweeps[:-_MAX_SCANS]
         if sweep.time - self._sweeps[0].time < duration and len(self._sweeps) < _MAX_SCANS:
             return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.io.dates import DAY
 from gp_fault_tracker.io.table import Series
+from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.series.result import Cleaned
 
 _OBSERVED, _CLEANED, _FAULT = "#b0b0b0", "#0072b2", "#d55e00"
@@ -55,9 +55,7 @@ def draw_series(path: Path, series: Series, result: Cleaned, *, title: str) -> N
     for axes in (signal, fault, probability):
         axes.spines[["top", "right"]].set_visible(False)
         axes.margins(x=0)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script with no font.
-        figure.savefig(path, format="png")
+    save_png(figure, path)
 
 
 def _band(axes: Axes, times: Array, low: Array, high: Array, label: str | None = None) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +16,7 @@ from matplotlib.patches import Patch
 from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.estimate import Estimate, ellipse
 from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.sim.world import Truth
 
 _CORRECTED, _RAW, _BAND, _ROOM, _SECOND = "#0072b2", "#d55e00", "#b5d6ea", "#555555", "#009e73"
@@ -47,9 +47,7 @@ def draw_track(
     plan.set_title(title, loc="left", parse_math=False)
     _draw_plan(plan, estimates, room, lab, truth)
     _draw_fault([figure.add_subplot(grid[row, 1]) for row in range(3)], estimates, truth)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script with no font.
-        figure.savefig(path, format="png")
+    save_png(figure, path)
 
 
 def _draw_plan(

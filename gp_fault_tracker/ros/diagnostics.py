@@ -79,10 +79,9 @@ class Diagnostics:
         message = "; ".join(filter(None, (describe_state(self.estimate), problem)))
         if state == "lost":
             return DiagnosticStatus.ERROR, message
-        return DiagnosticStatus.WARN if problem or state in (
-            "drift",
-            "bias",
-        ) else DiagnosticStatus.OK, message
+        if problem or state in ("drift", "bias"):
+            return DiagnosticStatus.WARN, message
+        return DiagnosticStatus.OK, message
 
     def _other_scan_topics(self) -> str:
         topics = [
