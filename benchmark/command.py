@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import os
+import re
 import subprocess
 import sys
 import time
 
+# The child reports its own peak, because the one that wait4 gives starts from the parent's.
+_CHILD = """
+from gp_fault_tracker.cli.main import main
+status = main()
+print(open("/proc/self/status").read())
+raise SystemExit(status)
+"""
+
 
 def measure_command(*words: object) -> tuple[float, float]:
     """Return the seconds and the peak megabytes of ``gp-fault-tracker WORDS``."""
-    command = [sys.executable, "-m", "gp_fault_tracker", *map(str, words)]
     start = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    output = subprocess.check_output([sys.executable, "-c", _CHILD, *map(str, words)], text=True)
+    return time.perf_counter() - start, int(re.search(r"VmHWM:\s*(\d+)", output)[1]) / 1024
