@@ -10,7 +10,7 @@ demo: $(VENV)/.ready
 
 # A sourced ROS brings pytest plugins of its own, which need not suit this environment's pytest.
 test: $(VENV)/.ready
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest $(TESTS)
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest -p xdist.plugin -n 2 --dist loadfile $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -57,7 +57,7 @@ setup(
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
         "ros-jazzy": ros_wheels("ros-jazzy", "7.1.6", "5.3.6"),
-        "test": ["pytest>=7", "hypothesis>=6"],
+        "test": ["pytest>=7", "pytest-xdist", "hypothesis>=6"],
         "dev": ["ruff==0.17.7", "mypy==2.4.1", "types-PyYAML", "types-tqdm", "filterpy"],
     },
     entry_points={

@@ -14,12 +14,12 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from scipy.spatial import cKDTree
 
 from gp_fault_tracker import Estimate, Gaussian, Scan, Settings, Target
-from gp_fault_tracker.laser.background import Background
-from gp_fault_tracker.laser.gate import Gate
-from gp_fault_tracker.laser.joint_filter import LONE_LEG
-from gp_fault_tracker.laser.people import People
-from gp_fault_tracker.laser.pose import TO_METRES, Pose, as_xy
-from gp_fault_tracker.laser.reference import Learner, Reference
+from gp_fault_tracker.laser.mapping.background import Background
+from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.people.tracks import People
+from gp_fault_tracker.laser.registration.learner import Learner
+from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose, as_xy
+from gp_fault_tracker.laser.scans.validator import ScanValidator
 
 SETTINGS = Settings()
 
@@ -166,54 +166,57 @@ class Baseline:
 
     def __init__(self, kind: type[Kalman | Imm], tuning: Tuning, *, correct: bool = True) -> None:
         self._tuning, self._correct, self._filter = tuning, correct, kind(tuning)
-        self._gate, self._learner, self._people = Gate(), Learner(), People()
+        self._validator, self._learner, self._people = ScanValidator(), Learner(), People()
         self._matcher = None
 
     def update(self, scan: Scan) -> Estimate | None:
         """Take the next scan."""
-        sweep = self._gate.admit(scan, SETTINGS.scan)
-        if sweep is None:
+        accepted = self._validator.accept(scan, SETTINGS.scan)
+        if accepted is None:
             return None
-        common = {"stamp_ns": sweep.stamp_ns, "frame_id": sweep.frame_id}
+        normalised = accepted.scan
+        common = {"stamp_ns": normalised.stamp_ns, "frame_id": normalised.frame_id}
         if self._matcher is None:
-            if reference := self._learner.add(sweep, SETTINGS.reference.learn_time):
+            if reference := self._learner.add(normalised, SETTINGS.reference.learn_time):
                 self._matcher, self._background = (
                     Matcher(reference, self._tuning),
                     Background(reference),
                 )
-            self._time = sweep.time
+            self._time = normalised.time
             return Estimate(
                 **common,
                 state="learning",
                 p_fault=0.0,
                 fault=Gaussian(np.zeros(3), np.zeros((3, 3))),
             )
-        interval, self._time = sweep.time - self._time, sweep.time
+        interval, self._time = normalised.time - self._time, normalised.time
         match, people, background = (
-            self._matcher.match(as_xy(sweep.returns)),
+            self._matcher.match(as_xy(normalised.returns)),
             self._people,
             self._background,
         )
         pose, last_id = Pose.of(self._matcher.pose), people.track_id
-        foreground = background.foreground(sweep, pose, SETTINGS.target.clearance)
-        body = people.associate(sweep, foreground, pose, SETTINGS)
-        people.settle(sweep, pose, SETTINGS.target)
+        foreground = background.foreground(normalised, pose, SETTINGS.target.clearance)
+        sighting = people.associate(normalised, foreground, pose, SETTINGS)
+        positions = people.update(normalised, pose, SETTINGS.target)
         if background.is_at(pose):
-            background.learn(sweep, interval, people.positions, SETTINGS.reference.absorb_time)
+            background.learn(normalised, interval, positions, SETTINGS.reference.absorb_time)
         elif match is not None:
-            background.move_to(sweep, pose, foreground, people.positions)
+            background.move_to(normalised, pose, foreground, positions)
 
         if people.track_id != last_id:
-            self._filter.start_track(pose.apply(body.centre) if self._correct else body.centre)
-        variance = SETTINGS.target.noise_variance * (1 if body and body.whole else LONE_LEG)
+            self._filter.start_track(
+                pose.apply(sighting.centre) if self._correct else sighting.centre
+            )
+        variance = sighting.variance if sighting else 1.0
         path, fault, alarm = self._filter.step(
-            interval, match if self._correct else None, body and body.centre, variance
+            interval, match if self._correct else None, sighting and sighting.centre, variance
         )
         target = None
-        if people.target and sweep.time - people.target.seen <= SETTINGS.target.coast_time:
+        if people.has_target(normalised.time, SETTINGS.target):
             target = Target(
                 track_id=people.track_id,
-                frame_id=sweep.frame_id,
+                frame_id=normalised.frame_id,
                 state=path,
                 observed=None,
                 offset=np.zeros(2),

@@ -13,7 +13,7 @@ import numpy as np
 from benchmark.eeg import simulate_eeg
 from benchmark.real import data_folder
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.series.blinks.removal import remove_blinks
+from gp_fault_tracker.eeg.removal import remove_blinks
 
 _PEAKS = (3.0, 7.5, 9.0, 14.0, 14.5, 20.0, 24.0, 27.5)
 _GONE = 1.0

@@ -15,8 +15,8 @@ from benchmark import scenes
 from benchmark.command import measure_command
 from benchmark.tables import print_table, run_parts
 from gp_fault_tracker import Tracker
-from gp_fault_tracker.io.bag_writer import write_bag
-from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_scene
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gp_fault_tracker import Scan, Settings, Tracker
-from gp_fault_tracker.laser.sweep import FAR, clean_ranges
+from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
 from gp_fault_tracker.sim.world import Truth
 
-WARM_UP, SETTLING = 3.0, 2.0
+WARM_UP, AFTER_MOVING = 3.0, 2.0
 ELLIPSE_95 = 5.991
 
 
@@ -42,7 +42,7 @@ class Run:
         """The scored scans more than 2 s after the scanner last moved."""
         moved = np.r_[False, np.diff(self.true_fault, axis=0).any(axis=1)]
         last = np.maximum.accumulate(np.where(moved, self.time, -np.inf))
-        return self.scored & (self.time - last > SETTLING)
+        return self.scored & (self.time - last > AFTER_MOVING)
 
     def fault_error(self, rows: np.ndarray | None = None) -> tuple[float, float]:
         """Return the RMS error of the fault, by default at rest, in centimetres and degrees."""

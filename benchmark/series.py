@@ -23,8 +23,8 @@ from gp_fault_tracker import (
     sample,
 )
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.io.dates import DAY
-from gp_fault_tracker.io.table import read_table
+from gp_fault_tracker.io.tables.dates import DAY
+from gp_fault_tracker.io.tables.table import read_table
 
 PRIORS = ("bias", "drift", "drift then bias")
 NOISE_VARIANCE = 0.001

@@ -13,12 +13,13 @@ from scipy.linalg import cho_factor, cho_solve
 from benchmark.baselines import Imm, Matcher, Tuning
 from benchmark.tables import print_table
 from gp_fault_tracker import Matern, Settings, Tracker, drift_then_bias_kernel
-from gp_fault_tracker.laser.bodies import Body
-from gp_fault_tracker.laser.joint_filter import JointFilter
-from gp_fault_tracker.laser.matching import Match
-from gp_fault_tracker.laser.pose import Pose, as_xy
-from gp_fault_tracker.laser.priors import path_kernel
-from gp_fault_tracker.laser.reference import Learner
+from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
+from gp_fault_tracker.laser.estimation.priors import path_kernel
+from gp_fault_tracker.laser.people.tracks import Sighting
+from gp_fault_tracker.laser.registration.learner import Learner
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.scans.pose import Pose, as_xy
+from gp_fault_tracker.laser.scans.validator import ScanValidator
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 
@@ -53,11 +54,11 @@ def icp_and_imm() -> Job:
     """Time only the baseline's matching and filtering. Finding the person is given to it free."""
     runs = []
     for seed in range(SEEDS):
-        tracker, learner, reference, inputs = Tracker(), Learner(), None, []
+        validator, learner, reference, inputs = ScanValidator(), Learner(), None, []
         for scan, truth in random_scene(seed).play():
-            tracker.update(scan)
-            reference = reference or learner.add(tracker.sweep, 1.5)
-            inputs.append((as_xy(tracker.sweep.returns), truth.fault.undo(truth.people[0])))
+            normalised = validator.accept(scan, Settings().scan).scan
+            reference = reference or learner.add(normalised, 1.5)
+            inputs.append((as_xy(normalised.returns), truth.fault.undo(truth.people[0])))
         runs.append((reference, inputs[40:]))
 
     def run(reference, inputs) -> np.ndarray:
@@ -69,18 +70,17 @@ def icp_and_imm() -> Job:
 
 def filter_alone() -> tuple[Job, int]:
     """Time the bank at its busiest, in a drift, and return its mean number of hypotheses."""
-    tolerance, sizes = np.full(3, 0.01), []
+    sizes = []
 
     def run() -> np.ndarray:
-        joint = JointFilter(Settings(), 0)
+        joint = JointFilter(Settings())
 
         def step(index: int) -> None:
             match = Match(Pose(0.0, 0.0, 0.1 * math.sin(index / 25)), np.eye(3), np.full(3, 4e-6))
             joint.step(
-                40_000_000 * index, match, Body(2 + 1j * math.sin(index / 25), 0.3, True, (0,))
+                40_000_000 * index, match, Sighting(1, 2 + 1j * math.sin(index / 25), 1e-3, True, 1)
             )
-            joint.posterior(tolerance)
-            sizes.append(len(joint.bank.weights))
+            sizes.append(len(joint._bank.weights))
 
         return timed(step, list(range(1, 500)))
 

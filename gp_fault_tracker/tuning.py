@@ -7,20 +7,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import minimize
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.laser.joint_filter import LONE_LEG
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.priors import path_kernel
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.gp.regression import log_marginal_likelihood
+from gp_fault_tracker.laser.estimation.priors import path_kernel
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import DECLARATIONS, Settings, TargetSettings
 from gp_fault_tracker.tracker import Tracker
 
 TUNED = ("scale", "length_scale", "noise_variance")
-MIN_SIGHTINGS, _MAX_SIGHTINGS = 30, 6000
-"""Fewer cannot fix three numbers, and more no longer change them."""
+MIN_SIGHTINGS = 30
+"""Fewer cannot fix three numbers."""
+_MAX_SIGHTINGS = 6000
+"""More no longer change them."""
 _BLOCK = 300
 """Sightings in one dense matrix. Blocks count as independent, so the cost is linear."""
 
@@ -37,13 +38,15 @@ class Sightings:
 def collect_sightings(scans: Iterable[Scan], settings: Settings) -> list[Sightings]:
     """Track a recording, and keep where the target was seen, corrected for the fault."""
     tracker = Tracker(settings.updated({"reference.path": ""}))
+    lab = Pose(*settings.lab.pose)
     tracks: dict[int, list[tuple[float, ...]]] = {}
     for scan in scans:
-        estimate, person = tracker.update(scan), tracker.people.target
-        if estimate and estimate.target and person and person.body:
-            at = Pose.of(estimate.fault.mean).apply(person.body.centre)
-            row = (estimate.stamp_ns * 1e-9, at.real, at.imag, 1 if person.body.whole else LONE_LEG)
-            tracks.setdefault(estimate.target.track_id, []).append(row)
+        estimate = tracker.update(scan)
+        if estimate and (target := estimate.target) and target.observed is not None:
+            at = Pose.of(estimate.fault.mean).apply(lab.undo(complex(*target.observed)))
+            noise = target.observed_variance / settings.target.noise_variance
+            row = (estimate.stamp_ns * 1e-9, at.real, at.imag, noise)
+            tracks.setdefault(target.track_id, []).append(row)
             if sum(map(len, tracks.values())) >= _MAX_SIGHTINGS:
                 break
     blocks = []
@@ -61,13 +64,12 @@ def count(blocks: Sequence[Sightings]) -> int:
 
 def log_likelihood(blocks: Sequence[Sightings], target: TargetSettings) -> float:
     """Return the log marginal likelihood of the sightings, per sighting."""
-    kernel, total = path_kernel(target), 0.0
-    for block in blocks:
-        noise = np.diag(target.noise_variance * block.noise)
-        root = cholesky(kernel(block.times) + noise, lower=True)
-        white = solve_triangular(root, block.positions, lower=True)
-        total -= (white**2).sum() / 2 + 2 * np.log(np.diag(root)).sum()
-    return float(total) / count(blocks) - math.log(math.tau)
+    kernel, noise = path_kernel(target), target.noise_variance
+    total = sum(
+        log_marginal_likelihood(block.times, block.positions, kernel, noise * block.noise)
+        for block in blocks
+    )
+    return total / count(blocks)
 
 
 def tune(blocks: Sequence[Sightings], settings: Settings) -> Settings:

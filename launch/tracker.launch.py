@@ -121,7 +121,7 @@ def text(value):
 
 def recorded_frame(given):
     """Return the frame of the first scan that will be played."""
-    from gp_fault_tracker.laser.sweep import frame_of
+    from gp_fault_tracker.laser.scans.normalised import frame_of
     from gp_fault_tracker.ros.player_node import open_scans
 
     return frame_of(next(iter(open_scans(given["bag"], given["bag_topic"]))))

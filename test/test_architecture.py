@@ -1,9 +1,10 @@
-"""Imports point one way, and the node and the library load only what they need."""
+"""Imports point one way, the shells keep to the tracker's public members, and little is loaded."""
 
 import ast
 import re
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -12,18 +13,43 @@ import gp_fault_tracker
 
 PACKAGE = Path(gp_fault_tracker.__file__).parent
 LAYERS = [
-    {"arrays", "atomic", "declaration", "errors", "settings", "threads", "__init__"},
+    {"arrays", "errors", "threads", "__init__", "__version__"},
+    {"atomic", "declaration"},
+    {"settings"},
     {"gp"},
-    {"laser", "faults"},
-    {"tracker", "estimate", "tuning", "series"},
-    {"report", "io", "sim"},
-    {"cli", "ros", "__main__"},
+    {"faults"},
+    {"series", "eeg"},
+    {"laser.__init__", "laser.scans"},
+    {"laser.mapping"},
+    {"laser.registration"},
+    {"laser.people"},
+    {"laser.estimation"},
+    {"estimate"},
+    {"tracker"},
+    {"tuning"},
+    {"io.recordings", "io.tables"},
+    {"io"},
+    {"sim"},
+    {"report"},
+    {"ros"},
+    {"cli"},
+    {"__main__"},
 ]
-LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+LEVEL = {room: level for level, rooms in enumerate(LAYERS) for room in rooms}
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(path.read_text())
+    for path in PACKAGE.rglob("*.py")
+}
+LIBRARY_PAGE = (PACKAGE.parent / "docs" / "library.md").read_text(encoding="utf-8")
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+def room_of(module):
+    parts = module.split(".")
+    return next(room for room in (".".join(parts[:2]), parts[0], None) if room in LEVEL)
+
+
+def imports(tree):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -31,14 +57,75 @@ def imports(path):
 
 
 def test_imports_point_down_and_only_ros_imports_ros():
-    for path in PACKAGE.rglob("*.py"):
-        room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for name in imports(path):
+    for module, tree in SOURCES.items():
+        room = room_of(module)
+        for name in imports(tree):
             top, _, rest = name.partition(".")
             if top == "gp_fault_tracker":
-                assert LEVEL.get(rest.split(".")[0], 0) <= LEVEL[room], f"{path} imports {name}"
+                other = room_of(rest)
+                assert other == room or LEVEL[other] < LEVEL[room], f"{module} imports {name}"
             if re.fullmatch(r"rclpy|\w+_(msgs|srvs|interfaces)", top):
-                assert room == "ros", f"{path} imports {name}"
+                assert room == "ros", f"{module} imports {name}"
+
+
+def test_above_the_tracker_no_stage_of_it_is_imported():
+    for module, tree in SOURCES.items():
+        if LEVEL[room_of(module)] > LEVEL["tuning"]:
+            stages = [name for name in imports(tree) if re.search(r"\.laser\.(?!scans)", name)]
+            assert not stages, module
+
+
+def documented(name):
+    """Return the members in the table under a class's heading in docs/library.md."""
+    section = LIBRARY_PAGE.split(f"### `{name}`")[1].split("\n#")[0]
+    cells = re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
+    return set(re.findall(r"`(\w+)", " ".join(cells)))
+
+
+def tracker_members(tree):
+    """Return the members read from a Tracker(...), or from any name that holds one."""
+
+    def name_of(node):
+        return getattr(node, "id", None) or getattr(node, "attr", None) or getattr(node, "arg", "")
+
+    def is_tracker(node):
+        made = isinstance(node, ast.Call) and name_of(node.func) == "Tracker"
+        return made or name_of(node) in holders
+
+    holders = set()
+    for node in sorted(ast.walk(tree), key=lambda node: getattr(node, "lineno", 0)):
+        if isinstance(node, ast.arg) and re.search(r"\bTracker\b", ast.unparse(node)):
+            holders.add(node.arg)
+        elif isinstance(node, ast.Assign):
+            sides = [getattr(side, "elts", [side]) for side in (node.targets[0], node.value)]
+            holders |= {name_of(a) for a, b in zip(*sides, strict=False) if is_tracker(b)}
+    attributes = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    return {node.attr for node in attributes if is_tracker(node.value)}
+
+
+def test_the_shells_use_only_the_documented_members_of_the_tracker():
+    used = {module: tracker_members(tree) for module, tree in SOURCES.items()}
+    assert "update" in used["cli.replay"] & used["ros.tracker_node"] & used["tuning"]
+    for module, members in used.items():
+        assert members <= documented("Tracker"), module
+
+
+def test_a_member_is_noticed_under_any_name():
+    code = "def f(a: Tracker):\n b, c = Tracker(), 1\n self.d = a\n a._p, b.q, self.d._r, c.s"
+    assert tracker_members(ast.parse(code)) == {"_p", "q", "_r"}
+
+
+def test_every_public_member_of_the_tracker_and_its_results_is_documented():
+    tracker = gp_fault_tracker.Tracker()
+    assert {name for name in dir(tracker) if not name.startswith("_")} == documented("Tracker")
+    for kind in (gp_fault_tracker.Estimate, gp_fault_tracker.Target):
+        assert {field.name for field in fields(kind)} == documented(kind.__name__)
+
+
+def test_there_is_one_constant_to_a_line():
+    for module, tree in SOURCES.items():
+        assignments = [node for node in tree.body if isinstance(node, ast.Assign)]
+        assert not [a.lineno for a in assignments if isinstance(a.targets[0], ast.Tuple)], module
 
 
 def loaded_by(statement):
@@ -57,7 +144,7 @@ def test_the_node_loads_no_recording_picture_or_series_code():
         if name.startswith("gp_fault_tracker.")
     }
     assert not loaded & {"rosbags", "matplotlib", "tqdm", "edfio", "scipy.optimize", "scipy.stats"}
-    assert not ours & {"series", "io", "report", "sim", "cli"}
+    assert not ours & {"series", "eeg", "io", "report", "sim", "cli"}
     assert {name for name in ours if name.startswith("gp.")} == {
         "gp.kernels",
         "gp.regression",

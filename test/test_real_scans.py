@@ -7,7 +7,7 @@ from benchmark import real
 from benchmark.scenes import move
 from benchmark.scores import track
 from gp_fault_tracker import Tracker
-from gp_fault_tracker.io.recording import open_recording
+from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.sim.knocks import Knock
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from benchmark import scenes
 from gp_fault_tracker import InputError, Settings, Tracker
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.report.history import History
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.sim.rooms import demo_scene
 
 SCANS = [scan for scan, _ in demo_scene().play()]
@@ -58,15 +58,33 @@ def test_laboratory_coordinates_move_the_target_and_not_the_fault():
     ],
 )
 def test_each_fault_is_one_event_with_its_times(scene, kinds):
-    tracker, history = Tracker(), History()
+    tracker, record = Tracker(), RunRecord()
     for scan, _ in scene.play():
-        history.add(tracker.update(scan), tracker.events.current)
-    assert [event.kind for event in history.events] == kinds
-    start, total = history.estimates[0].stamp_ns * 1e-9, np.zeros(3)
-    for event, knock in zip(history.events, scene.knocks, strict=False):
+        record.add(tracker.update(scan))
+    assert [event.kind for event in record.episodes] == kinds
+    start, total = record.estimates[0].stamp_ns * 1e-9, np.zeros(3)
+    for event, knock in zip(record.episodes, scene.knocks, strict=False):
         total += knock.by
         assert event.started - start == pytest.approx(knock.start, abs=0.4)
         assert (event.settled or event.ended) - start == pytest.approx(
             knock.start + knock.duration, abs=0.4
         )
-        assert Pose.of(event.size.mean).distance(Pose.of(total)) < 0.02
+        assert Pose.of(event.size).distance(Pose.of(total)) < 0.02
+
+
+def test_new_scales_reach_the_filter():
+    kept, retuned = Tracker(), Tracker()
+    for tracker in (kept, retuned):
+        after(SCANS[:100], tracker)
+    retuned.settings = retuned.settings.updated({"fault.min_yaw": 0.5, "target.scale": 20})
+    before, now = (after(SCANS[100:130], t).target.state.sd[2] for t in (kept, retuned))
+    assert now > 1.5 * before
+
+
+def test_the_room_and_the_restarts_are_reported():
+    tracker = Tracker()
+    assert tracker.room_points.shape == (0, 2)
+    restarts = [estimate.restart for scan in SCANS[:60] * 2 if (estimate := tracker.update(scan))]
+    assert restarts == [None] * 60 + ["time"] + [None] * 58
+    assert tracker.skipped == {"stamp jumped": 1}
+    assert tracker.room_points.max(axis=0) == pytest.approx([6.5, 4.1], abs=0.03)

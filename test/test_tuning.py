@@ -3,7 +3,7 @@ import pytest
 
 from benchmark.scenes import HALL
 from gp_fault_tracker import Matern, Settings, regress, tuning
-from gp_fault_tracker.io.recording import open_recording
+from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.sim.world import Scanner, Scene, Walker
 
 

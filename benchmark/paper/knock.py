@@ -9,13 +9,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Ellipse
 
-from benchmark.paper.common import BLUE, COVERAGE, ORANGE, Claim, panels, rms
+from benchmark.paper.common import BLUE, COVERAGE, GREY, ORANGE, Claim, panels, rms
 from benchmark.scores import ELLIPSE_95, Run, track
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.io.settings_file import load_settings
-from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import demo_scene, random_scene
 
@@ -29,7 +28,8 @@ KNOCKS = {
 """The demo's turn and shift, and a 40 cm shift alone, which is the paper's kind of fault."""
 _REMOVED = 0.25
 """A trajectory is recovered if at most this share of the error from ignoring the fault is left."""
-_ELLIPSE_EVERY = 20
+_ERROR_AXIS = 100
+"""Centimetres."""
 
 
 def _trackers(knock: Knock) -> dict[str, Settings]:
@@ -47,33 +47,30 @@ def _after(run: Run, knock: Knock) -> Run:
     return replace(run, position=np.where(at_rest, run.position, np.nan))
 
 
-def _draw(axes: Axes, title: str, run: Run, knock: Knock) -> None:
-    truth = run.people[:, 0]
-    axes.plot(-truth.imag, truth.real, color="black", linewidth=1, label="truth")
-    axes.plot(-run.position.imag, run.position.real, color=BLUE, label="estimate")
-    knocked = truth[np.searchsorted(run.time, knock.start)]
-    axes.plot(-knocked.imag, knocked.real, "o", color=ORANGE, label="knock")
-    for row in np.flatnonzero(~np.isnan(run.position))[::_ELLIPSE_EVERY]:
-        variances, directions = np.linalg.eigh(run.covariance[row])
-        (x, y), at = directions[:, 0], run.position[row]
-        width, height = 2 * np.sqrt(ELLIPSE_95 * variances)
-        angle = np.degrees(np.arctan2(x, -y))
-        axes.add_patch(
-            Ellipse((-at.imag, at.real), width, height, angle=angle, color=BLUE, alpha=0.25, lw=0)
+def _draw(axes: Axes, runs: list[Run], knock: Knock) -> None:
+    """Draw every walk that is scored, so that the picture cannot flatter the table."""
+    for index, run in enumerate(runs):
+        hide = "_" * bool(index)
+        radius = np.sqrt(ELLIPSE_95 * np.trace(run.covariance, axis1=1, axis2=2) / 2)
+        axes.fill_between(
+            run.time, 100 * radius, color=BLUE, alpha=0.12, lw=0, label=f"{hide}95% radius"
         )
-    axes.set(title=title, aspect="equal", xlim=(-3.2, 3.2), ylim=(0.5, 6))
+        error = 100 * np.abs(run.position - run.people[:, 0])
+        axes.plot(run.time, error, color=ORANGE, linewidth=0.9, label=f"{hide}error of one walk")
+    axes.axvline(knock.start, color=GREY, linewidth=1, label="knock")
+    axes.set_ylim(0, _ERROR_AXIS)
 
 
 def run(trials: int = 5, knocks: Mapping[str, Knock] = KNOCKS) -> tuple[Figure, list[Claim]]:
-    """Track the demo's walk, which is drawn, and further random ones through each knock."""
+    """Track the demo's walk and further random ones through each knock."""
     scenes = [_DEMO, *(random_scene(seed, _DEMO.duration) for seed in range(1, trials))]
-    (figure, grid), claims = panels(len(knocks), 4, 2.9), []
+    (figure, grid), claims = panels(len(knocks), 4, 2.5), []
     for (kind, knock), row in zip(knocks.items(), grid, strict=True):
         played = [list(replace(scene, knocks=[knock]).play()) for scene in scenes]
         for (name, settings), axes in zip(_trackers(knock).items(), row, strict=True):
             runs = [track(samples, Tracker(settings)) for samples in played]
-            _draw(axes, f"{kind}: {name}", runs[0], knock)
-            error = rms([_after(run, knock).target_error for run in runs])
+            errors = [_after(run, knock).target_error for run in runs]
+            error = rms(errors)
             covered = float(np.mean([_after(run, knock).coverage for run in runs]))
             measured = f"RMS error {error:.1f} cm; truth in the 95% ellipse {covered:.0%}"
             if name == "ignored":
@@ -83,8 +80,12 @@ def run(trials: int = 5, knocks: Mapping[str, Knock] = KNOCKS) -> tuple[Figure, 
                 text = f"Modelling a {kind} ({name}) recovers the trajectory"
                 holds = error <= _REMOVED * ignored and covered >= COVERAGE[0]
             claims.append(Claim(text, measured, holds))
-        row[0].set_ylabel("ahead of the scanner (m)")
+            verdict = "" if name == "ignored" else ", recovers" if holds else ", fails"
+            _draw(axes, runs, knock)
+            scores = f"{error:.1f} cm, {covered:.0%} inside{verdict}"
+            axes.set_title(f"{kind}: {name}\n{scores}", fontsize="medium")
+        row[0].set_ylabel("error (cm)")
     for axes in grid[-1]:
-        axes.set_xlabel("to its right (m)")
-    grid[0, 0].legend(frameon=False, fontsize="small", loc="center")
+        axes.set_xlabel("time (s)")
+    grid[0, -1].legend(frameon=False, fontsize="small")
     return figure, claims

@@ -82,7 +82,7 @@ def _simulate(kind: str, trials: int) -> tuple[Array, Array, Array, Array, Array
 
 
 def run(trials: int = 100) -> tuple[Figure, list[Claim]]:
-    """Score every draw of each kind, and draw the one whose improvement is the median."""
+    """Score every draw of each kind, and draw a typical one of those with a large fault."""
     (figure, grid), claims = panels(1, len(_KINDS), 3.0), []
     for kind, axes in zip(_KINDS, grid[0], strict=True):
         truths, faults, data, (mean, sd), (naive, naive_sd) = _simulate(kind, trials)
@@ -104,7 +104,10 @@ def run(trials: int = 100) -> tuple[Figure, list[Claim]]:
                 all(COVERAGE[0] <= share <= COVERAGE[1] for share in (covered, during)),
             ),
         ]
-        shown = np.argsort(ours / theirs)[trials // 2]
+        # A fault that happens to end near zero is a fair trial, but shows nothing in a picture.
+        last_size = np.array([abs(fault[np.flatnonzero(fault)[-1]]) for fault in faults])
+        visible = np.flatnonzero(last_size >= np.median(last_size))
+        shown = visible[np.argsort((ours / theirs)[visible])[len(visible) // 2]]
         axes.plot(_TIMES, data[shown], ".", color=ORANGE, markersize=3, label="observed")
         draw_estimate(axes, _TIMES, mean[shown], sd[shown], truths[shown])
         axes.set(title=kind, xlabel="time")

@@ -13,10 +13,10 @@ from gp_fault_tracker.cli.series_options import (
     read_series,
     write_results,
 )
+from gp_fault_tracker.eeg.removal import remove_blinks
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.edf import is_edf
-from gp_fault_tracker.io.table import Series
-from gp_fault_tracker.series.blinks.removal import remove_blinks
+from gp_fault_tracker.io.tables.edf import is_edf
+from gp_fault_tracker.io.tables.table import Series
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,10 +7,10 @@ import re
 
 from gp_fault_tracker.cli.series_options import add_series_arguments, read_series, write_results
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.series_csv import time_text
-from gp_fault_tracker.io.table import Series
+from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.io.tables.series_csv import time_text
+from gp_fault_tracker.io.tables.table import Series
 from gp_fault_tracker.series.clean import clean
-from gp_fault_tracker.series.result import Episode
 
 _SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800, "y": 31_557_600}
 _PERIOD = re.compile(rf"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*({'|'.join(_SECONDS)})\s*", re.I)
@@ -54,7 +54,7 @@ def _period(text: str) -> float:
     return float(found[1]) * _SECONDS[found[2].lower()]
 
 
-def _describe(episode: Episode, series: Series) -> str:
+def _describe(episode: Episode[float], series: Series) -> str:
     end = "the end" if episode.ended is None else time_text(series, episode.ended)
     return (
         f"{episode.kind} of {episode.size:+.3g} (sd {episode.size_sd:.2g}) "

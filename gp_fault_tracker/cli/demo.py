@@ -8,15 +8,13 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import add_settings_arguments, read_settings
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.track import draw_track
 from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.sim.rooms import demo_scene
@@ -65,10 +63,10 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"wrote {arguments.out / 'demo.png'}")
 
 
-def _in_process(scans: Sequence[Scan], settings: Settings) -> tuple[list[Estimate], Points]:
+def _in_process(scans: Sequence[Scan], settings: Settings) -> tuple[list[Estimate], Array]:
     tracker = Tracker(settings)
     estimates = [estimate for scan in scans if (estimate := tracker.update(scan))]
-    return estimates, tracker.room.surfaces.centre if tracker.room else np.zeros(0, dtype=complex)
+    return estimates, tracker.room_points
 
 
 def _comparison(estimates: Sequence[Estimate], truth: dict[int, Truth]) -> list[str]:

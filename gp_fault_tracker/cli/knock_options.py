@@ -10,10 +10,10 @@ from pathlib import Path
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.bag_writer import write_bag
-from gp_fault_tracker.io.track_csv import TRUTH_HEADER, truth_row
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.io.tables.track_csv import TRUTH_HEADER, truth_row
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.world import Truth
 

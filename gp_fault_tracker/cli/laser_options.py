@@ -11,10 +11,10 @@ from tqdm import tqdm
 
 from gp_fault_tracker.atomic import protect_input
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.bag_folder import METADATA
-from gp_fault_tracker.io.recording import Recording, open_recording
+from gp_fault_tracker.io.recordings.bag_folder import METADATA
+from gp_fault_tracker.io.recordings.recording import Recording, open_recording
 from gp_fault_tracker.io.settings_file import load_settings
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import Settings
 
 

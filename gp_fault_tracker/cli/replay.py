@@ -6,8 +6,6 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
-
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
@@ -16,9 +14,9 @@ from gp_fault_tracker.cli.laser_options import (
     with_progress,
 )
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.track_csv import EVENTS_HEADER, TRACK_HEADER, event_row, track_row
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.report.history import History
+from gp_fault_tracker.io.tables.track_csv import EVENTS_HEADER, TRACK_HEADER, event_row, track_row
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.tracker import Tracker
 
 
@@ -33,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Stream the scans through the tracker. No file appears until all are complete."""
-    tracker, history = Tracker(read_settings(arguments)), History()
+    tracker, record = Tracker(read_settings(arguments)), RunRecord()
     names = ["track.csv", "events.csv"] + ["report.png"] * (not arguments.no_plot)
     outputs = [arguments.out / name for name in names]
     recording = read_recording(arguments, *outputs)
@@ -44,16 +42,15 @@ def run(arguments: argparse.Namespace) -> None:
             for scan in with_progress(recording, recording.count):
                 if estimate := tracker.update(scan):
                     print(track_row(estimate), file=stream)
-                    history.add(estimate, tracker.events.current)
-        if not history.states:
-            reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.gate.skipped.items())
+                    record.add(estimate)
+        if not record.states:
+            reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.skipped.items())
             raise InputError(f"{arguments.input}: every scan was skipped ({reasons})")
-        events.write_text("\n".join([EVENTS_HEADER, *map(event_row, history.events), ""]))
+        events.write_text("\n".join([EVENTS_HEADER, *map(event_row, record.episodes), ""]))
         if picture:
             from gp_fault_tracker.report.track import draw_track  # Matplotlib is slow to load.
 
-            room = tracker.room.surfaces.centre if tracker.room else np.zeros(0, dtype=complex)
-            lab = Pose(*tracker.settings.lab.pose)
-            draw_track(picture[0], history.estimates, room, title=arguments.input.name, lab=lab)
-    print(*history.summary(tracker.gate.skipped), sep="\n")
+            room, lab = tracker.room_points, Pose(*tracker.settings.lab.pose)
+            draw_track(picture[0], record.estimates, room, title=arguments.input.name, lab=lab)
+    print(*record.summary(tracker.skipped), sep="\n")
     print(f"wrote {', '.join(names)} in {arguments.out}")

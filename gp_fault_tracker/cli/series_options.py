@@ -8,12 +8,12 @@ from pathlib import Path
 
 from gp_fault_tracker.atomic import protect_input, staged
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.dates import ORDERS
-from gp_fault_tracker.io.edf import is_edf, read_edf
-from gp_fault_tracker.io.numbers import MARKS
-from gp_fault_tracker.io.series_csv import write_cleaned, write_events
-from gp_fault_tracker.io.table import Series, read_table
-from gp_fault_tracker.series.result import Cleaned
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.io.tables.dates import ORDERS
+from gp_fault_tracker.io.tables.edf import is_edf, read_edf
+from gp_fault_tracker.io.tables.numbers import MARKS
+from gp_fault_tracker.io.tables.series_csv import write_cleaned, write_events
+from gp_fault_tracker.io.tables.table import Series, read_table
 
 
 def add_series_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from gp_fault_tracker.cli.knock_options import add_knock_arguments, read_knocks, write_with_truth
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.laser.scan import MAX_BEAMS
+from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 

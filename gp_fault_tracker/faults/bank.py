@@ -1,4 +1,4 @@
-"""A bounded bank of Kalman filters, one for each story of what happened to the sensor."""
+"""The bank: a Gaussian-sum filter, with one Kalman filter for each history of the sensor."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _NEGLIGIBLE = 1e-12
 _PLAUSIBLE = 1e-3
 """Only hypotheses above this weight branch: two unlikely changes in a row can wait."""
 _TINY = 1e-300
+"""Keeps a logarithm or a quotient of zero finite."""
 
 
 class Bank:
@@ -46,19 +47,36 @@ class Bank:
         self.log_likelihood = 0.0
         self.restart(slice(model.signal.size))
 
+    @property
+    def mean(self) -> Array:
+        """The state's mean over all hypotheses."""
+        return self.weights @ self.means
+
+    def retune(self, model: FaultModel, slots: int) -> None:
+        """Carry on under another model with the same states and changes."""
+        self.model, self.slots = model, slots
+
+    def set_time(self, time: float) -> None:
+        """Put the clock right. It dates the changes, and a sum of rounded intervals strays."""
+        self.time = time
+
     def restart(self, states: slice) -> None:
         """Put part of the signal back to its prior, as when a new target appears."""
         self.means[:, states] = 0.0
         self.covariances[:, states, :] = self.covariances[:, :, states] = 0.0
         self.covariances[:, states, states] = self.model.signal.covariance[states, states]
 
-    def predict(self, interval: float, *, exposure: float | None = None) -> None:
-        """Advance in time, allowing for the changes of ``exposure``: by default, the interval."""
-        if exposure == 0 and max(self.changes) < self.model.regimes:
+    def predict(self, interval: float, *, since_branching: float | None = None) -> None:
+        """Advance in time, and branch on the changes that may have happened meanwhile.
+
+        To save work a caller can put branching off, with ``since_branching=0``, and later give
+        the whole time since the last branching. By default that is the interval.
+        """
+        if since_branching == 0 and max(self.changes) < self.model.regimes:
             self.shares = np.eye(len(self.weights))  # Nothing to branch, and nothing to merge.
             self._propagate(interval)
             return
-        chances = self.model.chances(interval if exposure is None else exposure)
+        chances = self.model.chances(interval if since_branching is None else since_branching)
         flows = self.weights[:, None] * chances[self.regimes]
         self._advance(
             interval, *(self._every(flows) if self.slots is None else self._few(flows, self.slots))
@@ -79,16 +97,16 @@ class Bank:
         root = np.linalg.cholesky(cross @ rows.T + np.diag(noise_variance))
         whiten = np.linalg.inv(root)
         gain = whiten @ cross
-        surprise = whiten @ (observed - self.means @ rows.T)[:, :, None]
+        innovation = whiten @ (observed - self.means @ rows.T)[:, :, None]
         gain_t = np.ascontiguousarray(gain.transpose(0, 2, 1))
-        self.means = self.means + (gain_t @ surprise)[:, :, 0]
+        self.means = self.means + (gain_t @ innovation)[:, :, 0]
         self.covariances = self.covariances - gain_t @ gain
-        misfit = surprise[:, :, 0] ** 2 / 2 + np.log(root.diagonal(axis1=1, axis2=2))
+        misfit = innovation[:, :, 0] ** 2 / 2 + np.log(root.diagonal(axis1=1, axis2=2))
         self._reweigh(-misfit.sum(axis=1) - len(observed) * math.log(math.tau) / 2)
 
     def moments(self, rows: Array) -> Gaussian:
         """Return the mean and covariance of ``rows @ state`` over all hypotheses."""
-        mean = self.weights @ self.means
+        mean = self.mean
         spread = self.means - mean
         within = self.weights @ self.covariances.reshape(len(self.weights), -1)
         covariance = within.reshape(len(mean), -1) + (spread.T * self.weights) @ spread
@@ -130,20 +148,23 @@ class Bank:
 
     def _few(self, flows: Array, slots: int) -> tuple[Array, list[int]]:
         """Plan at most ``slots`` survivors for each regime and one newcomer for each change."""
-        stays = self.model.regimes
-        mixing = np.zeros((stays * slots + flows.shape[1] - stays, len(flows)))
-        used = [0] * stays
+        regimes = self.model.regimes
+        # survivors[r, s] is slot s of regime r. The heaviest parents get a slot each, and the
+        # last slot takes all the rest.
+        survivors = np.zeros((regimes, slots, len(flows)))
+        taken = [0] * regimes
         weights = self.weights.tolist()
         for parent in sorted(range(len(weights)), key=weights.__getitem__, reverse=True):
             regime = self.regimes[parent]
-            mixing[regime * slots + min(used[regime], slots - 1), parent] = flows[parent, regime]
-            used[regime] += 1
-        mixing[stays * slots :] = flows[:, stays:].T * (self.weights > _PLAUSIBLE)
+            survivors[regime, min(taken[regime], slots - 1), parent] = flows[parent, regime]
+            taken[regime] += 1
+        newcomers = flows[:, regimes:].T * (self.weights > _PLAUSIBLE)
+
+        mixing = np.concatenate([*survivors, newcomers])
+        stays = [regime for regime in range(regimes) for _ in range(slots)]
+        changes = [*stays, *range(regimes, flows.shape[1])]
         kept = np.flatnonzero(mixing.sum(axis=1) > _NEGLIGIBLE).tolist()
-        changes = [
-            row // slots if row < stays * slots else row - stays * (slots - 1) for row in kept
-        ]
-        return mixing[kept], changes
+        return mixing[kept], [changes[row] for row in kept]
 
     def _advance(self, interval: float, mixing: Array, changes: list[int]) -> None:
         """Make hypothesis ``i`` from the parents' weights ``mixing[i]`` and ``changes[i]``."""

@@ -17,8 +17,12 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.prior import FaultPrior
 from gp_fault_tracker.gp.state_space import StateSpace, state_space
 
-HEALTHY, BIAS, FIRST_DRIFT = 0, 1, 2
-"""Regimes. The prior's drift ``k`` is regime ``FIRST_DRIFT + k``."""
+HEALTHY = 0
+"""The regime with no fault."""
+BIAS = 1
+"""The regime in which a fault is held."""
+FIRST_DRIFT = 2
+"""The prior's drift ``k`` is regime ``FIRST_DRIFT + k``."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Change:
     kind: Literal["stay", "drift", "jolt", "settle", "snap", "return"]
     regime: int
     variant: int = 0
-    upset: bool = False
+    transient: bool = False
 
 
 History = tuple[tuple[float, Change], ...]
@@ -39,12 +43,14 @@ class FaultModel:
     """The matrices of every change, stacked so that a bank can index them.
 
     ``changes[r]`` stays in regime ``r``, for each of the ``regimes``; real changes follow.
-    ``fault_rows``, shape (components, states), reads the fault from a state. ``upset`` is the
+    ``fault_rows``, shape (components, states), reads the fault from a state. ``transient`` is the
     covariance that a change adds to the signal's states when it disturbs them.
     """
 
-    def __init__(self, signal: StateSpace, prior: FaultPrior, upset: Array | float = 0.0) -> None:
-        self.signal, self.prior, self._upset = signal, prior, upset
+    def __init__(
+        self, signal: StateSpace, prior: FaultPrior, transient: Array | float = 0.0
+    ) -> None:
+        self.signal, self.prior, self._transient = signal, prior, transient
         self._drifts = [state_space(drift.kernel) for drift in prior.drifts]
         value = self._drifts[0].value if self._drifts else np.zeros(0)
         if not all(np.array_equal(drift.value, value) for drift in self._drifts):
@@ -67,9 +73,9 @@ class FaultModel:
             Change("snap", HEALTHY),
             Change("return", HEALTHY),
         ]
-        if prior.jolt_upsets or prior.reset_upsets:
+        if prior.jolt_transients or prior.reset_transients:
             sudden = [change for change in self.changes if change.kind in ("jolt", "snap")]
-            self.changes += [replace(change, upset=True) for change in sudden]
+            self.changes += [replace(change, transient=True) for change in sudden]
         self._rates = np.array(
             [[self._rate(regime, c) for c in self.changes] for regime in range(self.regimes)]
         )
@@ -83,8 +89,9 @@ class FaultModel:
     def _rate(self, regime: int, change: Change) -> float:
         prior = self.prior
         ending = 1 / prior.drifts[regime - FIRST_DRIFT].duration if regime >= FIRST_DRIFT else 0.0
-        upsets = prior.reset_upsets if ending and change.kind == "snap" else prior.jolt_upsets
-        share = upsets if change.upset else 1 - upsets
+        is_reset = ending and change.kind == "snap"
+        transients = prior.reset_transients if is_reset else prior.jolt_transients
+        share = transients if change.transient else 1 - transients
         match change.kind:
             case "drift" if change.regime != regime:
                 return prior.drifts[change.variant].rate
@@ -109,8 +116,8 @@ class FaultModel:
         elif change.kind == "drift":
             entry = self._drifts[change.variant].covariance_from_zero
             kick[self._moving, self._moving] = self._scaled(change.variant, entry)
-        if change.upset:
-            kick[: self.signal.size, : self.signal.size] = self._upset
+        if change.transient:
+            kick[: self.signal.size, : self.signal.size] = self._transient
         return linear, kick
 
     def _scaled(self, drift: int, covariance: Array) -> Array:
@@ -132,11 +139,11 @@ class FaultModel:
         flow, noise = flow[regimes], noise[regimes]
         return flow @ self._maps, flow @ self._kicks @ flow.transpose(0, 2, 1) + noise
 
-    def _chances(self, exposure: float) -> Array:
+    def _chances(self, since_branching: float) -> Array:
         """Return the probability of each change within a time, shape (regimes, changes)."""
         total = np.maximum(self._rates.sum(axis=1), np.finfo(float).tiny)
-        chances: Array = self._rates * (-np.expm1(-total * exposure) / total)[:, None]
-        np.fill_diagonal(chances, np.exp(-total * exposure))
+        chances: Array = self._rates * (-np.expm1(-total * since_branching) / total)[:, None]
+        np.fill_diagonal(chances, np.exp(-total * since_branching))
         return chances
 
     def link(

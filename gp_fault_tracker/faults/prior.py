@@ -36,8 +36,8 @@ class FaultPrior:
     ``recovery_rate`` is how often a fault snaps back to zero. ``return_share`` is the share of
     drifts that end at zero (K_B = 0) and not in a bias. ``boundary_ratios`` are the equally
     likely values of K_B where a drift becomes a bias, as multiples of its natural value.
-    ``reset_upsets`` is the share of a drift's snaps that disturb the signal as well, and
-    ``jolt_upsets`` is that share of jolts and of a bias's snaps.
+    ``reset_transients`` is the share of a drift's snaps that disturb the signal as well, and
+    ``jolt_transients`` is that share of jolts and of a bias's snaps.
     """
 
     drifts: tuple[Drift, ...]
@@ -45,8 +45,8 @@ class FaultPrior:
     recovery_rate: float
     return_share: float = 0.1
     boundary_ratios: tuple[float, ...] = (1.0,)
-    jolt_upsets: float = 0.0
-    reset_upsets: float = 0.0
+    jolt_transients: float = 0.0
+    reset_transients: float = 0.0
 
     @property
     def dimension(self) -> int:

@@ -55,17 +55,36 @@ def regress(
     require_positive("noise_variance", noise_variance, or_zero=True)
     query = x if at is None else as_inputs(at, "at")
     fault = fault or Constant(0.0)
-    try:
-        root = cholesky(signal(x) + fault(x) + noise_variance * np.eye(len(x)), lower=True)
-    except LinAlgError:
-        raise InputError(
-            f"the covariance is singular: raise noise_variance above {noise_variance}"
-        ) from None
+    root = _factor(signal(x) + fault(x), noise_variance)
     white = solve_triangular(root, y, lower=True)
 
     def condition(kernel: Kernel) -> Gaussian:
         gain = solve_triangular(root, kernel(x, query), lower=True)
         return Gaussian(gain.T @ white, kernel(query) - gain.T @ gain)
 
-    log_density = -(white @ white + len(x) * math.log(math.tau)) / 2 - np.log(np.diag(root)).sum()
-    return Posterior(condition(signal), condition(fault), float(log_density))
+    return Posterior(condition(signal), condition(fault), _log_density(root, white))
+
+
+def log_marginal_likelihood(
+    inputs: Array, observed: Array, kernel: Kernel, noise_variance: Array | float
+) -> float:
+    """Return the log density of ``observed``: n values, or independent draws of shape (n, k)."""
+    root = _factor(kernel(inputs), noise_variance)
+    return _log_density(root, solve_triangular(root, observed, lower=True))
+
+
+def _factor(covariance: Array, noise_variance: Array | float) -> Array:
+    """Return the lower Cholesky factor of the observations' covariance."""
+    try:
+        noise = noise_variance * np.eye(len(covariance))
+        return np.asarray(cholesky(covariance + noise, lower=True))
+    except LinAlgError:
+        raise InputError(
+            f"the covariance is singular: raise noise_variance above {np.min(noise_variance)}"
+        ) from None
+
+
+def _log_density(root: Array, white: Array) -> float:
+    draws = white.size // len(root)
+    misfit = np.square(white).sum() + white.size * math.log(math.tau)
+    return float(-misfit / 2 - draws * np.log(np.diag(root)).sum())

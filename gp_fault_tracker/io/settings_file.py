@@ -18,7 +18,10 @@ from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings
 _log = logging.getLogger(__name__)
 
 NODE_NAME = "gp_fault_tracker"
-MAX_BYTES, _MAX_DEPTH = 256_000, 20
+MAX_BYTES = 256_000
+"""Far more than a whole robot's parameters. A larger file is the wrong one."""
+_MAX_DEPTH = 20
+"""Levels of nesting, which keeps a wrong file from exhausting the stack."""
 _SECTION = "ros__parameters"
 _BOOLEANS = dict.fromkeys(("y", "yes", "true", "on"), True) | dict.fromkeys(
     ("n", "no", "false", "off"), False

@@ -10,12 +10,14 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.io.dates import DAY
-from gp_fault_tracker.io.table import Series
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.io.tables.dates import DAY
+from gp_fault_tracker.io.tables.table import Series
 from gp_fault_tracker.report.png import save_png
-from gp_fault_tracker.series.result import Cleaned
 
-_OBSERVED, _CLEANED, _FAULT = "#b0b0b0", "#0072b2", "#d55e00"
+_OBSERVED = "#b0b0b0"
+_CLEANED = "#0072b2"
+_FAULT = "#d55e00"
 _BAND = 1.96
 _COLUMNS = 3000
 """Twice the picture's width in pixels. A band is drawn as its envelope over this many bins."""

@@ -13,13 +13,17 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.estimate import Estimate, ellipse
-from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.sim.world import Truth
 
-_CORRECTED, _RAW, _BAND, _ROOM, _SECOND = "#0072b2", "#d55e00", "#b5d6ea", "#555555", "#009e73"
+_CORRECTED = "#0072b2"
+_RAW = "#d55e00"
+_BAND = "#b5d6ea"
+_ROOM = "#555555"
+_SECOND = "#009e73"
 _STATES = {
     "learning": "#e8e8e8",
     "healthy": "#e3f4e6",
@@ -34,7 +38,7 @@ _MARGIN = 3.0
 def draw_track(
     path: Path,
     estimates: Sequence[Estimate],
-    room: Points,
+    room: Array,
     *,
     title: str,
     lab: Pose,
@@ -45,7 +49,7 @@ def draw_track(
     grid = figure.add_gridspec(3, 2, height_ratios=(3, 3, 1.2), width_ratios=(1, 1.15))
     plan = figure.add_subplot(grid[:, 0])
     plan.set_title(title, loc="left", parse_math=False)
-    _draw_plan(plan, estimates, room, lab, truth)
+    _draw_plan(plan, estimates, room[:, 0] + 1j * room[:, 1], lab, truth)
     _draw_fault([figure.add_subplot(grid[row, 1]) for row in range(3)], estimates, truth)
     save_png(figure, path)
 

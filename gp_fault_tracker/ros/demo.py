@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.io.settings_file import format_settings
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
 from gp_fault_tracker.ros.messages import PLANAR, from_time
 from gp_fault_tracker.settings import Settings
@@ -24,7 +24,7 @@ _RATE = 75.0
 """Scans per second: a SICK LMS2xx's rate, and three times the scene's own."""
 
 
-def through_the_node(scans: Sequence[Scan], settings: Settings) -> tuple[list[Estimate], Points]:
+def through_the_node(scans: Sequence[Scan], settings: Settings) -> tuple[list[Estimate], Array]:
     """Return what tracker_node published for each scan, and the room from its markers."""
     stay_on_loopback()
     with tempfile.TemporaryDirectory() as folder, Client() as client:
@@ -44,7 +44,7 @@ def through_the_node(scans: Sequence[Scan], settings: Settings) -> tuple[list[Es
             client.play(scans, _RATE)
             client.pause(0.5)
     room = [m.points for array in heard["markers"][-1:] for m in array.markers if m.ns == "room"]
-    points = np.array([complex(p.x, p.y) for points in room for p in points], dtype=complex)
+    points = np.array([(p.x, p.y) for points in room for p in points]).reshape(-1, 2)
     return read_estimates(heard, states), points
 
 

@@ -10,19 +10,22 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from gp_fault_tracker.estimate import Estimate, describe_fault
-from gp_fault_tracker.tracker import LOST_MESSAGE, Tracker
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault
+from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
 
-_SILENCE, _REMINDER = 3.0, 30.0
-"""Seconds without a scan before the node says so, and between its log lines about that."""
+_SILENCE = 3.0
+"""Seconds without a scan before the node says so."""
+_REMINDER = 30.0
+"""Seconds between its log lines about that."""
 
 
 def describe_state(estimate: Estimate) -> str:
     """Return the state, with the fault if there is one."""
     if estimate.state in ("drift", "bias"):
-        return f"{estimate.state}: {describe_fault(estimate.fault)}"
+        return f"{estimate.state}: {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
     return f"lost: {LOST_MESSAGE}" if estimate.state == "lost" else estimate.state
 
 
@@ -31,8 +34,8 @@ class Diagnostics:
 
     def __init__(self, node: Node, tracker: Tracker, scan_topic: str) -> None:
         self._node, self._tracker, self._scan_topic = node, tracker, scan_topic
-        self.estimate: Estimate | None = None
-        self.error = ""
+        self._estimate: Estimate | None = None
+        self._error = ""
         self._reported = time.monotonic()
         self._heard = self._used = self._reported + _SILENCE  # DDS discovery takes a moment.
         self._reminded = -math.inf
@@ -46,7 +49,13 @@ class Diagnostics:
         self._heard = time.monotonic()
         self._seconds.append(seconds)
         if estimate:
-            self.estimate, self.error, self._used = estimate, "", self._heard
+            self._estimate, self._error, self._used = estimate, "", self._heard
+
+    def record_failure(self, error: Exception) -> None:
+        """Note that a scan raised an error, and log it unless it is the same as the last."""
+        if str(error) != self._error:
+            _log.error("%s", error, exc_info=not isinstance(error, InputError))
+        self._error = str(error)
 
     def _report(self) -> None:
         now = time.monotonic()
@@ -56,7 +65,7 @@ class Diagnostics:
                 level=level,
                 name=f"{self._node.get_fully_qualified_name().lstrip('/')}: tracker",
                 message=message,
-                hardware_id=self.estimate.frame_id if self.estimate else "",
+                hardware_id=self._estimate.frame_id if self._estimate else "",
                 values=[KeyValue(key=key, value=value) for key, value in self._values(now).items()],
             )
             report = DiagnosticArray(status=[status])
@@ -71,12 +80,12 @@ class Diagnostics:
                 self._reminded = now
                 _log.warning("%s", message)
             return DiagnosticStatus.ERROR, message
-        if self.error or now - self._used > _SILENCE:
-            return DiagnosticStatus.ERROR, self.error or "every scan is skipped"
-        if self.estimate is None:
+        if self._error or now - self._used > _SILENCE:
+            return DiagnosticStatus.ERROR, self._error or "every scan is skipped"
+        if self._estimate is None:
             return DiagnosticStatus.OK, "waiting for scans"
-        state, problem = self.estimate.state, self._tracker.reference_file.problem
-        message = "; ".join(filter(None, (describe_state(self.estimate), problem)))
+        state, problem = self._estimate.state, self._tracker.reference_warning
+        message = "; ".join(filter(None, (describe_state(self._estimate), problem)))
         if state == "lost":
             return DiagnosticStatus.ERROR, message
         if problem or state in ("drift", "bias"):
@@ -93,17 +102,18 @@ class Diagnostics:
         return f"scans are offered on {', '.join(topics)}" if topics else "no topic offers any"
 
     def _values(self, now: float) -> dict[str, str]:
-        seconds, skipped = self._seconds or [0.0], self._tracker.gate.skipped
+        seconds, skipped = self._seconds or [0.0], self._tracker.skipped
         values = {}
-        if estimate := self.estimate:
-            event, (x, y, yaw) = self._tracker.events.current, estimate.fault.mean
+        if estimate := self._estimate:
+            episode, (x, y, yaw) = estimate.episode, estimate.fault.mean
+            onset = f"{episode.started:.3f}" if episode and episode.ended is None else ""
             values = {
                 "state": estimate.state,
                 "fault probability": f"{estimate.p_fault:.4f}",
                 "fault x (m)": f"{x:.4f}",
                 "fault y (m)": f"{y:.4f}",
                 "fault yaw (rad)": f"{yaw:.5f}",
-                "onset (s)": f"{event.started:.3f}" if event else "",
+                "onset (s)": onset,
                 "match quality": f"{estimate.match_quality:.2f}",
                 "track id": str(estimate.target.track_id) if estimate.target else "",
             }
@@ -111,6 +121,6 @@ class Diagnostics:
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",
             "processing time, mean (ms)": f"{1e3 * sum(seconds) / len(seconds):.2f}",
             "processing time, max (ms)": f"{1e3 * max(seconds):.2f}",
-            "skipped scans": str(skipped.total()),
+            "skipped scans": str(sum(skipped.values())),
             **{f"skipped: {reason}": str(count) for reason, count in skipped.items()},
         }

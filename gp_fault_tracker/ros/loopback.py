@@ -18,7 +18,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import LaserScan
 
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.messages import to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of

@@ -11,15 +11,17 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target, ellipse
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.surfaces import Surfaces
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.messages import set_pose, to_header, to_point
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import Settings
 
 Colour = tuple[float, float, float]
-_GREY, _BLUE, _ORANGE = (0.6, 0.6, 0.6), (0.25, 0.65, 1.0), (1.0, 0.5, 0.1)
+_GREY = (0.6, 0.6, 0.6)
+_BLUE = (0.25, 0.65, 1.0)
+_ORANGE = (1.0, 0.5, 0.1)
 _STATE_COLOURS = {
     "learning": (0.8, 0.8, 0.8),
     "healthy": (0.3, 0.85, 0.4),
@@ -37,7 +39,9 @@ NAMESPACES = (
     "ellipse",
 )
 _ROOM_POINTS = 400
+"""Points of the room that are drawn. Each costs rclpy time in every array."""
 _SD_95 = 2.448
+"""SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
 _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25))
 
 
@@ -45,15 +49,15 @@ class Markers:
     """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show."""
 
     def __init__(self) -> None:
-        self._surfaces: Surfaces | None = None
-        self._room: list[Point] = []
+        self._room = np.zeros((0, 2))
+        self._room_points: list[Point] = []
 
     def build(
-        self, estimate: Estimate, surfaces: Surfaces | None, trail: Trail, settings: Settings
+        self, estimate: Estimate, room: Array, trail: Trail, settings: Settings
     ) -> MarkerArray:
         """Return the whole picture. It fades by itself if the node stops."""
         from_lab = Pose(*settings.lab.pose).inverse()
-        shown = [*self._room_markers(surfaces), *_scanner(estimate)]
+        shown = [*self._room_markers(room), *_scanner(estimate)]
         if len(trail.steps) > 1:
             line = [step.uncorrected for step in trail.steps]
             shown.append(
@@ -69,16 +73,14 @@ class Markers:
             marker.header, marker.lifetime = header, lifetime
         return MarkerArray(markers=markers)
 
-    def _room_markers(self, surfaces: Surfaces | None) -> Iterator[Marker]:
-        if surfaces:
-            if surfaces is not self._surfaces:
-                thinned = surfaces.centre[:: math.ceil(len(surfaces) / _ROOM_POINTS)]
+    def _room_markers(self, room: Array) -> Iterator[Marker]:
+        if len(room):
+            if not np.array_equal(room, self._room):
+                thinned = room[:: math.ceil(len(room) / _ROOM_POINTS)].tolist()
                 # Just below the scans, so that those are drawn on top.
-                self._surfaces, self._room = (
-                    surfaces,
-                    [to_point(at, -0.1) for at in thinned.tolist()],
-                )
-            yield _marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room)
+                self._room_points = [to_point(complex(x, y), -0.1) for x, y in thinned]
+                self._room = room
+            yield _marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room_points)
 
 
 def _scanner(estimate: Estimate) -> Iterator[Marker]:

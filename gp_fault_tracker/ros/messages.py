@@ -16,8 +16,8 @@ from std_msgs.msg import Header
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 
 PLANAR = np.ix_((0, 1, 5), (0, 1, 5))
 """Where x, y and yaw lie among the six axes of a ROS covariance."""

@@ -16,9 +16,9 @@ from std_msgs.msg import Float64, String
 from visualization_msgs.msg import MarkerArray
 
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.resample import seen_from
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.resample import seen_from
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros import messages
 from gp_fault_tracker.ros.markers import Markers
 from gp_fault_tracker.ros.trail import Trail
@@ -36,6 +36,7 @@ TOPICS = {
     "markers": MarkerArray,
 }
 _DEPTH = 50
+"""Messages that are queued for a slow subscriber: most of a second at the fastest scan rate."""
 _IN_PLACE = 1e-3
 """Metres. A scan is not resampled for less than this, which would only blur its edges."""
 
@@ -51,12 +52,16 @@ class Outputs:
     """Publish estimates."""
 
     def __init__(self, node: Node, tracker: Tracker) -> None:
-        self._tracker, self.trail, self._markers = tracker, Trail(), Markers()
+        self._tracker, self._trail, self._markers = tracker, Trail(), Markers()
         self._publishers = {
             topic: node.create_publisher(kind, f"~/{topic}", qos_of(topic))
             for topic, kind in TOPICS.items()
         }
         self._published: dict[str, float] = {}
+
+    def clear_trail(self) -> None:
+        """Forget the path so far."""
+        self._trail = Trail()
 
     def publish_state(self, state: str) -> None:
         """Announce a new state."""
@@ -81,7 +86,7 @@ class Outputs:
             if self._publishers[topic].get_subscription_count():
                 self._publishers[topic].publish(build())
         if target:
-            self.trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
+            self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
         self._publish_one_picture(estimate)
 
     def _publish_one_picture(self, estimate: Estimate) -> None:
@@ -95,11 +100,11 @@ class Outputs:
             if due[topic] <= now and self._publishers[topic].get_subscription_count():
                 self._published[topic] = now
                 if topic == "markers":
-                    surfaces = self._tracker.room.surfaces if self._tracker.room else None
-                    picture = self._markers.build(estimate, surfaces, self.trail, settings)
+                    room = self._tracker.room_points
+                    picture = self._markers.build(estimate, room, self._trail, settings)
                 else:
                     frame = settings.lab.frame_id.lstrip("/") or estimate.frame_id
-                    poses = [step.pose for step in self.trail.steps]
+                    poses = [step.pose for step in self._trail.steps]
                     picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
                 self._publishers[topic].publish(picture)
                 return

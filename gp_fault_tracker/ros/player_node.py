@@ -16,7 +16,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import LaserScan
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.messages import to_laser_scan, to_time
@@ -25,14 +25,16 @@ _log = logging.getLogger(__name__)
 
 _LONGEST_PAUSE = 2.0
 """Seconds. A longer gap in the recording, or a wild stamp, is not waited out."""
-_POLL, _INTERMISSION = 0.1, 0.5
-"""Seconds between looks for the tracker, and for the last scans of a pass to arrive."""
+_POLL = 0.1
+"""Seconds between looks for the tracker."""
+_INTERMISSION = 0.5
+"""Seconds for the last scans of a pass to arrive."""
 
 
 def open_scans(bag: str, topic: str) -> Iterable[Scan]:
     """Return a recording that can be played again and again; without a ``bag``, the demo."""
     if bag:
-        from gp_fault_tracker.io.recording import open_recording
+        from gp_fault_tracker.io.recordings.recording import open_recording
 
         return open_recording(Path(bag).expanduser(), topic or None)
     from gp_fault_tracker.sim.rooms import demo_scene

@@ -10,7 +10,6 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
 
-from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through
@@ -46,14 +45,13 @@ class TrackerNode(Node):  # type: ignore[misc]
         try:
             scan = from_laser_scan(message)
             if estimate := self._tracker.update(scan):
-                if self._tracker.gate.broke:
-                    self._outputs.trail.steps.clear()
+                if estimate.restart:
+                    self._outputs.clear_trail()
                 self._announce(estimate)
                 self._outputs.publish(estimate, scan, message)
         except Exception as error:  # noqa: BLE001 - the node must outlive any one scan.
-            if str(error) != self._diagnostics.error:
-                _log.error("%s", error, exc_info=not isinstance(error, InputError))
-            estimate, self._diagnostics.error = None, str(error)
+            estimate = None
+            self._diagnostics.record_failure(error)
             self._tracker.reset()
         self._diagnostics.record(estimate, time.perf_counter() - start)
 
@@ -66,7 +64,7 @@ class TrackerNode(Node):  # type: ignore[misc]
 
     def _apply(self, settings: Settings) -> None:
         if settings.lab != self._tracker.settings.lab:
-            self._outputs.trail.steps.clear()
+            self._outputs.clear_trail()
         self._tracker.settings = settings
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -78,7 +76,7 @@ class TrackerNode(Node):  # type: ignore[misc]
         return self._done(response, "learning the room again from where the scanner is now")
 
     def _done(self, response: Trigger.Response, message: str) -> Trigger.Response:
-        self._outputs.trail.steps.clear()
+        self._outputs.clear_trail()
         _log.info("%s", message)
         response.success, response.message = True, message
         return response

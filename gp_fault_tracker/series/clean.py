@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.gp.kernels import as_inputs
 from gp_fault_tracker.series.online import WARM_UP, clean_online
-from gp_fault_tracker.series.result import Cleaned
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES
 from gp_fault_tracker.series.whole import clean_whole
 

@@ -8,9 +8,8 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.faults.events import ALARM
+from gp_fault_tracker.faults.episode import ALARM, Episode
 from gp_fault_tracker.faults.model import BIAS, HEALTHY, Change
-from gp_fault_tracker.series.result import Episode
 
 Story = list[tuple[int, Change]]
 """What a filter believes has happened so far: changes, each with the first sample it affects."""
@@ -18,12 +17,12 @@ Story = list[tuple[int, Change]]
 
 def list_episodes(
     history: dict[int, Change], times: Array, fault: Array, sd: Array, alarm: Array
-) -> tuple[Episode, ...]:
+) -> tuple[Episode[float], ...]:
     """Return an episode for each jolt and drift. ``alarm`` is the probability known at the time.
 
     A size is the whole offset: at rest, or the largest one of a drift that never rested.
     """
-    episodes: list[Episode] = []
+    episodes: list[Episode[float]] = []
     ended = 0
     for start, stop in pairwise([*history, len(times)]):
         change, time = history[start], float(times[start])
@@ -48,7 +47,7 @@ def list_episodes(
     return tuple(episodes)
 
 
-def _continued(drift: Episode, sequel: Episode) -> Episode:
+def _continued(drift: Episode[float], sequel: Episode[float]) -> Episode[float]:
     """Join a drift to the rest that follows it, or to its own change of pace."""
     resting = sequel.settled is not None
     return replace(

@@ -15,30 +15,38 @@ from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import StateSpace, stack, state_space
 from gp_fault_tracker.series.scales import Scales
 
-SPIKE, UPSET = 0, 1
-"""Two states that are zero until something unusual happens. A spike lasts for one sample, and an
-upset fades as the signal's own swings do. Neither is a fault."""
+SPIKE = 0
+"""The state of a disturbance that lasts for one sample. It is no fault."""
+TRANSIENT = 1
+"""The state of a disturbance that fades as the signal's own swings do. It is no fault either."""
 _INSTANT = 1e3
 """A decay rate that leaves nothing of a spike after the shortest interval."""
-_LONGEST_UPSET = 0.02
-"""Of the horizon. An upset that lasted longer could not be told from a bias."""
+_LONGEST_TRANSIENT = 0.02
+"""Of the horizon. A transient that lasted longer could not be told from a bias."""
 _SHORTEST_HORIZON = 200.0
 """Intervals. A series is no likelier to have a fault for being very short."""
 
-_SPREADS, _LEAST_SIZE = 1.5, 20.0
-"""A typical fault is 1.5 spreads of the signal, and on a quiet one, still well above the noise."""
+_SPREADS = 1.5
+"""The size of a typical fault, in spreads of the signal."""
+_LEAST_SIZE = 20.0
+"""Prediction errors. On a quiet signal, a typical fault is still well above the noise."""
 _FASTEST_DRIFT = 10.0
 """Readings. Anything faster is a jolt."""
-_DRIFTS, _JOLTS, _RECOVERIES = 0.05, 0.6, 3.0
-"""Per horizon. Recoveries are the most frequent, because most faults are temporary."""
+_DRIFTS = 0.05
+"""Drifts per horizon, for each of the two faster speeds."""
+_JOLTS = 0.6
+"""Jumps per horizon."""
+_RECOVERIES = 3.0
+"""Recoveries per horizon. They are the most frequent, because most faults are temporary."""
 CREEP = 0.3
 """Drifts per horizon that are as slow as the horizon itself. Most sensors creep, and only because
 it is expected can a recalibration be told from the start of a bias."""
 _FAR_CREEP = 6.0
 """A creep that leaves the signal far behind. Only on a steady signal is that no wandering."""
-_JOLT_UPSETS, _RESET_UPSETS = 0.02, 0.8
-"""Whoever resets a drifting sensor usually disturbs what it measures. A bias comes and goes by
-itself, and seldom does."""
+_JOLT_TRANSIENTS = 0.02
+"""The share of jumps that disturb the signal too. A bias comes by itself, and seldom does."""
+_RESET_TRANSIENTS = 0.8
+"""The same for resets. Whoever resets a drifting sensor usually disturbs what it measures."""
 
 
 def fault_model(
@@ -63,12 +71,12 @@ def fault_model(
         jolts=tuple(Jolt((scale,), share * _JOLTS / horizon) for scale, share in jolts),
         recovery_rate=_RECOVERIES / horizon,
         return_share=0.0,  # A drift that shrinks back ends in a snap of no size.
-        jolt_upsets=_JOLT_UPSETS,
-        reset_upsets=_RESET_UPSETS,
+        jolt_transients=_JOLT_TRANSIENTS,
+        reset_transients=_RESET_TRANSIENTS,
     )
-    fading = 1 / min(scales.memory, _LONGEST_UPSET * horizon)
+    fading = 1 / min(scales.memory, _LONGEST_TRANSIENT * horizon)
     unusual = StateSpace(np.diag([-_INSTANT, -fading]), np.zeros((2, 2)), np.ones(2))
     signal = stack(unusual, state_space(scales.kernel))
-    upset = np.zeros((signal.size, signal.size))
-    upset[UPSET, UPSET] = scales.swing**2
-    return FaultModel(signal, prior, upset=upset)
+    transient = np.zeros((signal.size, signal.size))
+    transient[TRANSIENT, TRANSIENT] = scales.swing**2
+    return FaultModel(signal, prior, transient=transient)

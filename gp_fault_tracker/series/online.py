@@ -8,19 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.faults.events import ALARM
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.faults.episode import ALARM
 from gp_fault_tracker.series.episodes import Story, join_stories, list_episodes
 from gp_fault_tracker.series.model import fault_model
+from gp_fault_tracker.series.model_selection import best_scales
 from gp_fault_tracker.series.readings import stride_for, take_readings
-from gp_fault_tracker.series.result import Cleaned
-from gp_fault_tracker.series.rivals import best_scales
 from gp_fault_tracker.series.robust_bank import RobustBank
 from gp_fault_tracker.series.scales import Scales, learn_scales
 from gp_fault_tracker.series.steps import watched_span
 
 WARM_UP = 64
 """Samples that only teach. Their fault is taken to be zero."""
-_SETTLED = 1000
+_LONG_PAST = 1000
 """Scales are learnt afresh when the past has doubled, and from this many samples on, quadrupled."""
 _HORIZON = 4
 """The time in view, as a multiple of the past. It covers the longest stage."""
@@ -36,9 +36,9 @@ def clean_online(times: Array, values: Array, period: float | None) -> Cleaned:
     scales = None
     for start, stop in _stages(len(times)):
         past = times[:start], values[:start]
-        rival = scales if (result.p_fault[start // _HORIZON : start] > ALARM).any() else None
+        candidate = scales if (result.p_fault[start // _HORIZON : start] > ALARM).any() else None
         if scales := learn_scales(*past, period):
-            scales = best_scales(scales, [rival], *past)
+            scales = best_scales(scales, [candidate], *past)
             stories |= _filter(times, scales.cautious(), start, stop, result)
     history = join_stories(stories, result.p_fault)
     episodes = list_episodes(history, times, result.fault, result.fault_sd, result.p_fault)
@@ -49,7 +49,7 @@ def _stages(count: int) -> Iterator[tuple[int, int]]:
     """Yield ranges of samples, which do not depend on how many are yet to come."""
     start = WARM_UP
     while start < count:
-        stop = start * (2 if start < _SETTLED else _HORIZON)
+        stop = start * (2 if start < _LONG_PAST else _HORIZON)
         yield start, stop
         start = stop
 

@@ -11,8 +11,10 @@ from gp_fault_tracker.arrays import Array, Indices, Mask
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES, Scales
 from gp_fault_tracker.series.steps import SUDDEN, spikes
 
-_READ_IN_FULL, _LONGEST_STRIDE = 12_500, 8
-"""Of a longer series, the bank reads every second to eighth sample while nothing sudden happens."""
+_READ_IN_FULL = 12_500
+"""Samples. Of a longer series, the bank skips some while nothing sudden happens."""
+_LONGEST_STRIDE = 8
+"""It reads at least one in this many samples."""
 _AFTERMATH = 4
 """Samples read in a row after a sudden step: enough to tell a spike from a jump."""
 _TICK = 1 / 64

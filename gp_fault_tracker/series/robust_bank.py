@@ -8,17 +8,19 @@ import numpy as np
 
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.model import FaultModel
-from gp_fault_tracker.series.model import SPIKE, UPSET
+from gp_fault_tracker.series.model import SPIKE, TRANSIENT
 from gp_fault_tracker.series.readings import Readings
 from gp_fault_tracker.series.scales import Scales
 from gp_fault_tracker.series.steps import LONGEST_GAP
 
-_SURPRISES = np.array([0.0, 3.0, 10.0, 1e2, 1e3, 1e5]) ** 2
+_EXTRA_VARIANCES = np.array([0.0, 3.0, 10.0, 1e2, 1e3, 1e5]) ** 2
 """Variances that a reading may have beyond that of its prediction, which is about 1."""
 _PRIOR_COUNTS = np.array([200.0, 0.5, 0.1, 0.03, 0.01, 0.01])
 """How often each is expected, until the series has shown its own share of them."""
-_BURST, _CALMING = 0.3, 0.2
-"""Surprises come in bursts: 0.3 of their chance follows the last 1 / 0.2 readings."""
+_BURST = 0.3
+"""Outliers come in bursts, so this share of their chance follows the latest readings."""
+_CALMING = 0.2
+"""The weight of the newest reading among those latest ones."""
 
 
 class RobustBank(Bank):
@@ -41,7 +43,7 @@ class RobustBank(Bank):
         for sample, interval, value in zip(
             readings.samples.tolist(), readings.intervals, readings.values, strict=True
         ):
-            self.predict(interval, exposure=min(interval, LONGEST_GAP))
+            self.predict(interval, since_branching=min(interval, LONGEST_GAP))
             self.widen(value)
             self.observe(value)
             yield sample
@@ -50,20 +52,20 @@ class RobustBank(Bank):
         """Make ``observe`` weigh each hypothesis by a scale mixture's likelihood of the value.
 
         The mixture is collapsed to the one variance that gives its mean gain. What that adds is
-        part spike and part upset, and the next readings tell which it was.
+        part spike and part transient, and the next readings tell which it was.
         """
         squared = (value - self.means @ self.row) ** 2
         variance = self.covariances @ self.row @ self.row + self._noise
         chances = self._counts * ((1 - _BURST) / self._counts.sum()) + _BURST * self._lately
-        precisions = 1 / (variance[:, None] + _SURPRISES)
+        precisions = 1 / (variance[:, None] + _EXTRA_VARIANCES)
         densities = chances * np.sqrt(precisions) * np.exp(-0.5 * squared[:, None] * precisions)
         density = densities.sum(axis=1)
         precision = (densities * precisions).sum(axis=1) / density
 
         added = np.maximum(1 / precision - variance, 0.0)
-        # A surprise far beyond the swings of the signal is all spike.
+        # An innovation far beyond the swings of the signal is all spike.
         lasting = added / 2 / (1 + (added / self.scales.swing**2) ** 2)
-        self.covariances[:, UPSET, UPSET] += lasting
+        self.covariances[:, TRANSIENT, TRANSIENT] += lasting
         self.covariances[:, SPIKE, SPIKE] += added - lasting
         blame = self.weights @ densities
         blame /= blame.sum()

@@ -24,12 +24,17 @@ _RUNG = 3.0
 """The ratio of neighbouring length scales. A mixture of two stands in for any between them."""
 _MOST_RUNGS = 16
 """Enough for a span of a hundred million intervals."""
-_BLOCK, _BLOCKS, _THINNING = 64, 8, 6
-"""The likelihood is that of up to 8 blocks of 64 samples at each stride 1, 6, 36 and so on, which
-sees every time scale at a cost that barely grows with the series."""
+_BLOCK = 64
+"""Samples in one dense block of the likelihood."""
+_BLOCKS = 8
+"""The most blocks at each stride."""
+_THINNING = 6
+"""The ratio of strides, 1, 6, 36 and so on, which shows every time scale at little cost."""
 
-_SETTLING, _SETTLED = 8, 2.5
-"""A signal has settled if a lag 8 times as long raises its variogram by less than this factor."""
+_LAG_RATIO = 8
+"""The ratio of the two lags at which the variogram is compared."""
+_LEVELLED = 2.5
+"""The variogram has levelled off if it rises by less than this factor between them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +72,7 @@ def learn_scales(
     """Return the scales of sorted samples without gaps, or None if they are too few or constant.
 
     Slow wandering that these samples could not have shown is allowed for. An ``opening`` will be
-    judged against the rest of the series, so if it has long settled, it is taken at its word.
+    judged against the rest of the series, so if its variogram is level, it is believed.
     """
     intervals = np.diff(times)
     if len(times) < FEWEST_SAMPLES or not intervals.any() or not np.diff(values).any():
@@ -91,8 +96,8 @@ def learn_scales(
     fit = fit_variances(shapes, times[blocks], values[blocks], pieces[blocks], least_noise)
     variances = fit.variances.copy()
     rungs = (rung * Constant(v) for rung, v in zip(ladder, variances, strict=False) if v)
-    early, late = _variogram(rungs, fit.noise_variance, np.array([span / _SETTLING, span]))
-    steady = opening and bool(late < _SETTLED * early)
+    early, late = _variogram(rungs, fit.noise_variance, np.array([span / _LAG_RATIO, span]))
+    steady = opening and bool(late < _LEVELLED * early)
     if not steady:
         variances[len(ladder) - 1] += fit.errors[len(ladder) - 1]
 

@@ -20,14 +20,14 @@ def smooth(bank: RobustBank, readings: Readings, history: dict[int, Change]) -> 
     if not history:
         return np.zeros((2, count))
     fault_row = model.fault_rows[0]
-    mean, surprise, taken = np.zeros(count), np.zeros(count), []
+    mean, innovation, taken = np.zeros(count), np.zeros(count), []
     with_fault, with_reading = np.zeros((2, count, model.size))
     for k, (interval, value) in enumerate(zip(readings.intervals, readings.values, strict=True)):
         bank.follow(interval, history.get(k))
         bank.widen(value)
         taken.append(bank.changes[0])
         state, covariance = bank.means[0], bank.covariances[0]
-        mean[k], surprise[k] = state @ fault_row, value - state @ row
+        mean[k], innovation[k] = state @ fault_row, value - state @ row
         with_fault[k], with_reading[k] = covariance @ fault_row, covariance @ row
         bank.observe(value)
 
@@ -37,7 +37,7 @@ def smooth(bank: RobustBank, readings: Readings, history: dict[int, Change]) -> 
     identity, square = np.eye(model.size), np.outer(row, row)
     for k in reversed(range(count)):
         unexplained = identity - np.outer(precision[k] * with_reading[k], row)
-        score = precision[k] * surprise[k] * row + score @ unexplained
+        score = precision[k] * innovation[k] * row + score @ unexplained
         information = precision[k] * square + unexplained.T @ information @ unexplained
         mean[k] += with_fault[k] @ score
         variance[k] -= with_fault[k] @ information @ with_fault[k]

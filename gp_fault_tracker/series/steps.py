@@ -20,8 +20,10 @@ _FLICKERS = 3
 """With fewer changes of value than this, the smallest one is an event and not the resolution."""
 _FINEST = 0.02
 """The least resolution, as a share of a typical step. Sample times are rounded about as finely."""
-_GUST, _ORDER = 8, 6
-"""A gust is this many samples that an autoregression of this order predicts badly."""
+_GUST = 8
+"""Samples. A gust is a run this long that an autoregression predicts badly."""
+_ORDER = 6
+"""The order of that autoregression."""
 _STRIDES = (1, 6, 36)
 _FEWEST = 64
 """Fewer samples than this cannot show heavy tails."""

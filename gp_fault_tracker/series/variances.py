@@ -12,7 +12,10 @@ from scipy.optimize import nnls
 from gp_fault_tracker.arrays import Array, Indices
 from gp_fault_tracker.gp.kernels import Kernel
 
-_ITERATIONS, _HALVINGS = 30, 6
+_ITERATIONS = 30
+"""Steps after which a fit that has not converged is taken as it is."""
+_HALVINGS = 6
+"""Times that a step is halved in search of a higher likelihood."""
 _CONVERGED = 0.02
 """A gain in log likelihood that is not worth another step."""
 _CONDITION = 1e-10

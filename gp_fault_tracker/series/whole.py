@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.series.backward_pass import BackwardPass
 from gp_fault_tracker.series.episodes import list_episodes
-from gp_fault_tracker.series.lineage import Lineage
 from gp_fault_tracker.series.model import fault_model
+from gp_fault_tracker.series.model_selection import best_scales
 from gp_fault_tracker.series.readings import stride_for, take_readings
-from gp_fault_tracker.series.result import Cleaned
-from gp_fault_tracker.series.rivals import best_scales
 from gp_fault_tracker.series.robust_bank import RobustBank
 from gp_fault_tracker.series.scales import learn_scales
 from gp_fault_tracker.series.smoother import smooth
@@ -38,13 +38,13 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Cleaned:
     model = fault_model(scales, watched_span(times), stride)
     readings = take_readings(times, values, scales, stride, hindsight=True)
 
-    bank, lineage, alarm, squares = RobustBank(model, scales), Lineage(model), [], []
+    bank, backward_pass, alarm, squares = RobustBank(model, scales), BackwardPass(model), [], []
     for _ in bank.read(readings):
-        lineage.note(bank)
+        backward_pass.note(bank)
         alarm.append(bank.fault_probability())
         so_far = bank.moments(model.fault_rows)
         squares.append((so_far.mean**2 + so_far.covariance).item() / max(alarm[-1], 1e-300))
-    history, probability = lineage.history(), lineage.fault_probability()
+    history, probability = backward_pass.history(), backward_pass.fault_probability()
     fault, sd = scales.unit * smooth(RobustBank(model, scales), readings, history)
     # The history may be wrong: a listed fault may not be there, and an unlisted one may.
     unlisted = probability * np.maximum(squares, 0.0) * scales.unit**2

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from gp_fault_tracker.laser.gate import Gate
-from gp_fault_tracker.laser.resample import seen_from
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.resample import seen_from
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.laser.scans.validator import ScanValidator
 from gp_fault_tracker.settings import ScanSettings
 from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.world import Truth
@@ -16,10 +16,11 @@ def inject(
     scans: Iterable[Scan], knocks: Sequence[Knock], limits: ScanSettings
 ) -> Iterator[tuple[Scan, Truth]]:
     """Yield each usable scan as a knocked scanner would take it. Times count from the first."""
-    gate, first = Gate(), None
+    validator, first = ScanValidator(), None
     for scan in scans:
-        if sweep := gate.admit(scan, limits):
-            first = sweep.stamp_ns if first is None else first
-            time = (sweep.stamp_ns - first) * 1e-9
+        if accepted := validator.accept(scan, limits):
+            stamp = accepted.scan.stamp_ns
+            first = stamp if first is None else first
+            time = (stamp - first) * 1e-9
             pose = pose_at(knocks, time)
             yield seen_from(scan, pose, limits) if any(pose) else scan, Truth(time, pose)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker.laser.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,18 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.laser.pose import Pose
-from gp_fault_tracker.laser.scan import Scan
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.raycast import cast_discs, cast_segments
 
 EPOCH_NS = 1_700_000_000 * 10**9
-_LEG_RADIUS, _TORSO_RADIUS, _HALF_HIP = 0.06, 0.18, 0.1
+_LEG_RADIUS = 0.06
+"""Metres, at the shin."""
+_TORSO_RADIUS = 0.18
+"""Metres, at the chest."""
+_HALF_HIP = 0.1
+"""Metres from the centre of a person to each leg, sideways."""
 _STEPS_PER_SECOND = 1.8
 
 

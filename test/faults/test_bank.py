@@ -160,3 +160,25 @@ def test_the_unpruned_bank_equals_enumeration_of_change_times():
     assert len(bounded.weights) <= 11
     assert bounded.fault_probability() == pytest.approx(weights @ faulty, abs=0.05)
     assert bounded.log_likelihood == pytest.approx(logsumexp(logs), abs=0.2)
+
+
+def test_merging_keeps_the_mean_and_the_covariance_of_the_mixture():
+    signal, drift = Matern(0.5, 6.0, 2.5), Matern(0.6, 1.5, 1.5)
+    exact, merged = (make_bank(signal, drift, return_share=0.0) for _ in range(2))
+    for bank in (exact, merged):
+        for value in (0.1, 0.3, 0.45):
+            bank.predict(0.5)
+            observe(bank, value)
+    merged.retune(merged.model, slots=1)
+    for bank in (exact, merged):
+        bank.predict(0.5, since_branching=0.0)
+    assert len(merged.weights) == 3 < len(exact.weights)
+    ours, whole = (bank.moments(readers(bank)) for bank in (merged, exact))
+    assert ours.mean == pytest.approx(whole.mean, abs=1e-10)
+    assert ours.covariance == pytest.approx(whole.covariance, abs=1e-10)
+
+
+def test_the_probability_beyond_a_tolerance_is_the_gaussians_tails():
+    bank = make_bank(Matern(1e-6, 1.0), Matern())
+    bank.follow(1.0, KNOCK)
+    assert bank.fault_probability(np.array([JOLT])) == pytest.approx(0.31731, abs=1e-5)

@@ -11,7 +11,7 @@ pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 
 
 from ament_index_python import has_resource
 
-from gp_fault_tracker.io.bag_writer import write_bag
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client
 from gp_fault_tracker.sim.rooms import demo_scene
 

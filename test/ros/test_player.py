@@ -6,7 +6,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rosgraph_msgs.msg import Clock
 
-from gp_fault_tracker.io.bag_writer import write_bag
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import from_time
 from gp_fault_tracker.sim.rooms import demo_scene

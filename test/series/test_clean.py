@@ -3,7 +3,7 @@ import pytest
 
 from benchmark.series import PRIORS, healthy_series, rms, score_prior
 from gp_fault_tracker import InputError, clean
-from gp_fault_tracker.io.table import read_table
+from gp_fault_tracker.io.tables.table import read_table
 
 K = np.arange(400)
 NOISE = np.random.default_rng(7).normal(size=len(K))

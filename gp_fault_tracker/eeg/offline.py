@@ -1,0 +1,123 @@
+"""Find the blinks with the whole recording in hand."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress, marginal_blink
+from gp_fault_tracker.eeg.glitches import without_spikes
+from gp_fault_tracker.eeg.grid import Grid
+from gp_fault_tracker.eeg.model import Model, learn_model
+from gp_fault_tracker.eeg.residual import share_residual
+from gp_fault_tracker.gp.autoregression import Autoregression
+from gp_fault_tracker.gp.low_rank import Weights
+
+_ROUNDS = 5
+"""The first EEG kernel has the undershoots in it. Each round learns a cleaner one."""
+_WORTH_A_LOOK = 3.0
+"""A spike of fewer standard errors never outweighs the prior odds against a blink."""
+_PEAK_SLACK = 0.05
+"""Seconds either side of a proposed peak over which its time is marginalised."""
+_REFRACTORY = 0.2
+"""Seconds within which two peaks are one blink."""
+_BURST = 0.6
+"""Seconds either side of a peak in which the EEG's loudness is measured, so that a muscle burst
+is not a blink. A spike fills less than half of them, and so hardly moves the median."""
+_MEDIAN_SIZE = 0.6745
+"""The median absolute value of a standard normal."""
+
+
+def smooth_blinks(grid: Grid, progress: Progress = iter) -> Artifact:
+    """Infer each blink with the others taken out, so that their windows may overlap."""
+    cleaned = grid.values.copy()
+    blinks: list[Blink] = []
+    for _ in progress(range(_ROUNDS)):
+        lesson = cleaned if blinks else without_spikes(cleaned, grid.step)
+        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks])
+        if model is None or not (blinks := _sweep(cleaned, blinks, model, grid)):
+            nothing = np.zeros(len(grid.position))
+            return Artifact(nothing, nothing, nothing, [])
+        eeg = model.eeg
+
+    mean, variance, probability = np.zeros((3, len(cleaned)))
+    for blink in blinks:
+        own, own_variance = _with_residual(blink, cleaned, eeg)
+        mean[blink.cells] += own
+        variance[blink.cells] += own_variance
+        probability[blink.cells] += (1 - probability[blink.cells]) * blink.probability
+    return Artifact(grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks)
+
+
+def _sweep(cleaned: Array, known: list[Blink], model: Model, grid: Grid) -> list[Blink]:
+    """Infer the known blinks again and look for more, keeping ``cleaned`` free of them all."""
+    blinks: list[Blink] = []
+    for blink in known:
+        cleaned[blink.cells] += blink.mean
+        blinks += _take_out(cleaned, blink.peak, model, grid)
+    apart = grid.cells(_REFRACTORY)
+    for peak in _spikes(cleaned, model, grid):
+        if all(abs(peak - blink.peak) > apart for blink in blinks):
+            blinks += _take_out(cleaned, peak, model, grid)
+    return blinks
+
+
+def _spikes(cleaned: Array, model: Model, grid: Grid) -> list[int]:
+    """Propose cells for a peak with a matched filter, strongest first."""
+    score = np.abs(np.correlate(model.eeg.innovations(cleaned), model.pulse))
+    offset = model.eeg.order + model.shapes.peak
+    highest = score == maximum_filter1d(score, 2 * grid.cells(_REFRACTORY) + 1)
+    found = np.flatnonzero(highest & (score > _WORTH_A_LOOK))
+    return [int(cell) + offset for cell in found[np.argsort(-score[found])]]
+
+
+def _take_out(cleaned: Array, peak: int, model: Model, grid: Grid) -> list[Blink]:
+    """Subtract the blink near a cell and return it, if there is one."""
+    shapes, slack = model.shapes, grid.cells(_PEAK_SLACK)
+    first, (count, length, size) = peak - shapes.peak - slack, shapes.columns.shape
+    precision, pull = _evidence(cleaned, slice(first, first + length + 2 * slack), model.eeg)
+    loudness = _loudness(cleaned, peak, model.eeg, grid)
+    precision, pull = precision / loudness, pull / loudness
+    side_by_side = shapes.columns.transpose(1, 0, 2).reshape(length, -1)
+    grams, projections = [], []
+    for shift in range(2 * slack + 1):
+        span = slice(shift, shift + length)
+        weighted = (side_by_side.T @ precision[span, span]).reshape(count, size, length)
+        grams.append(weighted @ shapes.columns)
+        projections.append(pull[span] @ shapes.columns)
+    shifts, kinds = np.divmod(np.arange(len(grams) * count), count)
+    weights = Weights.given(shapes.log_rates[kinds], np.vstack(grams), np.vstack(projections))
+    blink = marginal_blink(shapes, kinds, first + shifts, weights)
+    if blink is None:
+        return []
+    cleaned[blink.cells] -= blink.mean
+    return [blink]
+
+
+def _loudness(cleaned: Array, peak: int, eeg: Autoregression, grid: Grid) -> float:
+    """Return the EEG's variance near a cell over its usual one, or 1 if that is more."""
+    reach = grid.cells(_BURST)
+    near = eeg.innovations(cleaned[peak - reach - eeg.order : peak + reach])
+    seen = np.abs(near[near != 0])
+    return max(float(np.median(seen)) / _MEDIAN_SIZE, 1.0) ** 2 if len(seen) else 1.0
+
+
+def _evidence(cleaned: Array, cells: slice, eeg: Autoregression) -> tuple[Array, Array]:
+    """Return ``K^-1`` and ``K^-1 y`` on some cells, where ``K`` is the EEG's covariance."""
+    around = cleaned[cells.start - eeg.order : cells.stop + eeg.order] - eeg.mean
+    whitener = eeg.whitener(~np.isnan(around))
+    own = whitener[:, eeg.order : len(around) - eeg.order]
+    return own.T @ own, own.T @ (whitener @ np.nan_to_num(around))
+
+
+def _with_residual(blink: Blink, cleaned: Array, eeg: Autoregression) -> tuple[Array, Array]:
+    """Give a blink its share of what the EEG on both sides of each cell does not predict."""
+    precision, pull = _evidence(cleaned, blink.cells, eeg)
+    seen = ~np.isnan(cleaned[blink.cells])
+    own, eeg_variance = cleaned[blink.cells][seen], 1 / precision.diagonal()[seen]
+    mean, variance = blink.mean.copy(), blink.residual_variance.copy()
+    mean[seen], variance[seen] = share_residual(
+        own + mean[seen], own - pull[seen] * eeg_variance, eeg_variance, mean[seen], variance[seen]
+    )
+    return mean, variance + blink.variance

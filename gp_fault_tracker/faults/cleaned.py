@@ -1,0 +1,37 @@
+"""What is known about a series once its faults have been found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.episode import Episode
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cleaned:
+    """The fault's posterior at each sample. Arrays have shape (n,); gaps are NaN."""
+
+    observed: Array
+    fault: Array
+    fault_sd: Array
+    p_fault: Array
+    episodes: tuple[Episode[float], ...] = ()
+
+    @property
+    def cleaned(self) -> Array:
+        """What a healthy sensor would have read, noise and all."""
+        return self.observed - self.fault
+
+    @property
+    def cleaned_sd(self) -> Array:
+        """The uncertainty of ``cleaned``. The observation is known, so it is that of the fault."""
+        return self.fault_sd
+
+    @classmethod
+    def healthy(cls, observed: Array) -> Cleaned:
+        """Return the result for a series in which nothing is to be found."""
+        fault, fault_sd, p_fault = np.zeros((3, len(observed)))
+        return cls(observed=observed, fault=fault, fault_sd=fault_sd, p_fault=p_fault)

@@ -1,0 +1,32 @@
+"""One listed fault, of a series or of the scanner."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from gp_fault_tracker.arrays import Array
+
+ALARM = 0.5
+"""The fault probability above which there is an alarm."""
+
+Size = TypeVar("Size", float, Array)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Episode(Generic[Size]):
+    """One fault, in its data's own units. A time is None if it had not come by the last sample.
+
+    ``kind`` is ``bias`` (a jump), ``drift``, ``drift_then_bias`` or ``blink``. ``started`` is
+    the first sample affected, ``settled`` the first at rest, and ``ended`` the first one free of
+    the fault again. ``size`` is the whole offset at rest, or the largest one if it never rested:
+    a number for a series, and ``(x, y, yaw)`` for a scanner.
+    """
+
+    kind: str
+    detected: float
+    started: float
+    settled: float | None = None
+    ended: float | None = None
+    size: Size
+    size_sd: Size

@@ -1,0 +1,1 @@
+"""Series and results in CSV and EDF."""

@@ -1,0 +1,99 @@
+"""One channel of a recording in the European Data Format."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.tables.table import Series
+
+_EDF = b"0       "
+_BDF = b"\xffBIOSEMI"
+_log = logging.getLogger(__name__)
+
+
+def is_edf(path: Path) -> bool:
+    """Say whether a file is meant as EDF, by its name or else by its first bytes."""
+    if path.suffix.lower() in (".edf", ".bdf"):
+        return True
+    try:
+        # A pipe can be read only once, and that is left to the table reader.
+        header = _header(path) if path.is_file() else b""
+    except OSError:
+        return False
+    return header.startswith(_EDF) and b"\n" not in header
+
+
+def read_edf(path: Path, channel: str) -> Series:
+    """Read a channel in its physical unit, against seconds from the start of the recording."""
+    try:
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always")
+            name, rate, values = _channel(path, channel)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (ValueError, LookupError, ArithmeticError, UnboundLocalError) as error:
+        raise InputError(f"{path}: this EDF file is damaged: {error}") from error
+    for complaint in complaints:
+        _log.warning("%s: %s", path, complaint.message)
+    times = np.arange(len(values)) / rate
+    return Series(
+        name=name,
+        time_name="seconds",
+        times=times,
+        values=values,
+        time_text=[repr(time) for time in times.round(9).tolist()],
+        file_order=np.arange(len(values)),
+    )
+
+
+def _header(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(256)
+
+
+def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
+    header = _header(path)
+    if header.startswith(_BDF):
+        raise InputError("this is BDF, which is not read; export it as EDF or CSV")
+    if not header.startswith(b"0"):
+        raise InputError("this is not an EDF file")
+    try:
+        import edfio  # Not at the top: rosdep does not install it, and tables must work without.
+    except ImportError:
+        raise InputError("reading EDF needs edfio: run pip install edfio") from None
+    recording = edfio.read_edf(path)
+    signal = recording.signals[_find(channel, recording.labels)]
+    if not recording.num_data_records or not len(signal.data):
+        raise InputError(f"the channel {signal.label!r} has no samples")
+    if recording.reserved.startswith("EDF+D") and not recording.is_continuous:
+        raise InputError("this EDF+D recording has pauses; export it as CSV, with its times")
+    if not signal.sampling_frequency > 0:
+        raise ValueError(f"its rate is {signal.sampling_frequency:g} Hz")
+    unit = f" ({signal.physical_dimension})" if signal.physical_dimension else ""
+    return signal.label + unit, signal.sampling_frequency, np.array(signal.data, dtype=float)
+
+
+def _find(channel: str, labels: Sequence[str]) -> int:
+    """Match a name exactly, or else without the case, padding and type that labels carry."""
+
+    def bare(label: str) -> str:
+        return label.casefold().strip(" .").removeprefix("eeg ").strip()
+
+    found = [index for index, label in enumerate(labels) if label == channel] or [
+        index for index, label in enumerate(labels) if bare(label) == bare(channel)
+    ]
+    if len(found) != 1:
+        raise InputError(
+            f"{'several channels match' if found else 'there is no channel'} {channel!r}; "
+            f"the channels are {', '.join(map(repr, labels))}"
+        )
+    return found[0]

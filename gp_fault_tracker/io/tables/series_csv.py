@@ -1,0 +1,65 @@
+"""Write ``cleaned.csv`` and ``events.csv``. Times are spelt as the input spelt them."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.io.tables.table import Series
+
+CLEANED_COLUMNS = ("time", "observed", "cleaned", "cleaned_sd", "fault", "fault_sd", "p_fault")
+EVENT_COLUMNS = ("kind", "detected", "started", "settled", "ended", "size", "size_sd")
+
+
+def write_cleaned(path: Path, series: Series, result: Cleaned) -> None:
+    """Write one row for each row of the input, in its order. Cells are empty in a gap."""
+    cleaned_sd = np.where(np.isnan(result.observed), np.nan, result.cleaned_sd)
+    columns = (result.observed, result.cleaned, cleaned_sd, result.fault, result.fault_sd)
+    # The values keep every digit, so that cleaned = observed - fault holds at any offset.
+    formats = ("", "", ".6g", "", ".6g", ".6f")
+    table = np.column_stack([*columns, result.p_fault])
+    rows = (
+        [series.time_text[row], *map(_number, table[row].tolist(), formats)]
+        for row in series.file_order
+    )
+    _write(path, CLEANED_COLUMNS, rows)
+
+
+def write_events(path: Path, series: Series, result: Cleaned) -> None:
+    """Write one row for each fault."""
+    rows = (
+        [
+            fault.kind,
+            *(
+                "" if time is None else time_text(series, time)
+                for time in (fault.detected, fault.started, fault.settled, fault.ended)
+            ),
+            _number(fault.size, ".6g"),
+            _number(fault.size_sd, ".3g"),
+        ]
+        for fault in result.episodes
+    )
+    _write(path, EVENT_COLUMNS, rows)
+
+
+def time_text(series: Series, time: float) -> str:
+    """Return the text of the sample nearest to a time."""
+    after = min(int(np.searchsorted(series.times, time)), len(series.times) - 1)
+    nearest = min(max(after - 1, 0), after, key=lambda row: abs(series.times[row] - time))
+    return series.time_text[nearest]
+
+
+def _number(value: float, spec: str) -> str:
+    return "" if math.isnan(value) else format(float(value) + 0.0, spec)  # Adding 0 clears -0.
+
+
+def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)

@@ -1,0 +1,1 @@
+"""The scanner's fault: its priors, its witnesses, their one filter, and the scanner's health."""

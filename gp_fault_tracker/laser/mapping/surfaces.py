@@ -1,0 +1,180 @@
+"""The room as small pieces of surface, for matching."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.normalised import FAR, is_return
+from gp_fault_tracker.laser.scans.pose import Pose, as_xy
+from gp_fault_tracker.laser.scans.segments import linked
+
+STRUCTURE = 0
+"""The owner of every piece that is too large to walk away."""
+_MATCHED_BEAMS = 360
+"""More beams than this cost time and, as their errors are shared, add no accuracy."""
+_MIN_NOISE = 0.004
+"""Metres. No planar scanner is better than this once the beam lands somewhere new."""
+_BEARING_NOISE = 5e-4
+"""Radians: the SD of a beam's direction."""
+_LEAST_FACING = 0.25
+"""A squared cosine. A beam that grazes a surface is noisier, so its error shrinks no further."""
+_CURVE_RETURNS = 3
+"""Fewer returns than this cannot show how a surface curves."""
+_UNSEEN_CURVE = 0.25
+"""The SD that such a curve adds, as a share of the spacing of the returns."""
+_REACH_SHARE = 0.6
+"""How far a piece reaches to each side, as a share of that spacing, so that neighbours overlap."""
+_REACH_MARGIN = 0.02
+"""Metres added to the reach, for noise along the surface."""
+_MOVABLE_SIZE = 0.9
+"""Metres. Something this small may be a person."""
+_SAME_OBJECT = 0.7
+"""Metres. The legs of one person can be this far apart."""
+_RECENT_OBJECTS = 4
+"""Objects that can lie between two legs of one person, in the order of the beams."""
+_HALF_WINDOWS = (1, 2, 4, 8, 16)
+"""Returns to each side of a piece over which a line is tried."""
+_FLAT = 0.7
+"""Range SDs. A window is flat if its returns lie this near to their line, in RMS."""
+_MIN_SPAN = 0.06
+"""Metres of surface below which a fitted normal is mostly noise."""
+_FULL_WEIGHT_SPACING = 0.03
+"""Metres. Closer returns share their errors, so a near object must not outvote the walls."""
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """One piece for each return of the reference; every array has shape (n,).
+
+    A return on a piece lies off it with ``variance``, up to ``reach`` along it. Only a narrow
+    object also fixes the position along itself, with precision ``grip``. ``weight`` discounts
+    crowded pieces. ``owner`` numbers the objects that could walk away, or is ``STRUCTURE``.
+    """
+
+    centre: Points
+    normal: Points
+    variance: Array
+    reach: Array
+    grip: Array
+    weight: Array
+    owner: Indices
+
+    def __len__(self) -> int:
+        return len(self.centre)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        """The centres, for nearest-neighbour queries."""
+        return cKDTree(as_xy(self.centre), leafsize=8)
+
+    def nearest(self, points: Points) -> Indices:
+        """Return the piece nearest to each point."""
+        return np.asarray(self.tree.query(as_xy(points))[1])
+
+    def select(self, mask: Mask) -> Surfaces:
+        """Return some of the pieces."""
+        return Surfaces(*(getattr(self, part.name)[mask] for part in fields(self)))
+
+    def joined(self, other: Surfaces) -> Surfaces:
+        """Return the pieces of both. A new piece of an old object keeps that object's number."""
+        movable = other.owner != STRUCTURE
+        owner = np.where(movable, other.owner + self.owner.max(initial=STRUCTURE), STRUCTURE)
+        if len(self) and len(other):
+            distance, nearest = self.tree.query(as_xy(other.centre))
+            known = movable & (distance < _SAME_OBJECT / 2) & (self.owner[nearest] != STRUCTURE)
+            owner[known] = self.owner[nearest[known]]
+        both = {
+            part.name: np.r_[getattr(self, part.name), getattr(other, part.name)]
+            for part in fields(self)
+        }
+        # Number the owners afresh, so that the numbers stay small however many come and go.
+        both["owner"] = np.unique(np.r_[STRUCTURE, self.owner, owner], return_inverse=True)[1][1:]
+        return Surfaces(**both)
+
+
+def stride(geometry: BeamGeometry) -> int:
+    """Return n, where every n-th beam is matched."""
+    return math.ceil(geometry.count / _MATCHED_BEAMS)
+
+
+def fit_surfaces(points: Points, noise: Array, geometry: BeamGeometry, pose: Pose) -> Surfaces:
+    """Fit pieces to a mean scan taken from ``pose``, in which beams not to use are at ``FAR``.
+
+    ``noise`` is each beam's range SD.
+    """
+    ranges, valid = np.abs(points), is_return(points)
+    gaps = np.where(linked(points, valid, geometry.step), np.abs(np.diff(points)), 0.0)
+    before, after = np.r_[0.0, gaps], np.r_[gaps, 0.0]
+    starts, ends = np.flatnonzero(before == 0), np.flatnonzero(after == 0)
+    segment = np.cumsum(before == 0) - 1
+    first, last = starts[segment], ends[segment]
+    short = last - first + 1 < _CURVE_RETURNS
+    typical = max(float(np.median(noise[valid])) if valid.any() else 0.0, _MIN_NOISE)
+
+    rays = points / ranges
+    normal, roughness = _fit_lines(np.where(valid, points, 0), first, last, typical)
+    normal = np.where(first == last, rays, normal)
+    normal *= np.where(np.real(normal * rays.conj()) > 0, -1, 1)  # Face the scanner.
+    footprint = ranges * geometry.step
+    spacing = np.maximum(np.maximum(before, after), footprint)
+    facing = np.real(normal * rays.conj()) ** 2
+    variance = (
+        np.maximum(noise, typical) ** 2 * np.maximum(facing, _LEAST_FACING)
+        + (_BEARING_NOISE * ranges) ** 2 * (1 - facing)
+        + 2 * roughness  # Once for the reference's return, and once for the scan's.
+        + np.where(short, _UNSEEN_CURVE * spacing, 0.0) ** 2
+    )
+
+    padded = np.r_[FAR, ranges, FAR]
+    clear_before, clear_after = padded[first] > ranges[first], padded[last + 2] > ranges[last]
+    size = np.abs(points[last] - points[first])
+    narrow = clear_before & clear_after & short & (size < 2 * footprint)
+    movable = valid & (clear_before | clear_after) & (size < _MOVABLE_SIZE)
+    return Surfaces(
+        centre=pose.apply(points),
+        normal=normal * pose.turn,
+        variance=variance,
+        reach=_REACH_SHARE * spacing + _REACH_MARGIN,
+        grip=narrow / (footprint**2 + _MIN_NOISE**2),
+        weight=np.minimum(stride(geometry) * spacing / _FULL_WEIGHT_SPACING, 1.0),
+        owner=_owners(points, movable, starts, ends)[segment],
+    ).select(valid)
+
+
+def _fit_lines(points: Points, first: Indices, last: Indices, noise: float) -> tuple[Points, Array]:
+    """Return each point's normal and mean squared misfit, from the widest flat window."""
+    index = np.arange(len(points))
+    sums = np.cumsum(np.pad([points, points**2, np.abs(points) ** 2], ((0, 0), (1, 0))), axis=1)
+    normal, roughness, span = np.ones_like(points), np.zeros(len(points)), np.zeros(len(points))
+    for half in _HALF_WINDOWS:
+        low, high = np.maximum(index - half, first), np.minimum(index + half, last) + 1
+        mean, square, power = (sums[:, high] - sums[:, low]) / (high - low)
+        # For complex points, the pseudo-variance points along twice the angle of the best line.
+        pseudo = square - mean**2
+        misfit = np.maximum(power.real - np.abs(mean) ** 2 - np.abs(pseudo), 0.0) / 2
+        take = (misfit < (_FLAT * noise) ** 2) | (span < _MIN_SPAN)
+        normal[take] = 1j * np.exp(0.5j * np.angle(pseudo[take]))
+        roughness[take] = misfit[take]
+        span[take] = np.abs(points[high - 1] - points[low])[take]
+    return normal, roughness
+
+
+def _owners(points: Points, movable: Mask, starts: Indices, ends: Indices) -> Indices:
+    """Give the movable segments that are near each other one number."""
+    owners = np.full(len(starts), STRUCTURE, dtype=np.intp)
+    anchors: list[complex] = []
+    for segment in np.flatnonzero(movable[starts]):
+        centre = complex(points[starts[segment]] + points[ends[segment]]) / 2
+        recent = range(max(len(anchors) - _RECENT_OBJECTS, 0), len(anchors))
+        found = next((k for k in recent if abs(anchors[k] - centre) < _SAME_OBJECT), len(anchors))
+        if found == len(anchors):
+            anchors.append(centre)
+        owners[segment] = STRUCTURE + 1 + found
+    return owners

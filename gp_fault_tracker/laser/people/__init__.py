@@ -1,0 +1,1 @@
+"""Detection, association and tracks."""

@@ -1,0 +1,153 @@
+"""Robust point-to-line ICP (iterative closest point) of a scan against the room's surfaces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points, solve
+from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.scans.pose import LEVER, Pose
+
+WIDE = (0.25, 0.12, 0.06, 0.03, 0.012)
+"""Metres of extra tolerance, step by step, that pull in a pose from half a metre away."""
+_CUTOFF = 4.5
+"""SDs beyond which Tukey's biweight gives a return no weight."""
+_INLIER = 3.0
+"""SDs within which a return lies on the room."""
+_RUN_LENGTH = 7
+"""Neighbouring returns whose residuals are averaged, to show a surface that has shifted."""
+_RUN_OFFSET = 1.2
+"""SDs. A run that is off by this much on average gets half its weight."""
+_RUN_FILTER = np.full(_RUN_LENGTH, 1 / _RUN_LENGTH / _RUN_OFFSET)
+_CONVERGED = 0.004
+"""Metres. After a smaller step, no return changes its piece of surface."""
+_MAX_STEPS = 6
+"""Steps after which a fit that has not converged is taken as it is."""
+_DAMPING = np.eye(3) / 0.3**2
+"""A prior of 0.3 m on a step, which keeps it finite along a direction that nothing fixes."""
+_MIN_FACING = 0.04
+"""A squared tangent. A return that faces a motion by less may do so only by noise in its normal."""
+_MIN_SHARE = 3e-4
+"""The share of all weight that the returns which face a direction need to fix it."""
+_MAX_SD = 0.1
+"""Metres. A direction that is known less well than this counts as open."""
+_WALKERS = 2
+"""A direction must be fixed without this many of the movable objects: they may be people."""
+_GAIN_OVER_LOSS = 2
+"""A better fit gains this many inliers for each one that it loses."""
+_CHANCE_GAIN = 2
+"""Inliers that a fit can gain by chance."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A pose fitted to n points. ``inliers`` and the ``owners`` of their surfaces are (n,).
+
+    Each point has two residuals: across its surface, and along it. ``weights`` has shape (2, n),
+    and ``jacobian``, their derivatives by ``(x, y, LEVER * yaw)``, has shape (3, 2, n).
+    """
+
+    pose: Pose
+    inliers: Mask
+    owners: Indices
+    jacobian: Array
+    weights: Array
+
+    @property
+    def count(self) -> int:
+        """The number of points that lie on the room."""
+        return int(np.count_nonzero(self.inliers))
+
+    def beats(self, other: Fit) -> bool:
+        """Say whether this explains clearly more, and at little cost.
+
+        After a real knock the right pose explains almost all that the wrong one did. A pose that
+        follows moved furniture has to give up the walls.
+        """
+        gained = np.count_nonzero(self.inliers & ~other.inliers)
+        lost = np.count_nonzero(other.inliers & ~self.inliers)
+        return bool(gained > _GAIN_OVER_LOSS * lost + _CHANCE_GAIN)
+
+    def match(self) -> Match:
+        """Keep the directions that structure fixes, with the information that it gives."""
+        rows = self.jacobian.reshape(3, -1)
+        directions = np.linalg.eigh((rows * self.weights.ravel()) @ rows.T)[1].T
+        # How far a unit motion in each direction moves each point, squared: (3, n) each.
+        across, along = ((directions @ rows) ** 2).reshape(3, 2, -1).swapaxes(0, 1)
+        facing = across > _MIN_FACING * along
+        by_point = across * self.weights[0] * facing + along * self.weights[1]
+        by_owner = np.array([np.bincount(self.owners, row) for row in by_point])
+        movable = np.sort(by_owner[:, STRUCTURE + 1 :], axis=1)
+        information = by_owner[:, STRUCTURE] + movable[:, :-_WALKERS].sum(axis=1)
+        fixed = information > _MIN_SHARE * (across + along) @ self.weights[0] + _MAX_SD**-2
+        return Match(self.pose, directions[fixed], 1 / information[fixed])
+
+
+def fit(
+    surfaces: Surfaces,
+    points: Points,
+    pose: Pose,
+    blurs: Sequence[float] = (),
+    *,
+    guess: Indices | None = None,
+) -> Fit:
+    """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then to convergence.
+
+    ``guess`` gives each point's piece of surface for the first step, which saves the search.
+    """
+    for blur in blurs:
+        pose = _step(surfaces, points, pose, blur).pose
+    for _ in range(_MAX_STEPS):
+        result, guess = _step(surfaces, points, pose, 0.0, guess), None
+        if result.pose.distance(pose) < _CONVERGED:
+            break
+        pose = result.pose
+    return result
+
+
+def explained(surfaces: Surfaces, points: Points) -> Mask:
+    """Say which points of the room's frame lie on its surfaces."""
+    if not len(surfaces):
+        return np.zeros(len(points), dtype=bool)
+    return _step(surfaces, points, Pose(), 0.0).inliers
+
+
+def _step(
+    surfaces: Surfaces, points: Points, pose: Pose, blur: float, nearest: Indices | None = None
+) -> Fit:
+    turned = points * pose.turn
+    placed = turned + pose.shift
+    if nearest is None:
+        nearest = surfaces.nearest(placed)
+    # Multiplying by the conjugate normal turns a vector into its piece's own axes.
+    to_piece = surfaces.normal[nearest].conj()
+    residual = (placed - surfaces.centre[nearest]) * to_piece
+    across, along = residual.real, residual.imag
+    variance = surfaces.variance[nearest] + blur**2
+    overshoot = np.maximum(np.abs(along) - surfaces.reach[nearest], 0.0)
+    misfit = (across**2 + overshoot**2) / variance
+
+    trust = np.maximum(1 - misfit / _CUTOFF**2, 0.0) ** 2 * surfaces.weight[nearest]
+    if not blur and len(points) > _RUN_LENGTH:
+        # Furniture that moved by a few SDs hides in the noise of each return, but not of a run.
+        # The normals all face the scanner, so that the residuals of a run have one sign.
+        run = np.correlate(across * (trust > 0) / np.sqrt(variance), _RUN_FILTER, "same")
+        trust /= 1 + np.square(run * run)
+    weight = trust / variance
+    weights = np.array([weight, np.minimum(trust * surfaces.grip[nearest], weight)])
+
+    # A unit of x moves a point by 1, a unit of y by i, and a turn at right angles to its ray.
+    by_x = to_piece
+    by_y = 1j * to_piece
+    by_yaw = turned / LEVER * by_y
+    jacobian = np.array([[motion.real, motion.imag] for motion in (by_x, by_y, by_yaw)])
+    rows = jacobian.reshape(3, -1)
+    weighted = rows * weights.ravel()
+    information = weighted @ rows.T + _DAMPING / (1 + blur / _CONVERGED)
+    dx, dy, arc = solve(information, weighted @ np.concatenate([across, along])).tolist()
+    moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)
+    return Fit(moved, misfit < _INLIER**2, surfaces.owner[nearest], jacobian, weights)

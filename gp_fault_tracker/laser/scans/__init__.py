@@ -1,0 +1,1 @@
+"""The scan, its validation and its geometry."""

@@ -1,0 +1,95 @@
+"""Scans in one normal form: anticlockwise, on fixed bearings, with one mark for no return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.settings import ScanSettings
+
+FAR = 1000.0
+"""Metres: the range of a beam with no return. Such a beam saw free space; it is not missing."""
+_SICK_OVERFLOW = 16.383
+"""Metres. An LMS2xx reports no return as its largest 14-bit number of millimetres."""
+_FLOAT32_ERROR = 1e-4
+"""Metres within which a range that was sent as a float32 equals a mark."""
+_SLOT_OFFSET = 0.375
+"""Steps. Interlacing offsets beams by quarters of a step, so no boundary may lie on a quarter."""
+
+
+@dataclass(frozen=True)
+class NormalisedScan:
+    """One scan in its own frame. ``ranges`` and ``points`` have one entry for each bearing."""
+
+    stamp_ns: int
+    frame_id: str
+    geometry: BeamGeometry
+    ranges: Array
+    points: Points
+
+    @classmethod
+    def of(
+        cls, scan: Scan, stamp_ns: int, geometry: BeamGeometry, limits: ScanSettings
+    ) -> NormalisedScan:
+        """Put a scan on a geometry that it resembles. Points keep their own exact bearings."""
+        ranges = clean_ranges(scan, limits)
+        beams, directions = _layout(geometry, scan.angle_min, scan.angle_increment, len(ranges))
+        ranges = np.append(ranges, FAR)[beams]
+        return cls(stamp_ns, frame_of(scan), geometry, ranges, ranges * directions)
+
+    @property
+    def time(self) -> float:
+        """The stamp in seconds."""
+        return self.stamp_ns * 1e-9
+
+    @property
+    def returns(self) -> Points:
+        """The points of the beams that hit something."""
+        return self.points[self.ranges < FAR]
+
+
+def is_return(points: Points) -> Mask:
+    """Say which points lie on something, and not at ``FAR``, give or take averaging."""
+    return np.asarray(np.abs(points) < FAR / 2)
+
+
+def frame_of(scan: Scan) -> str:
+    """Return the scan's frame without the leading slash of ROS 1, which tf2 refuses."""
+    return scan.frame_id.lstrip("/")
+
+
+def valid_range(scan: Scan, limits: ScanSettings) -> tuple[float, float]:
+    """Return the tighter of the scan's limits and ours. Some drivers leave theirs at zero."""
+    low, high = max(limits.min_range, scan.range_min), min(limits.max_range, scan.range_max)
+    return (low, high) if low < high else (limits.min_range, limits.max_range)
+
+
+def clean_ranges(scan: Scan, limits: ScanSettings) -> Array:
+    """Return the ranges in the scan's own order, with ``FAR`` for every kind of invalid beam."""
+    with np.errstate(invalid="ignore"):  # Converting a signalling NaN warns.
+        ranges = np.asarray(scan.ranges, dtype=float)
+        low, high = valid_range(scan, limits)
+        valid = (
+            (ranges >= low) & (ranges < high) & (np.abs(ranges - _SICK_OVERFLOW) > _FLOAT32_ERROR)
+        )
+    return np.where(valid, ranges, FAR)
+
+
+@lru_cache(maxsize=16)
+def _layout(
+    geometry: BeamGeometry, angle_min: float, increment: float, count: int
+) -> tuple[Indices, Points]:
+    """Return each bearing's beam (``count`` if there is none) and that beam's direction."""
+    angles = angle_min + increment * np.arange(count)
+    turned = (angles - geometry.start + _SLOT_OFFSET * geometry.step) % math.tau
+    slots = (turned / geometry.step).astype(np.intp)
+    kept = np.flatnonzero(slots < geometry.count)
+    beams, directions = np.full(geometry.count, count), geometry.directions.copy()
+    beams[slots[kept]], directions[slots[kept]] = kept, np.exp(1j * angles[kept])
+    return beams, directions

@@ -1,0 +1,75 @@
+"""Take a scan again from another pose."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges, valid_range
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.laser.scans.segments import linked
+from gp_fault_tracker.settings import ScanSettings
+
+_ROUNDING = 1e-6
+"""Steps by which a ray may miss the end of a segment through rounding, and still hit it."""
+
+
+def seen_from(scan: Scan, pose: Pose, limits: ScanSettings) -> Scan:
+    """Cast the scan's own beams, from ``pose``, at the surfaces that its returns trace.
+
+    A beam with no return is inf. One into space that the scanner did not see is 0, which is below
+    ``range_min``, so that nobody takes it for free space.
+    """
+    ranges, step = clean_ranges(scan, limits), scan.angle_increment
+    low, high = valid_range(scan, limits)
+    if not any(pose):
+        return replace(
+            scan, ranges=np.where(ranges < FAR, ranges, np.inf), range_min=low, range_max=high
+        )
+    count = len(ranges)
+    rays = np.exp(1j * (scan.angle_min + step * np.arange(count)))
+    start, end = (pose.undo(ends) for ends in _segments(ranges * rays, ranges < FAR, step))
+    result = _cast(rays, step, start, end)
+    source = np.rint((np.arange(count) + pose.yaw / step + 0.5) % (math.tau / abs(step)) - 0.5)
+    free = np.append(ranges == FAR, False)[source.clip(0, count).astype(np.intp)]
+    result[np.isinf(result) & ~free] = 0.0
+    return replace(scan, ranges=result, range_min=low, range_max=high)
+
+
+def _cast(rays: Points, step: float, start: Points, end: Points) -> Array:
+    """Pair each segment with the few rays that it covers, and keep the nearest hit of each ray."""
+    count, turn = len(rays), math.tau / abs(step)
+    low = np.angle(start * rays[0].conjugate()) / step % turn
+    high = low + np.angle(end * start.conj()) / step
+    # A segment spans the beams from low to high, which may lie a lap before or after the first.
+    laps = np.array([[-turn], [0.0], [turn]])
+    first = np.maximum(np.ceil(np.minimum(low, high) + laps - _ROUNDING), 0).astype(np.intp).ravel()
+    last = np.minimum(np.floor(np.maximum(low, high) + laps + _ROUNDING), count - 1).astype(np.intp)
+    covered = np.maximum(last.ravel() - first + 1, 0)
+    # One row for each ray that a segment covers.
+    pair = np.repeat(np.arange(len(first)), covered)
+    beam = first[pair] + np.arange(len(pair)) - (np.cumsum(covered) - covered)[pair]
+    segment = pair % max(len(start), 1)
+    span = (end - start)[segment]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        distance = (start[segment].conj() * span).imag / (rays[beam].conj() * span).imag
+    result = np.full(count, np.inf)
+    np.minimum.at(result, beam, np.where(distance > 0, distance, np.inf))
+    return result
+
+
+def _segments(points: Points, valid: Mask, step: float) -> tuple[Points, Points]:
+    """Join neighbouring returns of one surface, and give each free end half a beam of width."""
+    joined = linked(points, valid, abs(step))
+    loose = ~np.concatenate([[False], joined, [False]])
+    heads, tails = points[valid & loose[:-1]], points[valid & loose[1:]]
+    half = cmath.rect(1.0, step / 2)
+    return (
+        np.concatenate([points[:-1][joined], heads / half, tails]),
+        np.concatenate([points[1:][joined], heads, tails * half]),
+    )

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+
+from benchmark.eeg import simulate_eeg
+from gp_fault_tracker import InputError
+from gp_fault_tracker.eeg.removal import remove_blinks
+
+PEAKS = (4.0, 8.0, 9.0)
+TIMES, EEG, BLINKS = simulate_eeg(PEAKS, seconds=13, rate=200)
+OBSERVED = EEG + BLINKS
+both_forms = pytest.mark.parametrize("online", [False, True])
+
+
+def left(result, artifact=BLINKS):
+    """Return the share of the artifact's RMS that remains."""
+    seen = ~np.isnan(result.observed)
+    return np.linalg.norm((result.fault - artifact)[seen]) / np.linalg.norm(artifact[seen])
+
+
+@pytest.fixture(scope="module")
+def results():
+    return {online: remove_blinks(TIMES, OBSERVED, online=online) for online in (False, True)}
+
+
+@both_forms
+def test_blinks_are_found_and_removed_though_they_overlap(results, online):
+    result = results[online]
+    assert left(result) < (0.4 if online else 0.25)
+    assert len(result.episodes) == len(PEAKS)
+    for peak, blink in zip(PEAKS, result.episodes, strict=True):
+        assert peak - 0.5 < blink.started < peak < blink.ended
+        assert blink.detected == pytest.approx(peak + 0.1 * online, abs=0.1)
+        assert blink.size == pytest.approx(np.interp(peak, TIMES, BLINKS), rel=0.25)
+
+
+def test_the_eeg_is_untouched_exactly_outside_the_listed_windows(results):
+    result = results[False]
+    inside = np.any([(b.started <= TIMES) & (b.ended > TIMES) for b in result.episodes], axis=0)
+    assert ((result.fault != 0) == inside).all()
+    assert ((result.fault_sd > 0) == inside).all()
+    assert ((result.p_fault > 0) == inside).all()
+
+
+@both_forms
+def test_polarity_unit_offset_and_clock_make_no_difference(results, online):
+    other = remove_blinks(1e3 * TIMES + 1e9, 0.02 - 1e-6 * OBSERVED, online=online, time_unit=1e-3)
+    assert -1e6 * other.fault == pytest.approx(results[online].fault, abs=0.5)
+
+
+@pytest.mark.parametrize("rows", [801, 830])
+def test_online_uses_only_the_past(results, rows):
+    early = remove_blinks(TIMES[:rows], OBSERVED[:rows], online=True)
+    assert early.fault[-1] != 0
+    assert early.episodes[-1].ended is None
+    for name in ("fault", "fault_sd", "p_fault"):
+        assert (getattr(early, name) == getattr(results[True], name)[:rows]).all()
+
+
+@both_forms
+def test_eeg_without_blinks_is_left_alone_even_in_a_muscle_burst(online):
+    burst = np.random.default_rng(0).normal(0, 60, len(TIMES)) * np.exp(-((TIMES - 7) ** 2))
+    result = remove_blinks(TIMES, EEG + burst, online=online)
+    assert not result.episodes
+    assert np.std(result.fault) < 0.05 * np.std(EEG)
+
+
+@both_forms
+def test_hum_and_gaps_do_not_hide_blinks(online):
+    observed = OBSERVED + 150 * np.sin(2 * np.pi * 59.9 * TIMES)
+    observed[(np.abs(TIMES - 4.5) < 0.1) | (np.abs(TIMES - 6.8) < 0.3)] = np.nan
+    kept = np.abs(TIMES - 11.5) > 0.5
+    result = remove_blinks(TIMES[kept], observed[kept], online=online)
+    assert left(result, BLINKS[kept]) < (0.45 if online else 0.3)
+    assert np.isfinite(result.fault + result.fault_sd + result.p_fault).all()
+
+
+@pytest.mark.parametrize(
+    ("times", "values", "cause"),
+    [
+        (1000 * TIMES, EEG, "5 s apart.*--time-unit"),
+        (TIMES[:200], EEG[:200], "needs 3 s"),
+        (TIMES, 0 * EEG, "samples that vary"),
+        (0 * TIMES, EEG, "more than one time"),
+        (TIMES[:1], EEG[:1], "more than one time"),
+    ],
+)
+def test_what_cannot_be_eeg_is_refused(times, values, cause):
+    with pytest.raises(InputError, match=cause):
+        remove_blinks(times, values)
+
+
+def test_real_blinks_are_removed_better_than_by_the_tuned_wavelet(data):
+    errors = []
+    for subject in ("S001", "S003"):
+        table = np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1)
+        times, observed, clean, artifact = table.T
+        error, outside = remove_blinks(times, observed).cleaned - clean, artifact == 0
+        errors.append(np.linalg.norm(error) / np.linalg.norm(clean))
+        assert np.linalg.norm(error[outside]) / np.linalg.norm(clean[outside]) <= 0.10
+        assert not remove_blinks(times, clean).episodes
+    assert np.mean(errors) < 0.38
+
+
+@pytest.mark.parametrize(("online", "settling"), [(False, 1e-4), (True, 0.5), (False, np.inf)])
+def test_an_electrode_pop_or_step_is_left_in_and_hides_no_blink(online, settling):
+    pop = 5000 * (TIMES >= 1.5) * np.exp(-np.abs(TIMES - 1.5) / settling)
+    late = TIMES > 7
+    result = remove_blinks(TIMES, EEG + BLINKS * late + pop, online=online)
+    assert left(result, BLINKS * late) < (0.4 if online else 0.3)
+    assert not result.fault[TIMES < 3.5].any()
+
+
+def test_blinks_are_found_when_there_is_no_eeg_without_them():
+    peaks = np.cumsum(np.random.default_rng(0).uniform(0.8, 1.8, 8))
+    times, eeg, blinks = simulate_eeg(peaks, seconds=12)
+    assert left(remove_blinks(times, eeg + blinks), blinks) < 0.35
+
+
+def test_a_test_signal_with_no_noise_is_left_alone():
+    assert not remove_blinks(TIMES, TIMES).fault.any()

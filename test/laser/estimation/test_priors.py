@@ -1,0 +1,20 @@
+import pytest
+
+from gp_fault_tracker import Matern, Settings
+from gp_fault_tracker.laser.estimation.priors import alarm_threshold, knock_prior, path_kernel
+
+
+def test_the_priors_follow_the_settings():
+    changes = {"shift_scale": 0.2, "yaw_scale": 0.05, "length_scale": 3, "rate": 0.06}
+    changes |= {"boundary_ratio": 4, "recovery_rate": 0.1, "min_shift": 0.5, "min_yaw": 0.2}
+    fault = Settings().updated({f"fault.{name}": value for name, value in changes.items()}).fault
+    prior = knock_prior(fault)
+    assert (prior.drifts[0].scale, prior.drifts[0].duration) == ((0.2, 0.2, 0.05), 3)
+    assert sum(knock.rate for knock in prior.drifts + prior.jolts) == pytest.approx(0.06)
+    assert (prior.boundary_ratios, prior.recovery_rate) == ((4,), 0.1)
+    assert alarm_threshold(fault).tolist() == [0.5, 0.5, 0.2]
+
+
+def test_the_paths_scale_is_an_sd():
+    changes = {"target.scale": 3, "target.length_scale": 2, "target.kernel": "matern52"}
+    assert path_kernel(Settings().updated(changes).target) == Matern(9.0, 2.0, 2.5)

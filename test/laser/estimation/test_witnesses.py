@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from gp_fault_tracker import Settings
+from gp_fault_tracker.laser.estimation.layout import StateLayout
+from gp_fault_tracker.laser.estimation.witnesses import observe_person, observe_room
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.scans.pose import Pose
+
+LAYOUT = StateLayout(Settings())
+
+
+def state_with(pose, path=0j):
+    rows = np.vstack([LAYOUT.pose, LAYOUT.position])
+    return np.linalg.lstsq(rows, np.r_[pose, path.real, path.imag], rcond=None)[0]
+
+
+def test_a_person_is_explained_by_the_true_state_to_second_order_in_yaw():
+    pose, person = Pose(0.1, -0.2, 0.31), 4 + 3j
+    rows, value, noise = observe_person(pose.undo(person), 0.02, LAYOUT, origin=1j, yaw=0.3)
+    assert rows @ state_with(pose, person - 1j) == pytest.approx(value, abs=5 * 0.01**2)
+    assert noise.tolist() == [0.02, 0.02]
+
+
+def test_the_room_shows_the_pose_only_along_the_directions_that_it_fixes():
+    match = Match(Pose(0.1, 9.0, 0.05), np.array([[1.0, 0, 0], [0, 0, 1]]), np.full(2, 1e-6))
+    rows, value, _ = observe_room(match, LAYOUT, Settings().match)
+    assert rows @ state_with(Pose(0.1, -5.0, 0.05)) == pytest.approx(value)
+    assert np.abs(rows @ state_with(Pose(0.2, -5.0, 0.06)) - value).min() > 0.03
+
+
+def test_a_match_is_never_trusted_beyond_the_settings():
+    settings = Settings().updated({"match.shift_error": 0.01}).match
+    perfect, poor = (Match(Pose(), np.eye(3), np.full(3, variance)) for variance in (0, 0.01))
+    rows, _, noise = observe_room(perfect, LAYOUT, settings)
+    assert np.linalg.norm(rows[0] @ LAYOUT.slow_error.T) == pytest.approx(0.01)
+    assert noise.min() > 0
+    assert observe_room(poor, LAYOUT, settings).noise_variance.min() > 0.01

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from rooms import FIELD, OFFICE, room_of, scan_of
+
+from gp_fault_tracker.laser.registration.localiser import Localiser, Status
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.sim.world import box
+
+COVER = box(0j, 0.5 + 0.5j)
+
+
+class Run:
+    def __init__(self, walls=OFFICE):
+        self.localiser, self.room, self.pose, self.time = Localiser(), room_of(walls), Pose(), 1.0
+
+    def see(self, walls, *poses):
+        for pose in poses:
+            self.time += 0.125
+            scan = scan_of(walls, pose, start=self.time)
+            location = self.localiser.locate(scan, self.room, self.pose, max_shift=0.5)
+            self.pose = location.match.pose
+        return location
+
+
+def test_a_covered_scanner_is_lost_after_a_moment_and_found_where_it_then_is():
+    run = Run()
+    run.see(OFFICE, Pose(0.02))
+    brief = run.see(COVER, Pose())
+    assert (brief.status, brief.lost, brief.match.rank) == (Status.UNMATCHED, False, 0)
+    assert brief.match.pose.x == pytest.approx(0.02, abs=0.005)
+    assert run.see(COVER, Pose(), Pose()).lost
+    back = run.see(OFFICE, *[Pose(0.1, 0.1, 0.3)] * 4)
+    assert (back.matched, back.lost) == (True, False)
+    assert back.match.pose.distance(Pose(0.1, 0.1, 0.3)) < 0.01
+
+
+def carried_off():
+    run = Run()
+    away = run.see(OFFICE, *(Pose(x) for x in np.arange(0, 0.9, 0.08)))
+    assert (away.status, away.lost) == (Status.TRAVELLED, True)
+    return run
+
+
+def test_a_scanner_that_travelled_is_accepted_again_only_in_its_place():
+    run = carried_off()
+    assert run.see(OFFICE, *[Pose(0.3)] * 5).status is Status.TRAVELLED
+    back = run.see(OFFICE, *[Pose(0.03)] * 5)
+    assert (back.status, back.lost) == (Status.MATCHED, False)
+    assert back.match.pose.x == pytest.approx(0.03, abs=0.005)
+
+
+def test_travel_can_be_forgotten():
+    run = carried_off()
+    run.localiser.forget_travel()
+    assert run.see(OFFICE, *[Pose(0.3)] * 5).matched
+
+
+def test_nobody_is_lost_in_an_open_field():
+    location = Run(FIELD).see(FIELD, *[Pose()] * 5)
+    assert (location.matched, location.lost, location.match.rank) == (True, False, 0)

@@ -1,0 +1,24 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gp_fault_tracker.laser.scans.pose import LEVER, Pose
+
+NUMBERS = st.floats(-7, 7)
+
+
+@given(NUMBERS, NUMBERS, NUMBERS)
+def test_a_pose_is_the_homogeneous_matrix_and_undo_is_its_inverse(x, y, yaw):
+    pose, cos, sin = Pose(x, y, yaw), math.cos(yaw), math.sin(yaw)
+    matrix = np.array([[cos, -sin, x], [sin, cos, y], [0, 0, 1]])
+    assert pose.apply(2 - 3j) == pytest.approx(complex(*(matrix @ (2, -3, 1))[:2]))
+    back = complex(*np.linalg.solve(matrix, (2, -3, 1))[:2])
+    assert (pose.undo(2 - 3j), pose.inverse().apply(2 - 3j)) == pytest.approx((back, back))
+
+
+def test_distance_counts_a_turn_at_the_lever_and_the_short_way_round():
+    assert Pose(0.3, 0.4).distance(Pose()) == pytest.approx(0.5)
+    assert Pose(yaw=math.tau - 0.01).distance(Pose()) == pytest.approx(0.01 * LEVER)
