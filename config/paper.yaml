@@ -1,5 +1,6 @@
-# The tracker of the paper's section VII: the track is the only evidence of a fault.
-# It is here to reproduce the paper. docs/benchmarks.md shows what it can and cannot see.
+# As near to the tracker of the paper's section VII as the settings allow: the track is the only
+# evidence of a fault. docs/method.md lists what still differs, and docs/benchmarks.md shows what
+# it can and cannot see.
 /**:
   ros__parameters:
     target:

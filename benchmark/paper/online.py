@@ -83,8 +83,8 @@ def _simulate(kind: str, trials: int) -> tuple[Array, Array, Array, Array, Array
 
 def run(trials: int = 100) -> tuple[Figure, list[Claim]]:
     """Score every draw of each kind, and draw a typical one of those with a large fault."""
-    (figure, grid), claims = panels(1, len(_KINDS), 3.0), []
-    for kind, axes in zip(_KINDS, grid[0], strict=True):
+    (figure, grid), claims = panels(2, len(_KINDS), 2.4), []
+    for kind, axes, fault_axes in zip(_KINDS, *grid, strict=True):
         truths, faults, data, (mean, sd), (naive, naive_sd) = _simulate(kind, trials)
         ours, theirs = (np.array([*map(rms, estimate - truths)]) for estimate in (mean, naive))
         inside = np.abs(mean - truths) < BAND * sd
@@ -110,6 +110,8 @@ def run(trials: int = 100) -> tuple[Figure, list[Claim]]:
         shown = visible[np.argsort((ours / theirs)[visible])[len(visible) // 2]]
         axes.plot(_TIMES, data[shown], ".", color=ORANGE, markersize=3, label="observed")
         draw_estimate(axes, _TIMES, mean[shown], sd[shown], truths[shown])
-        axes.set(title=kind, xlabel="time")
+        draw_estimate(fault_axes, _TIMES, data[shown] - mean[shown], sd[shown], faults[shown])
+        axes.set(title=kind, ylabel="signal")
+        fault_axes.set(xlabel="time", ylabel="fault")
     grid[0, 0].legend(frameon=False, fontsize="small")
     return figure, claims

@@ -243,6 +243,16 @@ def test_silence_and_bad_scans_are_reported(start, connect):
     )
 
 
+def test_a_covered_scanner_is_an_error_and_has_no_corrected_scan(start, connect):
+    start(*tracker_command())
+    client = connect()
+    feed(client, [*SCANS[:50], *(replace(s, ranges=np.full(180, 0.1)) for s in SCANS[50:70])])
+    next_status(client)
+    status, values = next_status(client)
+    assert (status.level, values["state"]) == (DiagnosticStatus.ERROR, "lost")
+    assert 50 <= len(client.heard["scan_corrected"]) < 60
+
+
 def test_two_scanners_in_two_namespaces(start, connect):
     for side in ("left", "right"):
         start(*tracker_command("-r", f"__ns:=/{side}"))
