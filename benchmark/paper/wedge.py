@@ -87,13 +87,14 @@ def run(trials: int = 6, draws: int = 800) -> tuple[Figure, list[Claim]]:
         claims += [
             Claim(
                 f"At {ratio} SNR, warping rounds off the apex more than MRL does",
-                f"RMS error at the apex {rms(theirs):.3f} against {rms(ours):.3f}",
+                f"RMS error at the apex: warped {rms(theirs):.3f}, MRL {rms(ours):.3f}",
                 clearly_less(np.abs(ours), np.abs(theirs)),
             ),
             Claim(
                 f"Implied: at {ratio} SNR, the data favour MRL",
-                f"log evidence {np.mean(odds):+.1f}; length scales {_median_length(linked):.0f} "
-                f"against {_median_length(warped):.0f}; least effective sample size {least:.0f}",
+                f"log evidence {np.mean(odds):+.1f}; "
+                f"length scales: MRL {_median_length(linked):.0f}, "
+                f"warped {_median_length(warped):.0f}; least effective sample size {least:.0f}",
                 clearly_less(0.0, odds),
             ),
         ]

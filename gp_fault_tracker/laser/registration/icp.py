@@ -77,13 +77,15 @@ class Fit:
         rows = self.jacobian.reshape(3, -1)
         directions = np.linalg.eigh((rows * self.weights.ravel()) @ rows.T)[1].T
         # How far a unit motion in each direction moves each point, squared: (3, n) each.
-        across, along = ((directions @ rows) ** 2).reshape(3, 2, -1).swapaxes(0, 1)
-        facing = across > _MIN_FACING * along
-        by_point = across * self.weights[0] * facing + along * self.weights[1]
+        moved_across, moved_along = ((directions @ rows) ** 2).reshape(3, 2, -1).swapaxes(0, 1)
+        facing = moved_across > _MIN_FACING * moved_along
+        by_point = moved_across * self.weights[0] * facing + moved_along * self.weights[1]
         by_owner = np.array([np.bincount(self.owners, row) for row in by_point])
         movable = np.sort(by_owner[:, STRUCTURE + 1 :], axis=1)
         information = by_owner[:, STRUCTURE] + movable[:, :-_WALKERS].sum(axis=1)
-        fixed = information > _MIN_SHARE * (across + along) @ self.weights[0] + _MAX_SD**-2
+        # What each direction would have if every point faced it. Noisy normals give a share of it.
+        utmost = (moved_across + moved_along) @ self.weights[0]
+        fixed = information > _MIN_SHARE * utmost + _MAX_SD**-2
         return Match(self.pose, directions[fixed], 1 / information[fixed])
 
 
@@ -147,6 +149,7 @@ def _step(
     jacobian = np.array([[motion.real, motion.imag] for motion in (by_x, by_y, by_yaw)])
     rows = jacobian.reshape(3, -1)
     weighted = rows * weights.ravel()
+    # A blur weakens every weight, so the damping must weaken too or it would hold the step back.
     information = weighted @ rows.T + _DAMPING / (1 + blur / _CONVERGED)
     dx, dy, arc = solve(information, weighted @ np.concatenate([across, along])).tolist()
     moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)

@@ -31,7 +31,7 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Location:
-    """Where one scan was taken. Unless the status is ``MATCHED``, the ``match`` is blind.
+    """Where one scan was taken. The ``match`` is blind if it failed, or in an open field.
 
     ``quality`` is the share of the returns that lie on the room, and ``unmatched_for`` the
     seconds since a scan last matched.

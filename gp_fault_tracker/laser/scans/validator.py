@@ -113,11 +113,12 @@ class ScanValidator:
             self._last_stamp = stamp
             return False
         interval, longest = (stamp - last) * 1e-9, _JUMP_PERIODS * self._period
+        same_jump = jumped is not None and (jumped > last) == (stamp > last)
         if -max(longest, _JUMP_BACK) < interval < max(longest, _JUMP_FORWARD):
             if interval <= 0:
                 raise _SkipError("unordered stamp" if interval else "repeated stamp")
             period = interval
-        elif jumped is not None and stamp > jumped and (jumped > last) == (stamp > last):
+        elif same_jump and jumped is not None and stamp > jumped:
             period = min((stamp - jumped) * 1e-9, longest)
         else:
             self._jumped_stamp = stamp

@@ -45,6 +45,15 @@ def test_moved_furniture_does_not_pull_the_pose(shift):
     assert fit(SURFACES, scan_of(walls).returns, Pose()).pose.distance(Pose()) < 0.004
 
 
+def test_a_run_of_returns_that_is_slightly_off_weighs_less_than_one_such_return():
+    points = SURFACES.centre.copy()
+    lone, run = 70, slice(90, 100)
+    for where in (lone, run):
+        points[where] += 2 * np.sqrt(SURFACES.variance[where]) * SURFACES.normal[where]
+    trust = fit(SURFACES, points, Pose()).weights[0] * SURFACES.variance
+    assert trust[95] < trust[lone] / 4
+
+
 def test_a_wall_leaves_the_direction_along_it_open():
     match = fit(room_of(WALL).surfaces, scan_of(WALL).returns, Pose()).match()
     assert match.rank == 2
