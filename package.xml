@@ -3,7 +3,7 @@
   <name>gp_fault_tracker</name>
   <version>0.1.0</version>
   <description>
-    Tracks a person with a fixed laser scanner, and estimates and removes the error of a knock to
+    Tracks people with a fixed laser scanner, and estimates and removes the error of a knock to
     the scanner, with Markov Region Link Gaussian processes.
   </description>
   <maintainer email="maintainers@example.org">The gp_fault_tracker maintainers</maintainer>
@@ -28,6 +28,7 @@
 
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

@@ -31,7 +31,7 @@ def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
 setup(
     name=NAME,
     version="0.1.0",
-    description="Track a person through a knock to the laser scanner, with Gaussian processes",
+    description="Track people through a knock to the laser scanner, with Gaussian processes",
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
@@ -46,6 +46,7 @@ setup(
         "numpy>=1.21",
         "scipy>=1.8",
         "matplotlib>=3.6",
+        "pillow>=9",
         "PyYAML>=5.4",
         "rosbags>=0.11",
         "lz4",
@@ -58,7 +59,15 @@ setup(
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
         "ros-jazzy": ros_wheels("ros-jazzy", "7.1.6", "5.3.6"),
         "test": ["pytest>=7", "pytest-xdist", "hypothesis>=6"],
-        "dev": ["ruff==0.17.7", "mypy==2.4.1", "types-PyYAML", "types-tqdm", "filterpy"],
+        "dev": [
+            "ruff==0.17.7",
+            "mypy==2.4.1",
+            "types-PyYAML",
+            "types-tqdm",
+            "filterpy",
+            "motmetrics",
+            "stonesoup",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -92,7 +92,7 @@ def recordings() -> None:
         print("\nReal recordings are skipped: set GP_FAULT_TRACKER_DATA.")
         return
     rows = []
-    for name in (*real.KNOCKED, *real.WALKS, *real.EMPTY):
+    for name in (*real.KNOCKED, *real.WALKS, *real.TRICKY, *real.EMPTY):
         run = track(
             real.knocked(data, name) if name in real.KNOCKED else real.stationary(data, name)
         )
@@ -104,9 +104,17 @@ def recordings() -> None:
         )
         cells = [f"{share:.1%}" for share in shares] or ["", ""]
         rows.append(
-            [name, f"{error[0]:.2f}", f"{error[1]:.3f}", run.false_alarms, run.missed, *cells]
+            [
+                name,
+                f"{error[0]:.2f}",
+                f"{error[1]:.3f}",
+                run.false_alarms,
+                run.missed,
+                *cells,
+                run.people_count,
+            ]
         )
-    header = ["recording", "cm", "degrees", "false alarms", "missed", "followed", "ghost"]
+    header = ["recording", "cm", "degrees", "false alarms", "missed", "followed", "ghost", "tracks"]
     print_table("Real recordings", header, rows)
 
 

@@ -16,8 +16,11 @@ from scipy.spatial import cKDTree
 from gp_fault_tracker import Estimate, Gaussian, Scan, Settings, Target
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.reference import Reference
-from gp_fault_tracker.laser.people.tracks import People
+from gp_fault_tracker.laser.people.people import People
+from gp_fault_tracker.laser.people.target import choose_target
 from gp_fault_tracker.laser.registration.learner import Learner
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.upkeep import beams_on
 from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose, as_xy
 from gp_fault_tracker.laser.scans.validator import ScanValidator
 
@@ -166,8 +169,8 @@ class Baseline:
 
     def __init__(self, kind: type[Kalman | Imm], tuning: Tuning, *, correct: bool = True) -> None:
         self._tuning, self._correct, self._filter = tuning, correct, kind(tuning)
-        self._validator, self._learner, self._people = ScanValidator(), Learner(), People()
-        self._matcher = None
+        self._validator, self._learner = ScanValidator(), Learner()
+        self._people, self._target_id, self._matcher = People(SETTINGS.target), 0, None
 
     def update(self, scan: Scan) -> Estimate | None:
         """Take the next scan."""
@@ -190,32 +193,23 @@ class Baseline:
                 fault=Gaussian(np.zeros(3), np.zeros((3, 3))),
             )
         interval, self._time = normalised.time - self._time, normalised.time
-        match, people, background = (
-            self._matcher.match(as_xy(normalised.returns)),
-            self._people,
-            self._background,
-        )
-        pose, last_id = Pose.of(self._matcher.pose), people.track_id
-        foreground = background.foreground(normalised, pose, SETTINGS.target.clearance)
-        sighting = people.associate(normalised, foreground, pose, SETTINGS)
-        positions = people.update(normalised, pose, SETTINGS.target)
-        if background.is_at(pose):
-            background.learn(normalised, interval, positions, SETTINGS.reference.absorb_time)
-        elif match is not None:
-            background.move_to(normalised, pose, foreground, positions)
-
-        if people.track_id != last_id:
-            self._filter.start_track(
-                pose.apply(sighting.centre) if self._correct else sighting.centre
-            )
-        variance = sighting.variance if sighting else 1.0
+        match = self._matcher.match(as_xy(normalised.returns))
+        pose, last_id = Pose.of(self._matcher.pose), self._target_id
+        person = self._find_target(normalised, interval, pose, matched=match is not None)
+        sighting = person.sighting if person else None
+        if sighting and self._target_id != last_id:
+            at = pose.apply(sighting.centre) if self._correct else sighting.centre
+            self._filter.start_track(at)
         path, fault, alarm = self._filter.step(
-            interval, match if self._correct else None, sighting and sighting.centre, variance
+            interval,
+            match if self._correct else None,
+            sighting and sighting.centre,
+            sighting.variance if sighting else 1.0,
         )
         target = None
-        if people.has_target(normalised.time, SETTINGS.target):
+        if person and person.present:
             target = Target(
-                track_id=people.track_id,
+                track_id=person.track_id,
                 frame_id=normalised.frame_id,
                 state=path,
                 observed=None,
@@ -228,3 +222,16 @@ class Baseline:
             fault=fault,
             target=target,
         )
+
+    def _find_target(self, scan, interval: float, pose: Pose, *, matched: bool):
+        background = self._background
+        foreground = background.foreground(scan, pose, SETTINGS.target.clearance)
+        evidence = self._people.look(scan, foreground, Match(pose, np.eye(3), np.ones(3)), SETTINGS)
+        people = self._people.update(evidence, pose, SETTINGS.target)
+        on_people = beams_on(scan, foreground, [pose.undo(person.position) for person in people])
+        if background.is_at(pose):
+            background.learn(scan, interval, on_people, SETTINGS.reference.absorb_time)
+        elif matched:
+            background.move_to(scan, pose, foreground, on_people)
+        self._target_id = choose_target(people, self._target_id, scan.geometry.step, SETTINGS)
+        return next((person for person in people if person.track_id == self._target_id), None)

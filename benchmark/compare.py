@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from benchmark import real, scenes
 from benchmark.baselines import Baseline, Imm, Kalman, Tuning
 from benchmark.scores import Run, track
-from benchmark.tables import number, print_table
+from benchmark.tables import coordinate_search, number, print_table
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.sim.knocks import Knock
 
@@ -113,15 +113,8 @@ def tune() -> None:
             total += np.nansum(np.log1p(scores))
         return total
 
-    for kind, best in TUNINGS.items():
-        lowest = cost(kind, best)
-        for name, values in GRID.items():
-            for tried in [
-                replace(best, **{name: value}) for value in values if value != getattr(best, name)
-            ]:
-                if (found := cost(kind, tried)) < lowest:
-                    best, lowest = tried, found
-        print(kind.__name__, best, flush=True)
+    for kind, start in TUNINGS.items():
+        print(kind.__name__, coordinate_search(partial(cost, kind), start, GRID), flush=True)
 
 
 if __name__ == "__main__":

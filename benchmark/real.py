@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmark.movers import followed_and_ghost
 from benchmark.scores import Run
 from gp_fault_tracker import Scan, Settings
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.inject import inject
-from gp_fault_tracker.sim.knocks import Knock
+from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.world import Truth
 
 KNOCKED = {
@@ -31,7 +32,15 @@ WALKS = (
     "hokuyo_sparse.bag",
     "hokuyo_three_people.bag",
 )
+TRICKY = (
+    "hokuyo_hidden_wall.bag",
+    "hokuyo_small_bump.bag",
+    *(f"urg_parked_{robot}.bag:{topic}" for robot in "ab" for topic in ("scan", "scan2")),
+)
+"""Walks before surfaces that come and go. A topic follows the colon."""
 EMPTY = ("aces_empty.clf", "lms1xx_bz2.bag")
+CROWDS = ("three", "six", "ten")
+CROWD_KNOCK = Knock(25.0, 1.0, Pose(0.05, -0.04, np.radians(6)))
 
 
 def data_folder() -> Path | None:
@@ -42,7 +51,8 @@ def data_folder() -> Path | None:
 
 def stationary(data: Path, name: str, *knocks: Knock) -> Iterator[tuple[Scan, Truth]]:
     """Yield a recording of a scanner that stood still, with any knocks added."""
-    return inject(open_recording(data / "laser" / name), knocks, Settings().scan)
+    file, _, topic = name.partition(":")
+    return inject(open_recording(data / "laser" / file, topic or None), knocks, Settings().scan)
 
 
 def knocked(data: Path, name: str) -> Iterator[tuple[Scan, Truth]]:
@@ -54,4 +64,18 @@ def knocked(data: Path, name: str) -> Iterator[tuple[Scan, Truth]]:
 
 def follow_scores(run: Run, data: Path, source: str) -> tuple[float, float]:
     """Return followed and ghost for a run over ``source``, or over a knocked form of it."""
-    return run.followed_and_ghost(scan for scan, _ in stationary(data, source))
+    scans = [scan for scan, _ in stationary(data, source)]
+    return followed_and_ghost(scans, run.reports, run.scored)
+
+
+def crowd(data: Path, name: str) -> Iterator[tuple[Scan, Truth]]:
+    """Yield one of the simulated crowds that come with the recordings."""
+    table = np.loadtxt(data / "crowds" / f"{name}.csv", delimiter=",", skiprows=1)
+    scans = list(open_recording(data / "crowds" / name))
+    start, count = scans[0].stamp_ns * 1e-9, int(table[:, 1].max())
+    for scan in scans:
+        people, beams = [None] * count, [0] * count
+        for _, person, x, y, hits in table[np.abs(table[:, 0] - scan.stamp_ns * 1e-9) < 1e-3]:
+            people[int(person) - 1], beams[int(person) - 1] = complex(x, y), int(hits)
+        time = scan.stamp_ns * 1e-9 - start
+        yield scan, Truth(time, pose_at([CROWD_KNOCK], time), tuple(people), tuple(beams))

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_knock, random_room, random_scene, random_walker
 from gp_fault_tracker.sim.world import Scanner, Scene, Walker, box, outline
@@ -79,6 +80,12 @@ def turned_away(seed: int) -> Scene:
 def little_to_match(seed: int, walls: np.ndarray) -> Scene:
     """Shift the scanner by 40 cm where the room cannot show all of it."""
     return knocked(seed, Knock(8, 0, move(seed, 0.4, 0)), walls=walls)
+
+
+def jolt_among_people(seed: int) -> Scene:
+    """Jolt the scanner by 8 degrees and 20 cm in an open field, with five people in view."""
+    walkers = random_crowd(np.random.default_rng([seed, 7]), 5, 20)
+    return Scene(OPEN_FIELD, 20, walkers, [Knock(12, 0, move(seed, 0.2, 8))], seed=seed)
 
 
 FAULTS = {
@@ -180,3 +187,54 @@ def healthy_day(seed: int, duration: float) -> Scene:
     return Scene(
         random_room(rng), duration, walkers, (), scanner, lambda t: layouts[int(t // 30)], seed
     )
+
+
+def faint_surfaces(seed: int) -> Scene:
+    """Let the far wall and a dark cupboard return in only 10 to 50% of scans, behind a walker."""
+    rng = np.random.default_rng([seed, 5])
+    far = outline(complex(rng.uniform(6, 9), -4.9), complex(rng.uniform(6, 9), 4.9))
+    cupboard = box(complex(rng.uniform(1, 4), 3.5), 0.8 + 0.5j, rng.uniform(0, 3))
+    faint = [(surface, rng.uniform(0.1, 0.5)) for surface in (far, cupboard)]
+    return knocked(seed, walls=HALL, faint=faint, scanner=CROWD_SCANNERS[seed % 3])
+
+
+def uncovered_wall(seed: int) -> Scene:
+    """Let somebody stand close at start-up, and then uncover a wall with nothing behind it."""
+    rng = np.random.default_rng([seed, 6])
+    at = cmath.rect(rng.uniform(0.6, 1.2), rng.uniform(-0.8, 0.8))
+    wall = at / abs(at) * rng.uniform(4, 8) + at / abs(at) * outline(-0.5j, 0.5j) * rng.uniform(
+        0.5, 1.3
+    )
+    away = at + 1j * at / abs(at) * math.copysign(2, -at.imag)
+    walker = Walker([0, 4, rng.uniform(7, 14), 20], [at, at, away, away + 1.5], torso=True)
+    faint = [(wall, rng.choice([0.5, 1.0]))]
+    return Scene(CORRIDOR * 2, 20, [walker], (), CROWD_SCANNERS[seed % 3], seed=seed, faint=faint)
+
+
+def stray_returns(seed: int) -> Scene:
+    """Fill a sector with sun, or the whole view with rain or dust, around a walker."""
+    scanner = CROWD_SCANNERS[seed % 3]
+    first = scanner.beams * (seed % 7 + 1) // 10
+    sun = {"stray": 0.5, "stray_sector": slice(first, first + scanner.beams // 11)}
+    weather = sun if seed % 2 else {"stray": 0.1}
+    return knocked(seed, scanner=replace(scanner, stray_range=2 + seed % 4 * 2, **weather))
+
+
+NOT_PEOPLE = {
+    "intermittent surfaces": faint_surfaces,
+    "door": lambda seed: replace(door(seed), scanner=CROWD_SCANNERS[seed % 3]),
+    "uncovered wall": uncovered_wall,
+    "sun and rain": stray_returns,
+    "furniture": furniture,
+    "dropouts and mixed pixels": flicker,
+}
+"""Scenes in which something could be taken for a person."""
+CROWD_SCANNERS = (Scanner(180, rate=10), Scanner(360, rate=25), Scanner(540, rate=15))
+
+
+def busy_room(seed: int, duration: float = 60.0) -> Scene:
+    """Let 3 to 10 people come and go, and knock the scanner. One room in four has torsos."""
+    rng = np.random.default_rng([seed, 4])
+    walkers = random_crowd(rng, 3 + seed % 8, duration, torso_share=float(seed % 4 == 1))
+    knock, scanner = random_knock(rng, 0.4 * duration), CROWD_SCANNERS[seed % 3]
+    return Scene(random_room(rng), duration, walkers, [knock], scanner, seed=seed)

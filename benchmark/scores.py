@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker import Scan, Settings, Tracker
-from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
+from gp_fault_tracker import Scan, Tracker
 from gp_fault_tracker.sim.world import Truth
 
 WARM_UP, AFTER_MOVING = 3.0, 2.0
@@ -18,9 +17,12 @@ ELLIPSE_95 = 5.991
 
 @dataclass
 class Run:
-    """One row for each accepted scan. The target's rows are NaN while there is none."""
+    """One row for each accepted scan. The target's rows are NaN while there is none.
 
-    scans: list[Scan]
+    ``reports`` has the places of everybody who was reported, and ``people_count`` is their ids.
+    """
+
+    reports: list[list[complex]]
     time: np.ndarray
     true_fault: np.ndarray
     people: np.ndarray
@@ -31,6 +33,7 @@ class Run:
     track_id: np.ndarray
     position: np.ndarray
     covariance: np.ndarray
+    people_count: int = 0
 
     @property
     def scored(self) -> np.ndarray:
@@ -98,35 +101,15 @@ class Run:
         """The states in order, without repeats."""
         return self.state[np.r_[True, self.state[1:] != self.state[:-1]]].tolist()
 
-    def followed_and_ghost(self, unknocked: Iterable[Scan]) -> tuple[float, float]:
-        """Score the track against the movers in the same scans, taken with no knock."""
-        scans = list(unknocked)
-        ranges = np.array([clean_ranges(scan, Settings().scan) for scan in scans])
-        angles = scans[0].angle_min + scans[0].angle_increment * np.arange(ranges.shape[1])
-        usual = np.pad(np.sort(ranges, axis=0)[int(0.75 * (len(ranges) - 1))], 1, mode="edge")
-        limit = np.minimum(np.minimum(usual[:-2], usual[2:]), usual[1:-1]) - 0.3
-        followed, ghost = [], []
-        for row in np.flatnonzero(self.scored):
-            points, at = ranges[row] * np.exp(1j * angles), self.position[row]
-            if movers := _clusters(points[ranges[row] <= limit]):
-                followed.append(any(abs(mover - at) <= 0.5 for mover in movers))
-            ghost.append(np.abs(points[ranges[row] < FAR] - at).min(initial=FAR) > 0.7 and at == at)
-        return float(np.mean(followed)) if followed else math.nan, float(np.mean(ghost))
-
-
-def _clusters(points: np.ndarray) -> list[complex]:
-    """Return the means of the runs of two or more returns that are at most 0.3 m apart."""
-    runs = np.split(points, np.flatnonzero(np.abs(np.diff(points)) > 0.3) + 1)
-    return [complex(run.mean()) for run in runs if len(run) >= 2]
-
 
 def track(samples: Iterable[tuple[Scan, Truth]], tracker: Tracker | None = None) -> Run:
     """Feed scans to anything with the tracker's ``update``, and keep what the scores need."""
-    tracker, scans, rows = tracker or Tracker(), [], []
+    tracker, reports, rows, ids = tracker or Tracker(), [], [], set()
     for scan, truth in samples:
         if estimate := tracker.update(scan):
             target = estimate.target
-            scans.append(scan)
+            reports.append([complex(*person.state.mean[:2]) for person in estimate.people])
+            ids |= {person.track_id for person in estimate.people}
             rows.append(
                 (
                     truth.time,
@@ -141,4 +124,4 @@ def track(samples: Iterable[tuple[Scan, Truth]], tracker: Tracker | None = None)
                     target.state.covariance[:2, :2] if target else np.full((2, 2), np.nan),
                 )
             )
-    return Run(scans, *map(np.array, zip(*rows, strict=True)))
+    return Run(reports, *map(np.array, zip(*rows, strict=True)), len(ids))

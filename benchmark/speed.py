@@ -14,8 +14,8 @@ from benchmark.baselines import Imm, Matcher, Tuning
 from benchmark.tables import print_table
 from gp_fault_tracker import Matern, Settings, Tracker, drift_then_bias_kernel
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
-from gp_fault_tracker.laser.estimation.priors import path_kernel
-from gp_fault_tracker.laser.people.tracks import Sighting
+from gp_fault_tracker.laser.people.motion import path_kernel
+from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import Pose, as_xy
@@ -69,20 +69,20 @@ def icp_and_imm() -> Job:
 
 
 def filter_alone() -> tuple[Job, int]:
-    """Time the bank at its busiest, in a drift, and return its mean number of hypotheses."""
-    sizes = []
+    """Time the bank at its busiest, with a person in it and a drift, and count its hypotheses."""
+    validator, sizes = ScanValidator(), []
+    scans = [validator.accept(scan, Settings().scan).scan for scan, _ in random_scene(0).play()]
 
     def run() -> np.ndarray:
         joint = JointFilter(Settings())
 
         def step(index: int) -> None:
-            match = Match(Pose(0.0, 0.0, 0.1 * math.sin(index / 25)), np.eye(3), np.full(3, 4e-6))
-            joint.step(
-                40_000_000 * index, match, Sighting(1, 2 + 1j * math.sin(index / 25), 1e-3, True, 1)
-            )
+            swing = math.sin(index / 25)
+            match = Match(Pose(0.0, 0.0, 0.1 * swing), np.eye(3)[1:], np.full(2, 4e-6))
+            joint.step(scans[index], match, match.pose, [Sighting(1, 2 + 1j * swing, 1e-3, 0.0)])
             sizes.append(len(joint._bank.weights))
 
-        return timed(step, list(range(1, 500)))
+        return timed(step, list(range(len(scans))))
 
     run()
     return run, round(np.mean(sizes))

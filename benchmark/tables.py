@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 
 def number(value: float) -> str:
@@ -19,12 +20,22 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def run_parts(description: str, *parts: Callable[[], None]) -> None:
-    """Run the parts that the command line names, or all of them."""
-    by_name = {part.__name__: part for part in parts}
+def coordinate_search(cost: Callable, best, grid: dict[str, Sequence]):
+    """Try the ``grid``'s values for each field of a dataclass in turn, and return the cheapest."""
+    lowest = cost(best)
+    for name, values in grid.items():
+        for tried in [replace(best, **{name: v}) for v in values if v != getattr(best, name)]:
+            if (found := cost(tried)) < lowest:
+                best, lowest = tried, found
+    return best
+
+
+def run_parts(description: str, *parts: Callable[[], None], on_request: Sequence = ()) -> None:
+    """Run the parts that the command line names, or all but those that run only ``on_request``."""
+    by_name = {part.__name__: part for part in (*parts, *on_request)}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(by_name)}")
-    chosen = parser.parse_args().parts or list(by_name)
+    chosen = parser.parse_args().parts or [part.__name__ for part in parts]
     if unknown := set(chosen) - set(by_name):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     logging.disable(logging.WARNING)

@@ -35,19 +35,21 @@
       noise_variance: 0.001  # 1e-06 to 1 m^2
       # SD of the error in the centre between two legs that no averaging removes.
       centre_error: 0.006  # 0 to 0.5 m
-      # Where targets are picked up: x_min, x_max, y_min, y_max in the frame of the outputs.
+      # Where the one target may be: x_min, x_max, y_min, y_max in the frame of the outputs.
       region: [-200.0, 200.0, -200.0, 200.0]  # 4 numbers, -1e+07 to 1e+07 m
-      # How far in front of the room a return must be to count.
+      # A polygon, as x, y pairs in the frame of the outputs, outside which nobody is reported. Empty is everywhere.
+      # area: []  # any numbers, -1e+07 to 1e+07 m
+      # How far from the room's surfaces a return must be to count.
       clearance: 0.12  # 0.02 to 2 m
       # Anything wider is not a person.
       max_width: 0.9  # 0.2 to 5 m
       # How far something must move before it is taken for a person.
       min_travel: 0.25  # 0 to 5 m
-      # How long an unseen target is still published.
+      # How long an unseen person is still published, at most.
       coast_time: 0.4  # 0 to 10 s
-      # How long an unseen person keeps their id.
+      # How long an unseen person keeps their id. In a shadow it is 2.5 times as long.
       memory_time: 2.0  # 0.1 to 30 s
-      # A target that has not moved for this long becomes furniture.
+      # Somebody who has not moved for this long becomes furniture.
       max_still_time: 120.0  # 1 to 1e+06 s
 
     fault:
@@ -61,7 +63,7 @@
       yaw_scale: 0.1  # 0 to 1 rad
       # Time scale of a knock's drift.
       length_scale: 2.0  # 0.05 to 100 s
-      # K_B where a drift comes to rest, as a multiple of its natural value.
+      # Prior variance of the bias that a drift leaves (K_B), over that of the drift by then.
       boundary_ratio: 1.0  # 0.01 to 100
       # Expected knocks per second. Lower asks for more evidence.
       rate: 0.002  # 1e-09 to 1 1/s

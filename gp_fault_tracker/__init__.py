@@ -1,4 +1,4 @@
-"""Track a person through a knock to the laser scanner, with Gaussian processes.
+"""Track people through a knock to the laser scanner, with Gaussian processes.
 
 The names in ``__all__`` are the public API. Everything else is internal and may change.
 """

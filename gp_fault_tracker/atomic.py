@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,6 +33,18 @@ def staged(path: Path) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
+def remove_stale(paths: Iterable[Path]) -> list[str]:
+    """Remove results of an earlier run that would pass for this one's, and return their names."""
+    stale = [path for path in paths if path.is_file()]
+    try:
+        for path in stale:
+            path.unlink()
+    except OSError as error:
+        problem = f"is out of date, but cannot be removed: {error.strerror}"
+        raise InputError(f"{error.filename}: {problem}") from error
+    return [path.name for path in stale]
 
 
 def protect_input(source: Path, *outputs: Path) -> None:

@@ -17,7 +17,8 @@ _V = TypeVar("_V", float, int, str, tuple[float, ...])
 class Declaration:
     """A setting's default, which also fixes its type, and what else is allowed.
 
-    A ``fixed`` setting cannot change while the tracker runs.
+    A ``fixed`` setting cannot change while the tracker runs. A list has the length of its
+    default, or any length if that is empty.
     """
 
     default: Value
@@ -32,7 +33,7 @@ class Declaration:
         """The range and unit in words."""
         if isinstance(self.default, str):
             return ", ".join(self.choices) or "text"
-        count = f"{len(self.default)} numbers, " if isinstance(self.default, tuple) else ""
+        count = f"{len(self.default) or 'any'} numbers, " if isinstance(self.default, tuple) else ""
         return f"{count}{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
 
     def check(self, name: str, value: object) -> Value:
@@ -44,7 +45,7 @@ class Declaration:
                 raise InputError(f"{name} must be one of {self.allowed}, not {value!r}")
             return value
         if isinstance(self.default, tuple):
-            if not isinstance(value, list | tuple) or len(value) != len(self.default):
+            if not isinstance(value, list | tuple) or len(self.default) not in (0, len(value)):
                 raise InputError(f"{name} must be a list of {self.allowed}, not {value!r}")
             return tuple(self._number(name, item) for item in value)
         number = self._number(name, value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,13 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
-from gp_fault_tracker.laser.people.tracks import Sighting
+from gp_fault_tracker.laser.people.person import Person
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.settings import LabSettings
 
+SD_95 = 2.448
+"""SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
 LOST_MESSAGE = (
     "scans do not match the room: the scanner is covered, was carried off or is on a moving "
     "robot, which this tracker does not support; recalibrate if it has a new place"
@@ -24,7 +27,7 @@ LOST_MESSAGE = (
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """The person, in ``frame_id``: the laboratory's if one is set, otherwise the scan's.
+    """A person, in ``frame_id``: the laboratory's if one is set, otherwise the scan's.
 
     ``state`` is the corrected ``(x, y, vx, vy)``. ``observed`` is the uncorrected ``(x, y)``, or
     None while the person is unseen, and ``observed_variance`` is the noise of each of its
@@ -44,10 +47,11 @@ class Estimate:
     """The posterior after one scan.
 
     ``fault`` is the scanner's true ``(x, y, yaw)`` in the frame where it is supposed to be.
-    ``state`` is ``learning``, ``healthy``, ``drift``, ``bias`` or ``lost``. ``match_quality`` is
-    the share of the scan's returns that lie on the learnt room. ``episode`` is the latest fault,
-    which may have ended. ``restart`` is ``time`` or ``scanner`` if the tracker started afresh at
-    this scan, because time jumped back or another scanner took over.
+    ``state`` is ``learning``, ``healthy``, ``drift``, ``bias`` or ``lost``. ``people`` has
+    everybody who is reported, and ``target`` is one of them. ``match_quality`` is the share of the
+    scan's returns that lie on the learnt room. ``episode`` is the latest fault, which may have
+    ended. ``restart`` is ``time`` or ``scanner`` if the tracker started afresh at this scan,
+    because time jumped back or another scanner took over.
     """
 
     stamp_ns: int
@@ -59,10 +63,15 @@ class Estimate:
     match_quality: float = 0.0
     episode: Episode[Array] | None = None
     restart: str | None = None
+    people: tuple[Target, ...] = ()
 
 
 def make_estimate(
-    accepted: Accepted, health: Health, target: Target | None = None, match_quality: float = 0.0
+    accepted: Accepted,
+    health: Health,
+    people: tuple[Target, ...] = (),
+    target_id: int = 0,
+    match_quality: float = 0.0,
 ) -> Estimate:
     """Put together what the stages found in one scan."""
     return Estimate(
@@ -71,40 +80,64 @@ def make_estimate(
         state=health.state,
         p_fault=health.p_fault,
         fault=health.fault,
-        target=target,
+        target=next((person for person in people if person.track_id == target_id), None),
         match_quality=match_quality,
         episode=health.episode,
         restart=accepted.restart,
+        people=people,
     )
 
 
-def place_target(
-    track_id: int,
-    state: Gaussian,
-    sighting: Sighting | None,
-    fault: Pose,
-    scan_frame: str,
-    settings: LabSettings,
-) -> Target:
-    """Express a target of the scanner's frame in the laboratory's."""
-    lab, position = Pose(*settings.pose), complex(state.mean[0], state.mean[1])
-    offset = (fault.undo(position) - position) * lab.turn
-    if any(lab):
-        rotation = np.kron(np.eye(2), np.column_stack([_xy(lab.turn), _xy(1j * lab.turn)]))
-        mean = rotation @ state.mean + (lab.x, lab.y, 0.0, 0.0)
-        state = Gaussian(mean, rotation @ state.covariance @ rotation.T)
-    return Target(
-        track_id=track_id,
-        frame_id=settings.frame_id.lstrip("/") or scan_frame,
-        state=state,
-        observed=_xy(lab.apply(sighting.centre)) if sighting else None,
-        observed_variance=sighting.variance if sighting else math.inf,
-        offset=_xy(offset),
+def place_people(
+    people: Sequence[Person], fault: Gaussian, scan_frame: str, settings: LabSettings
+) -> tuple[Target, ...]:
+    """Put those who are present in the laboratory's frame, and add the fault's uncertainty."""
+    present = [person for person in people if person.present]
+    if not present:
+        return ()
+    pose, lab = Pose(*fault.mean.tolist()), Pose(*settings.pose)
+    turn, shift, knock, knock_turn = lab.turn, lab.shift, pose.shift, pose.turn
+    spread = fault.covariance
+    if lab.yaw:
+        axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
+        spread = axes @ spread @ axes.T
+    (xx, xy, x_yaw), (_, yy, y_yaw), (_, _, yaw) = spread.tolist()
+
+    # One array holds everybody's numbers, as making an array costs more than this arithmetic.
+    numbers: list[float] = []
+    for _, position, velocity, (own, cross, speed), sighting, _, _, _ in present:
+        at, heading = position * turn + shift, velocity * turn
+        seen = sighting.centre * turn + shift if sighting else 0j
+        offset = ((position - knock) / knock_turn - position) * turn
+        # An error in yaw moves a person at right angles to the line of sight, by (a, b).
+        by_yaw = 1j * (position - knock) * turn
+        a, b = by_yaw.real, by_yaw.imag
+        var_x = own + xx + 2 * a * x_yaw + a * a * yaw
+        var_y = own + yy + 2 * b * y_yaw + b * b * yaw
+        cov_xy = xy + a * y_yaw + b * x_yaw + a * b * yaw
+        numbers += (at.real, at.imag, heading.real, heading.imag)
+        numbers += (seen.real, seen.imag, offset.real, offset.imag)
+        numbers += (var_x, cov_xy, cross, 0.0, cov_xy, var_y, 0.0, cross)
+        numbers += (cross, 0.0, speed, 0.0, 0.0, cross, 0.0, speed)
+    frame_id = settings.frame_id.lstrip("/") or scan_frame
+    return tuple(
+        Target(
+            track_id=person.track_id,
+            frame_id=frame_id,
+            state=Gaussian(own[0], own[2:]),
+            observed=own[1, :2] if person.sighting else None,
+            observed_variance=person.sighting.variance if person.sighting else math.inf,
+            offset=own[1, 2:],
+        )
+        for person, own in zip(present, np.array(numbers).reshape(-1, 6, 4), strict=True)
     )
 
 
-def _xy(point: complex) -> Array:
-    return np.array([point.real, point.imag])
+def corrected_sighting(estimate: Estimate, person: Target, lab: LabSettings) -> complex | None:
+    """Return where a person was seen, in the scan's frame and with the fault taken out."""
+    if person.observed is None:
+        return None
+    return Pose.of(estimate.fault.mean).apply(Pose(*lab.pose).undo(complex(*person.observed)))
 
 
 def ellipse(state: Gaussian) -> tuple[float, float, float]:

@@ -11,6 +11,7 @@ from gp_fault_tracker.declaration import Declaration, Value, setting
 from gp_fault_tracker.errors import InputError
 
 KERNELS = ("matern32", "matern52", "squared_exponential")
+_FEWEST_CORNERS = 3
 ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 """Parameters that every node has. They may stand beside the settings."""
 
@@ -64,7 +65,7 @@ class MatchSettings:
 
 @dataclass(frozen=True)
 class TargetSettings:
-    """The person: how they are found, and the prior on their path."""
+    """People: how they are found, the prior on their paths, and which of them is the target."""
 
     kernel: str = setting("matern32", "Kernel of the path.", choices=KERNELS, fixed=True)
     scale: float = setting(5.0, "Prior SD of the path about its start.", "m", (0.05, 100))
@@ -80,21 +81,35 @@ class TargetSettings:
     )
     region: tuple[float, ...] = setting(
         (-200.0, 200.0, -200.0, 200.0),
-        "Where targets are picked up: x_min, x_max, y_min, y_max in the frame of the outputs.",
+        "Where the one target may be: x_min, x_max, y_min, y_max in the frame of the outputs.",
+        "m",
+        (-1e7, 1e7),
+    )
+    area: tuple[float, ...] = setting(
+        (),
+        "A polygon, as x, y pairs in the frame of the outputs, outside which nobody is reported. "
+        "Empty is everywhere.",
         "m",
         (-1e7, 1e7),
     )
     clearance: float = setting(
-        0.12, "How far in front of the room a return must be to count.", "m", (0.02, 2)
+        0.12, "How far from the room's surfaces a return must be to count.", "m", (0.02, 2)
     )
     max_width: float = setting(0.9, "Anything wider is not a person.", "m", (0.2, 5))
     min_travel: float = setting(
         0.25, "How far something must move before it is taken for a person.", "m", (0, 5)
     )
-    coast_time: float = setting(0.4, "How long an unseen target is still published.", "s", (0, 10))
-    memory_time: float = setting(2.0, "How long an unseen person keeps their id.", "s", (0.1, 30))
+    coast_time: float = setting(
+        0.4, "How long an unseen person is still published, at most.", "s", (0, 10)
+    )
+    memory_time: float = setting(
+        2.0,
+        "How long an unseen person keeps their id. In a shadow it is 2.5 times as long.",
+        "s",
+        (0.1, 30),
+    )
     max_still_time: float = setting(
-        120.0, "A target that has not moved for this long becomes furniture.", "s", (1, 1e6)
+        120.0, "Somebody who has not moved for this long becomes furniture.", "s", (1, 1e6)
     )
 
 
@@ -115,7 +130,10 @@ class FaultSettings:
     )
     length_scale: float = setting(2.0, "Time scale of a knock's drift.", "s", (0.05, 100))
     boundary_ratio: float = setting(
-        1.0, "K_B where a drift comes to rest, as a multiple of its natural value.", "", (0.01, 100)
+        1.0,
+        "Prior variance of the bias that a drift leaves (K_B), over that of the drift by then.",
+        "",
+        (0.01, 100),
     )
     rate: float = setting(
         0.002, "Expected knocks per second. Lower asks for more evidence.", "1/s", (1e-9, 1)
@@ -132,7 +150,7 @@ class FaultSettings:
 
 @dataclass(frozen=True)
 class LabSettings:
-    """Laboratory coordinates for the target's outputs."""
+    """Laboratory coordinates for the people's outputs."""
 
     frame_id: str = setting("", "Name of the laboratory frame. Empty keeps the scan's frame.")
     pose: tuple[float, ...] = setting(
@@ -170,6 +188,10 @@ class Settings:
             raise InputError("scan.min_range must be less than scan.max_range")
         if any(self.lab.pose) and not self.lab.frame_id:
             raise InputError("lab.pose needs lab.frame_id, the name of the frame that it is in")
+        if (count := len(self.target.area)) % 2 or 0 < count < 2 * _FEWEST_CORNERS:
+            raise InputError(
+                f"target.area must be x, y pairs for three corners or more, not {count} numbers"
+            )
         x_min, x_max, y_min, y_max = self.target.region
         if x_min >= x_max or y_min >= y_max:
             raise InputError(

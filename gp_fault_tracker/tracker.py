@@ -1,4 +1,4 @@
-"""The laser tracker: scans in, corrected target and estimated fault out."""
+"""The laser tracker: scans in, corrected people and estimated fault out."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate, make_estimate, place_target
+from gp_fault_tracker.estimate import Estimate, make_estimate, place_people
 from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
+from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.room import Room
-from gp_fault_tracker.laser.people.tracks import People
+from gp_fault_tracker.laser.people.people import People
+from gp_fault_tracker.laser.people.target import choose_target, in_area
 from gp_fault_tracker.laser.registration.localiser import Localiser
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
@@ -23,7 +25,7 @@ from gp_fault_tracker.settings import DECLARATIONS, Settings
 
 
 class Tracker:
-    """Track one person, and the knocks to the scanner that watches them."""
+    """Track everybody in view, and the knocks to the scanner that watches them."""
 
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
@@ -32,9 +34,10 @@ class Tracker:
         self._room: Room | None = None
         self._pose = Pose()
         self._localiser = Localiser()
-        self._people = People()
+        self._people = People(self._settings.target)
+        self._target_id = 0
         self._filter = JointFilter(self._settings)
-        self._monitor = HealthMonitor()
+        self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
         self._upkeep = Upkeep()
 
     def update(self, scan: Scan) -> Estimate | None:
@@ -58,39 +61,48 @@ class Tracker:
         return self._track(accepted, self._room)
 
     def _track(self, accepted: Accepted, room: Room) -> Estimate:
-        scan, settings = accepted.scan, self._settings
+        scan, settings, health = accepted.scan, self._settings, self._health
 
-        # What does the room say about the scanner's pose, and who stands in front of it?
-        location = self._localiser.locate(scan, room, self._pose, settings.match.max_shift)
-        match = location.match
-        foreground = room.background.foreground(scan, match.pose, settings.target.clearance)
-        foreground &= location.matched
-        sighting = self._people.associate(scan, foreground, match.pose, settings)
+        # Where does the room put the scanner, and who stands in front of that room?
+        location = self._localiser.locate(
+            scan, room, self._pose, settings.match.max_shift, at_rest=health.at_rest
+        )
+        match, foreground = location.match, Foreground.empty()
+        if location.matched:
+            foreground = room.background.foreground(scan, match.pose, settings.target.clearance)
+        expected = health.pose.moved_like(self._pose, match.pose)
+        evidence = self._people.look(scan, foreground, match._replace(pose=expected), settings)
 
         # Both are witnesses for one bank of Markov Region Link filters.
-        path, belief = self._filter.step(scan.stamp_ns, match, sighting)
-        health = self._monitor.assess(scan.time, belief, location, settings.fault)
-        target = None
-        if not location.lost and self._people.has_target(scan.time, settings.target):
-            target = place_target(
-                self._people.track_id, path, sighting, health.pose, scan.frame_id, settings.lab
-            )
-
-        # Where the room says nothing, the filter's pose places the people and the furniture.
-        self._pose = pose = match.completed_by(health.pose)
-        people = self._people.update(scan, pose, settings.target)
-        if location.matched:
-            certain = match.fixes_pose or health.is_certain
-            self._upkeep.learn(room, scan, pose, foreground, people, settings, certain=certain)
+        if location.repeated:
+            self._filter.pass_over(scan)
         else:
-            self._upkeep.interrupt(scan.time, pose)
-        return make_estimate(accepted, health, target, location.quality)
+            belief = self._filter.step(scan, match, evidence.pose, [*evidence.sightings.values()])
+            self._health = health = self._monitor.assess(
+                scan.time, belief, location, settings.fault
+            )
+            self._pose = match.completed_by(health.pose)
+
+        # Everybody is corrected by that one fault, and the room learns from what is left.
+        people = self._people.update(evidence, health.pose, settings.target)
+        if location.matched:
+            places = [health.pose.undo(p.position) for p in people if p.present or p.hidden]
+            certain = match.fixes_pose or health.is_certain
+            self._upkeep.learn(
+                room, scan, self._pose, foreground, places, settings, certain=certain
+            )
+        else:
+            self._upkeep.interrupt(scan.time, self._pose)
+        shown = [] if location.lost else in_area(people, settings)
+        self._target_id = choose_target(shown, self._target_id, scan.geometry.step, settings)
+        targets = place_people(shown, health.fault, scan.frame_id, settings.lab)
+        return make_estimate(accepted, health, targets, self._target_id, location.quality)
 
     def reset(self) -> None:
-        """Forget the track and the fault hypotheses, and keep the room."""
-        self._people = People(self._people.track_id)
+        """Forget the people and the fault hypotheses, and keep the room."""
+        self._people = People(self._settings.target, self._people.last_id)
         self._filter = JointFilter(self._settings)
-        self._monitor = HealthMonitor()
+        self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
         self._localiser.forget_travel()
 
     def recalibrate(self) -> None:
@@ -115,6 +127,7 @@ class Tracker:
                 raise InputError(f"{name} cannot change while the tracker runs")
         self._settings = settings
         self._filter.retune(settings)
+        self._people.retune(settings.target)
 
     @property
     def skipped(self) -> Mapping[str, int]:

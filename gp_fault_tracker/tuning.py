@@ -1,4 +1,4 @@
-"""Learn the target's kernel and noise from sightings, by marginal likelihood (paper, eq. 4)."""
+"""Learn the path's kernel and noise from sightings, by marginal likelihood (paper, eq. 4)."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.estimate import corrected_sighting
 from gp_fault_tracker.gp.regression import log_marginal_likelihood
-from gp_fault_tracker.laser.estimation.priors import path_kernel
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import DECLARATIONS, Settings, TargetSettings
 from gp_fault_tracker.tracker import Tracker
@@ -36,19 +36,18 @@ class Sightings:
 
 
 def collect_sightings(scans: Iterable[Scan], settings: Settings) -> list[Sightings]:
-    """Track a recording, and keep where the target was seen, corrected for the fault."""
+    """Track a recording, and keep where people were seen, corrected for the fault."""
     tracker = Tracker(settings.updated({"reference.path": ""}))
-    lab = Pose(*settings.lab.pose)
     tracks: dict[int, list[tuple[float, ...]]] = {}
     for scan in scans:
         estimate = tracker.update(scan)
-        if estimate and (target := estimate.target) and target.observed is not None:
-            at = Pose.of(estimate.fault.mean).apply(lab.undo(complex(*target.observed)))
-            noise = target.observed_variance / settings.target.noise_variance
-            row = (estimate.stamp_ns * 1e-9, at.real, at.imag, noise)
-            tracks.setdefault(target.track_id, []).append(row)
-            if sum(map(len, tracks.values())) >= _MAX_SIGHTINGS:
-                break
+        for person in estimate.people if estimate else ():
+            if estimate and (at := corrected_sighting(estimate, person, settings.lab)) is not None:
+                noise = person.observed_variance / settings.target.noise_variance
+                row = (estimate.stamp_ns * 1e-9, at.real, at.imag, noise)
+                tracks.setdefault(person.track_id, []).append(row)
+        if sum(map(len, tracks.values())) >= _MAX_SIGHTINGS:
+            break
     blocks = []
     for rows in map(np.array, tracks.values()):
         rows[:, :3] -= rows[:, :3].mean(axis=0)

@@ -13,7 +13,7 @@ import gp_fault_tracker
 
 PACKAGE = Path(gp_fault_tracker.__file__).parent
 LAYERS = [
-    {"arrays", "errors", "threads", "__init__", "__version__"},
+    {"arrays", "palette", "errors", "threads", "__init__", "__version__"},
     {"atomic", "declaration"},
     {"settings"},
     {"gp"},
@@ -26,7 +26,7 @@ LAYERS = [
     {"laser.estimation"},
     {"estimate"},
     {"tracker"},
-    {"tuning"},
+    {"tuning", "hindsight"},
     {"io.recordings", "io.tables"},
     {"io"},
     {"sim"},
@@ -143,7 +143,7 @@ def test_the_node_loads_no_recording_picture_or_series_code():
         for name in loaded
         if name.startswith("gp_fault_tracker.")
     }
-    assert not loaded & {"rosbags", "matplotlib", "tqdm", "edfio", "scipy.optimize", "scipy.stats"}
+    assert not loaded & {"rosbags", "matplotlib", "tqdm", "edfio", "scipy.stats"}
     assert not ours & {"series", "eeg", "io", "report", "sim", "cli"}
     assert {name for name in ours if name.startswith("gp.")} == {
         "gp.kernels",

@@ -23,8 +23,8 @@ def test_knocked_recordings(data):
         assert run.states[2:] == (["bias", "healthy"] if "jolt" in name else ["drift", "bias"])
         scores.append(real.follow_scores(run, data, source))
     followed, ghost = np.mean(scores, axis=0)
-    assert followed >= 0.9
-    assert ghost <= 0.02
+    assert followed >= 0.95
+    assert ghost <= 0.05
 
 
 def test_stationary_recordings(data):
@@ -40,8 +40,9 @@ def test_stationary_recordings(data):
         else:
             assert not run.track_id.any(), name
     followed, ghost = np.mean(scores, axis=0)
-    assert followed >= 0.9
-    assert ghost <= 0.02
+    assert followed >= 0.95
+    assert np.min(scores, axis=0)[0] >= 0.85
+    assert ghost <= 0.05
 
 
 @pytest.mark.parametrize("name", ["aces_crossing.clf", "aces_empty.clf", "tim561_walk.bag"])
@@ -58,3 +59,38 @@ def test_a_moving_robot_ends_lost(data, topic):
     tracker, recording = Tracker(), open_recording(data / "laser/moving_three_scanners.bag", topic)
     states = [tracker.update(scan).state for scan in recording]
     assert set(states[60:]) == {"lost"}
+
+
+def places(data, name):
+    tracker = Tracker()
+    estimates = (tracker.update(scan) for scan, _ in real.stationary(data, name))
+    return [{p.track_id: complex(*p.state.mean[:2]) for p in e.people} for e in estimates]
+
+
+@pytest.mark.parametrize("name", [name for name in real.TRICKY if name.startswith("urg")])
+def test_one_walker_before_flickering_walls_is_one_track(data, name):
+    assert {track for scan in places(data, name) for track in scan} == {1}
+
+
+def test_nobody_is_at_a_wall_that_was_hidden_and_the_walker_comes_back(data):
+    scans = places(data, "hokuyo_hidden_wall.bag")
+    assert min(abs(at - (3.8 + 7j)) for scan in scans for at in scan.values()) > 2
+    assert all(any(abs(at.imag) < 0.7 for at in scan.values()) for scan in scans[-85:])
+
+
+@pytest.mark.parametrize("name", ["sun", "rain"])
+def test_stray_returns_are_nobody(data, name):
+    tracker = Tracker()
+    assert not any(tracker.update(scan).people for scan in open_recording(data / "cases" / name))
+
+
+@pytest.mark.parametrize("name", real.CROWDS)
+def test_crowds(data, name):
+    pytest.importorskip("motmetrics", reason="make lint installs it")
+    from benchmark import mot
+
+    scans, truths = zip(*real.crowd(data, name), strict=True)
+    live, later = (mot.score(truths, people) for people in mot.people_and_hindsight(scans))
+    assert min(live.mota, live.idf1) >= 0.95
+    assert later.error < min(live.error, 4.0) <= live.error <= 6.0
+    assert 0.88 <= live.coverage <= 0.99

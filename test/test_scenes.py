@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -22,14 +23,23 @@ def assert_fault_is_found(run):
     assert run.false_alarms == 0
 
 
+@cache
+def random_run(seed):
+    return track(random_scene(seed).play())
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_knock_in_a_random_room(seed):
-    run = track(random_scene(seed).play())
+    run = random_run(seed)
     assert_fault_is_found(run)
     assert run.missed <= 2
     assert run.target_error <= 6
     assert run.tracked >= 0.98
-    assert 0.88 <= run.coverage <= 0.995
+    assert run.coverage >= 0.88
+
+
+def test_the_ellipse_is_not_needlessly_wide():
+    assert np.mean([random_run(seed).coverage for seed in range(20)]) <= 0.99
 
 
 @pytest.mark.parametrize(
@@ -110,3 +120,12 @@ def test_track_evidence_finds_a_jolt_without_the_room():
     run = track(scene.play(), Tracker(settings))
     assert run.fault[-1] == pytest.approx([0.3, -0.3, 0.0], abs=0.08)
     assert run.fault_sd[-1, 0] > 0.008  # The room would have given a millimetre or two.
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_five_people_show_a_jolt_and_its_turn_in_an_open_field(seed):
+    run = track(replace(scenes.jolt_among_people(seed), duration=15).play())
+    x, y, yaw = run.fault[-1] - run.true_fault[-1]
+    assert math.hypot(x, y) < 0.12
+    assert abs(math.degrees(yaw)) < 1.5
+    assert (run.false_alarms, run.people_count) == (0, 5)

@@ -7,9 +7,9 @@ from benchmark import scenes
 from gp_fault_tracker import InputError, Settings, Tracker
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.report.record import RunRecord
-from gp_fault_tracker.sim.rooms import demo_scene
+from gp_fault_tracker.sim.rooms import paper_scene
 
-SCANS = [scan for scan, _ in demo_scene().play()]
+SCANS = [scan for scan, _ in paper_scene().play()]
 
 
 def after(scans, tracker):
@@ -79,6 +79,13 @@ def test_new_scales_reach_the_filter():
     retuned.settings = retuned.settings.updated({"fault.min_yaw": 0.5, "target.scale": 20})
     before, now = (after(SCANS[100:130], t).target.state.sd[2] for t in (kept, retuned))
     assert now > 1.5 * before
+
+
+def test_a_new_time_scale_leaves_the_velocity_as_it_is():
+    tracker = Tracker()
+    before = after(SCANS[:100], tracker).target.state.mean[2:]
+    tracker.settings = tracker.settings.updated({"target.length_scale": 33})
+    assert after(SCANS[100:101], tracker).target.state.mean[2:] == pytest.approx(before, abs=0.1)
 
 
 def test_the_room_and_the_restarts_are_reported():

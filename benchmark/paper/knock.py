@@ -16,9 +16,9 @@ from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.io.settings_file import load_settings
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
-from gp_fault_tracker.sim.rooms import demo_scene, random_scene
+from gp_fault_tracker.sim.rooms import paper_scene, random_scene
 
-_DEMO = demo_scene()
+_DEMO = paper_scene()
 _START, _SHIFT = _DEMO.knocks[0].start, Pose(0.32, -0.24)
 KNOCKS = {
     "slow drift": _DEMO.knocks[0],

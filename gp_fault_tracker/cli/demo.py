@@ -87,4 +87,8 @@ def _comparison(estimates: Sequence[Estimate], truth: dict[int, Truth]) -> list[
             lines.append(
                 f"{row.time:5.1f}  {estimate.state:9}{''.join(cells)}".replace("-0.00", " 0.00")
             )
-    return [*lines, f"{len(estimates)} of {len(truth)} scans answered"]
+    people = len({person.track_id for estimate in estimates for person in estimate.people})
+    return [
+        *lines,
+        f"{len(estimates)} of {len(truth)} scans answered, with {people} people tracked",
+    ]

@@ -5,13 +5,19 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
-from gp_fault_tracker.io.tables.track_csv import TRUTH_HEADER, truth_row
+from gp_fault_tracker.io.tables.track_csv import (
+    PEOPLE_TRUTH_HEADER,
+    TRUTH_HEADER,
+    people_truth_rows,
+    truth_row,
+)
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock
@@ -69,26 +75,35 @@ def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
 
 
 def write_with_truth(
-    arguments: argparse.Namespace, samples: Iterable[tuple[Scan, Truth]], count: int | None
+    arguments: argparse.Namespace,
+    samples: Iterable[tuple[Scan, Truth]],
+    count: int | None,
+    *,
+    crowd: bool = False,
 ) -> None:
-    """Write the bag, and beside it a table with the truth for each scan."""
-    table = Path(f"{arguments.out}.csv")
-    if table.exists():
-        raise InputError(f"{table}: exists already; remove it or choose another name")
-    with staged(table) as draft, draft.open("w") as stream:
+    """Write the bag, and beside it the truth for each scan. A ``crowd`` gets a second table."""
+    headers = {Path(f"{arguments.out}.csv"): TRUTH_HEADER}
+    if crowd:
+        headers[Path(f"{arguments.out}.people.csv")] = PEOPLE_TRUTH_HEADER
+    with ExitStack() as stack:
+        streams = []
+        for table, header in headers.items():
+            if table.exists():
+                raise InputError(f"{table}: exists already; remove it or choose another name")
+            streams.append(stack.enter_context(stack.enter_context(staged(table)).open("w")))
+            print(header, file=streams[-1])
 
         def scans() -> Iterator[Scan]:
-            print(TRUTH_HEADER, file=stream)
             length = 0.0
             for scan, truth in samples:
-                print(
-                    truth_row(scan.stamp_ns, truth.fault, next(iter(truth.people), None)),
-                    file=stream,
-                )
+                first = next(iter(truth.people), None)
+                print(truth_row(scan.stamp_ns, truth.fault, first), file=streams[0])
+                for row in people_truth_rows(scan.stamp_ns, truth.people, truth.beams) * crowd:
+                    print(row, file=streams[1])
                 length = max(length, truth.time)
                 yield scan
             if length < arguments.at:
                 raise InputError(f"--at {arguments.at:g} is after the last scan, at {length:.1f} s")
 
         write_bag(arguments.out, with_progress(scans(), count))
-    print(f"wrote {arguments.out} and {table}")
+    print(f"wrote {arguments.out} and {', '.join(map(str, headers))}")

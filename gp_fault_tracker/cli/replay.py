@@ -1,12 +1,13 @@
-"""``replay``: track a recording, and write its tables and its picture."""
+"""``replay``: track a recording, and write its tables and its pictures."""
 
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from gp_fault_tracker.atomic import staged
+from gp_fault_tracker.atomic import remove_stale, staged
 from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
     read_recording,
@@ -14,8 +15,18 @@ from gp_fault_tracker.cli.laser_options import (
     with_progress,
 )
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.tables.track_csv import EVENTS_HEADER, TRACK_HEADER, event_row, track_row
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.hindsight import Hindsight
+from gp_fault_tracker.io.tables.track_csv import (
+    EVENTS_HEADER,
+    PEOPLE_HEADER,
+    TRACK_HEADER,
+    event_row,
+    people_rows,
+    track_row,
+)
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.tracker import Tracker
 
@@ -23,34 +34,79 @@ from gp_fault_tracker.tracker import Tracker
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_recording_arguments(parser)
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", required=True, help="the folder for the results"
-    )
-    parser.add_argument("--no-plot", action="store_true", help="leave out report.png")
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
+    add("--smooth", action="store_true", help="also write smoothed.csv, the paths in hindsight")
+    add("--animate", action="store_true", help="also write animation.gif")
+    add("--no-plot", action="store_true", help="leave out report.png")
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Stream the scans through the tracker. No file appears until all are complete."""
-    tracker, record = Tracker(read_settings(arguments)), RunRecord()
-    names = ["track.csv", "events.csv"] + ["report.png"] * (not arguments.no_plot)
-    outputs = [arguments.out / name for name in names]
-    recording = read_recording(arguments, *outputs)
+    settings, title = read_settings(arguments), arguments.input.name
+    tracker, record, hindsight, animation = (
+        Tracker(settings),
+        RunRecord(),
+        Hindsight(settings),
+        None,
+    )
+    wanted = dict.fromkeys(("track.csv", "people.csv", "events.csv"), True) | {
+        "smoothed.csv": arguments.smooth,
+        "report.png": not arguments.no_plot,
+        "animation.gif": arguments.animate,
+    }
+    recording = read_recording(arguments, *(arguments.out / name for name in wanted))
+    if arguments.animate:
+        from gp_fault_tracker.report.animation import Animation  # Matplotlib is slow to load.
+
+        animation = Animation(settings)
     with ExitStack() as stack:
-        track, events, *picture = (stack.enter_context(staged(path)) for path in outputs)
-        with track.open("w") as stream:
-            print(TRACK_HEADER, file=stream)
-            for scan in with_progress(recording, recording.count):
-                if estimate := tracker.update(scan):
-                    print(track_row(estimate), file=stream)
-                    record.add(estimate)
+        drafts = {n: stack.enter_context(staged(arguments.out / n)) for n in wanted if wanted[n]}
+        scans = with_progress(recording, recording.count)
+        for scan, estimate in _track(tracker, scans, drafts["track.csv"], drafts["people.csv"]):
+            record.add(estimate)
+            if arguments.smooth:
+                hindsight.add(estimate)
+            if animation:
+                animation.add(record.visits.time, scan, estimate)
         if not record.states:
             reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.skipped.items())
             raise InputError(f"{arguments.input}: every scan was skipped ({reasons})")
-        events.write_text("\n".join([EVENTS_HEADER, *map(event_row, record.episodes), ""]))
-        if picture:
-            from gp_fault_tracker.report.track import draw_track  # Matplotlib is slow to load.
 
-            room, lab = tracker.room_points, Pose(*tracker.settings.lab.pose)
-            draw_track(picture[0], record.estimates, room, title=arguments.input.name, lab=lab)
+        _write(drafts["events.csv"], EVENTS_HEADER, map(event_row, record.episodes))
+        if arguments.smooth:
+            rows = (row for scan in hindsight.people() for row in people_rows(*scan))
+            _write(drafts["smoothed.csv"], PEOPLE_HEADER, rows)
+        if not arguments.no_plot:
+            from gp_fault_tracker.report.track import draw_track
+
+            room, lab = tracker.room_points, Pose(*settings.lab.pose)
+            draw_track(drafts["report.png"], record.estimates, room, title=title, lab=lab)
+        if animation:
+            animation.save(drafts["animation.gif"], tracker.room_points, title=title)
+    stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
     print(*record.summary(tracker.skipped), sep="\n")
-    print(f"wrote {', '.join(names)} in {arguments.out}")
+    print(f"wrote {', '.join(drafts)} in {arguments.out}")
+    if stale:
+        print(f"removed {', '.join(stale)}, which belonged to the results that these replace")
+
+
+def _track(
+    tracker: Tracker, scans: Iterable[Scan], track: Path, people: Path
+) -> Iterator[tuple[Scan, Estimate]]:
+    """Yield each scan that is used with its estimate, and write the two tables meanwhile."""
+    with track.open("w") as track_stream, people.open("w") as people_stream:
+        print(TRACK_HEADER, file=track_stream)
+        print(PEOPLE_HEADER, file=people_stream)
+        for scan in scans:
+            if estimate := tracker.update(scan):
+                print(track_row(estimate), file=track_stream)
+                for row in people_rows(estimate.stamp_ns, estimate.people):
+                    print(row, file=people_stream)
+                yield scan, estimate
+
+
+def _write(path: Path, header: str, rows: Iterable[str]) -> None:
+    with path.open("w") as stream:
+        print(header, file=stream)
+        stream.writelines(f"{row}\n" for row in rows)

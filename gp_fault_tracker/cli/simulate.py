@@ -1,4 +1,4 @@
-"""``simulate``: write a bag of a random room with a walker and a knock."""
+"""``simulate``: write a bag of a random room with people and a knock."""
 
 from __future__ import annotations
 
@@ -6,15 +6,19 @@ import argparse
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from gp_fault_tracker.cli.knock_options import add_knock_arguments, read_knocks, write_with_truth
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
+from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 
 _OPTIONS = {
     "seed": (0, 0, 2**32, "chooses the room, the walk and the noise"),
     "duration": (20.0, 1, 86_400, "seconds"),
+    "people": (1, 0, 20, "how many are in the room at once; two or more come and go"),
     "beams": (180, 10, MAX_BEAMS, "in each scan"),
     "fov_degrees": (180.0, 10, 360, "the field of view"),
     "rate": (25.0, 1, 1000, "scans per second"),
@@ -47,7 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
         knocks=read_knocks(arguments),
         scanner=scanner,
     )
-    write_with_truth(arguments, scene.play(), round(scene.duration * scanner.rate))
+    if arguments.people != 1:
+        rng = np.random.default_rng(arguments.seed)
+        scene = replace(scene, walkers=random_crowd(rng, arguments.people, scene.duration))
+    count = round(scene.duration * scanner.rate)
+    write_with_truth(arguments, scene.play(), count, crowd=arguments.people > 1)
 
 
 def _flag(name: str) -> str:

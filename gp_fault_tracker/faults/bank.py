@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Indices
 from gp_fault_tracker.faults.model import FIRST_DRIFT, HEALTHY, Change, FaultModel, History
 from gp_fault_tracker.gp.regression import Gaussian
 
@@ -17,6 +17,7 @@ _PLAUSIBLE = 1e-3
 """Only hypotheses above this weight branch: two unlikely changes in a row can wait."""
 _TINY = 1e-300
 """Keeps a logarithm or a quotient of zero finite."""
+_NONE = np.zeros(0, dtype=np.intp)
 
 
 class Bank:
@@ -41,30 +42,35 @@ class Bank:
         self.weights = np.ones(1)
         self.means = np.zeros((1, model.size))
         self.covariances = np.zeros((1, model.size, model.size))
+        self.covariances[0, : model.signal.size, : model.signal.size] = model.signal.covariance
         self.regimes = [HEALTHY]
         self.histories: list[History] = [()]
         self.changes, self.shares = [HEALTHY], np.ones((1, 1))
         self.log_likelihood = 0.0
-        self.restart(slice(model.signal.size))
 
     @property
     def mean(self) -> Array:
         """The state's mean over all hypotheses."""
         return self.weights @ self.means
 
-    def retune(self, model: FaultModel, slots: int) -> None:
-        """Carry on under another model with the same states and changes."""
+    def retune(
+        self, model: FaultModel, slots: int, *, dropped: Indices = _NONE, added: Indices = _NONE
+    ) -> None:
+        """Carry on under another model with the same changes.
+
+        The ``dropped`` states of the old signal are marginalised out. The ``added`` states of the
+        new one start from their prior.
+        """
+        old, new = np.delete(np.arange(self.model.size), dropped), np.arange(model.size)
+        selection = np.eye(model.size)[np.delete(new, added)].T @ np.eye(self.model.size)[old]
+        self.means = self.means @ selection.T
+        self.covariances = selection @ self.covariances @ selection.T
+        self.covariances[:, added[:, None], added] = model.signal.covariance[added[:, None], added]
         self.model, self.slots = model, slots
 
     def set_time(self, time: float) -> None:
         """Put the clock right. It dates the changes, and a sum of rounded intervals strays."""
         self.time = time
-
-    def restart(self, states: slice) -> None:
-        """Put part of the signal back to its prior, as when a new target appears."""
-        self.means[:, states] = 0.0
-        self.covariances[:, states, :] = self.covariances[:, :, states] = 0.0
-        self.covariances[:, states, states] = self.model.signal.covariance[states, states]
 
     def predict(self, interval: float, *, since_branching: float | None = None) -> None:
         """Advance in time, and branch on the changes that may have happened meanwhile.

@@ -57,9 +57,10 @@ def format_settings(settings: Settings) -> str:
             lines += [""] * bool(last_group) + [f"    {group}:"]
         last_group = group
         remark = declared.allowed + ("; read at start-up only" if declared.fixed else "")
+        unset = "# " * (value == ())  # An empty list has no type, so ros2 launch refuses it.
         lines += [
             f"      # {declared.description}",
-            f"      {key}: {format_value(value)}  # {remark}",
+            f"      {unset}{key}: {format_value(value)}  # {remark}",
         ]
     return "\n".join(lines) + "\n"
 

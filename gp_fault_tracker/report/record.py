@@ -1,4 +1,4 @@
-"""What a run's report needs, in memory that does not grow with the run."""
+"""What a run's report needs, in memory that does not grow with the number of scans."""
 
 from __future__ import annotations
 
@@ -8,39 +8,37 @@ from collections.abc import Mapping
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault
 from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.report.thinned import Thinned
+from gp_fault_tracker.report.visits import Visits
 
 _MOST_KEPT = 3000
 """Estimates; several for each pixel of the picture."""
 _MOST_LISTED = 10
-"""Faults in the summary, which should fit on one screen."""
+"""Faults or people in the summary, which should fit on one screen."""
 
 
 class RunRecord:
-    """An evenly thinned copy of the estimates, with all the faults and a few counts."""
+    """An evenly thinned copy of the estimates, with all the faults and visits, and a few counts."""
 
     def __init__(self) -> None:
         self.episodes: list[Episode[Array]] = []
         self.states: Counter[str] = Counter()
-        self._kept: list[Estimate] = []
-        self._latest: list[Estimate] = []
-        self._every, self._tracked, self._people = 1, 0, 0
+        self.visits = Visits()
+        self._thinned: Thinned[Estimate] = Thinned(_MOST_KEPT)
+        self._tracked = 0
         self._latest_detected: float | None = None
 
     @property
     def estimates(self) -> list[Estimate]:
         """The thinned estimates, from the first to the last."""
-        return self._kept + self._latest
+        return self._thinned.items
 
     def add(self, estimate: Estimate) -> None:
         """Take one estimate."""
-        self._latest = [estimate]
-        if self.states.total() % self._every == 0:
-            self._kept.append(self._latest.pop())
-        if len(self._kept) > _MOST_KEPT:
-            self._kept, self._every = self._kept[::2], 2 * self._every
+        self._thinned.add(estimate)
+        self.visits.add(estimate)
         self.states[estimate.state] += 1
-        if estimate.target:
-            self._tracked, self._people = self._tracked + 1, estimate.target.track_id
+        self._tracked += estimate.target is not None
         if episode := estimate.episode:
             if episode.detected == self._latest_detected and not estimate.restart:
                 self.episodes.pop()  # This is the same fault, with more known about it.
@@ -49,11 +47,15 @@ class RunRecord:
 
     def summary(self, skipped: Mapping[str, int]) -> list[str]:
         """Return a few lines on what happened."""
-        first, last, scans = self._kept[0], self.estimates[-1], self.states.total()
-        followed = f"{self._people} track{'s' * (self._people != 1)}"
+        first, last, scans = self.estimates[0], self.estimates[-1], self.states.total()
+        people = list(self.visits.by_id)
+        followed = f"{len(people)} track{'s' * (len(people) != 1)}"
         lines = [
             f"{scans} scans, with a target in {self._tracked / scans:.0%} of them ({followed})"
         ]
+        lines += map(self.visits.describe, people[:_MOST_LISTED])
+        if len(people) > _MOST_LISTED:
+            lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         lines += [
             describe_episode(episode, first.stamp_ns * 1e-9)

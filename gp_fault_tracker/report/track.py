@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
-from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.estimate import Estimate, ellipse
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.report.plan import draw_plan
 from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.sim.world import Truth
 
-_CORRECTED = "#0072b2"
-_RAW = "#d55e00"
-_BAND = "#b5d6ea"
-_ROOM = "#555555"
+_FIRST = "#0072b2"
 _SECOND = "#009e73"
 _STATES = {
     "learning": "#e8e8e8",
@@ -31,8 +30,6 @@ _STATES = {
     "bias": "#f9dcdc",
     "lost": "#d9ccec",
 }
-_MARGIN = 3.0
-"""Metres of room shown around the paths, so that one far wall does not shrink them to a dot."""
 
 
 def draw_track(
@@ -44,74 +41,45 @@ def draw_track(
     lab: Pose,
     truth: Sequence[Truth] = (),
 ) -> None:
-    """Save the room with both paths, and the fault over time, as a PNG."""
-    figure = Figure(figsize=(13, 6.2), dpi=110, constrained_layout=True)
-    grid = figure.add_gridspec(3, 2, height_ratios=(3, 3, 1.2), width_ratios=(1, 1.15))
+    """Save the room with everybody's path, and the people and the fault over time, as a PNG."""
+    figure = Figure(figsize=(13, 7), dpi=110, constrained_layout=True)
+    grid = figure.add_gridspec(4, 2, height_ratios=(2.2, 3, 3, 1.2), width_ratios=(1, 1.05))
     plan = figure.add_subplot(grid[:, 0])
     plan.set_title(title, loc="left", parse_math=False)
-    _draw_plan(plan, estimates, room[:, 0] + 1j * room[:, 1], lab, truth)
-    _draw_fault([figure.add_subplot(grid[row, 1]) for row in range(3)], estimates, truth)
+    draw_plan(plan, estimates, room, lab, truth)
+    stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
+    times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
+    visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(4))
+    _draw_visits(visits, times, estimates)
+    _draw_fault(panels, times, estimates, truth)
     save_png(figure, path)
 
 
-def _draw_plan(
-    axes: Axes, estimates: Sequence[Estimate], room: Points, lab: Pose, truth: Sequence[Truth]
+def _draw_visits(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> None:
+    """Draw a bar for each stretch in which somebody is reported."""
+    rows = defaultdict(list)
+    for row, estimate in enumerate(estimates):
+        for person in estimate.people:
+            rows[person.track_id].append(row)
+    for track, own in rows.items():
+        runs = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)
+        bars = [(times[run[0]], times[run[-1]] - times[run[0]]) for run in runs]
+        axes.broken_barh(bars, (track - 0.35, 0.7), color=person_colour(track), linewidth=0.5)
+    axes.set(ylabel="person", xlim=(0, max(times[-1], 1e-3)))
+    axes.set_ylim(max(rows, default=1) + 0.7, min(rows, default=1) - 0.7)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.tick_params(labelbottom=False, labelleft=bool(rows))
+
+
+def _draw_fault(
+    panels: list[Axes], times: Array, estimates: Sequence[Estimate], truth: Sequence[Truth]
 ) -> None:
-    targets = [estimate.target for estimate in estimates if estimate.target]
-    walked = np.array([lab.shift, *(complex(*target.state.mean[:2]) for target in targets)])
-    room = lab.apply(room)
-    reach = max(
-        np.abs(walked - lab.shift).max() + _MARGIN,
-        np.percentile(np.r_[0, np.abs(room - lab.shift)], 90),
-    )
-    room = room[np.abs(room - lab.shift) <= reach]
-    axes.plot(room.real, room.imag, ".", color=_ROOM, markersize=3, label="room")
-    if targets:
-        major, minor, angle = np.array([ellipse(target.state) for target in targets]).T
-        centres = np.column_stack([walked[1:].real, walked[1:].imag])
-        band = EllipseCollection(
-            2 * major,
-            2 * minor,
-            np.degrees(angle),
-            units="xy",
-            offsets=centres,
-            offset_transform=axes.transData,
-            color=_BAND,
-        )
-        axes.add_collection(band)
-        axes.fill([], [], color=_BAND, label="1 SD")
-    for index, (_, group) in enumerate(groupby(targets, lambda target: target.track_id)):
-        track, hide = list(group), "_" * bool(index)
-        seen = np.array([t.observed for t in track if t.observed is not None]).reshape(-1, 2)
-        axes.plot(*seen.T, ".", color=_RAW, markersize=2.5, label=f"{hide}uncorrected")
-        mean = np.array([target.state.mean[:2] for target in track])
-        axes.plot(*mean.T, color=_CORRECTED, linewidth=1.3, label=f"{hide}corrected")
-    if places := [place for row in truth for place in row.people if place is not None]:
-        axes.plot(np.real(places), np.imag(places), "k:", linewidth=1, label="true")
-    for pose, colour in ((Pose(), _ROOM), (Pose.of(estimates[-1].fault.mean), _RAW)):
-        arrow = lab.apply(pose.apply(np.array([0.7, 0.12j, -0.12j])))
-        axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
-    axes.set(xlabel="x (m)", ylabel="y (m)")
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.09),
-        ncol=5,
-        frameon=False,
-        markerscale=2,
-        columnspacing=1,
-    )
-
-
-def _draw_fault(panels: list[Axes], estimates: Sequence[Estimate], truth: Sequence[Truth]) -> None:
     turn, shift, probability = panels
-    stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
-    times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
     known = np.array([math.nan if estimate.state == "lost" else 1.0 for estimate in estimates])
     for axes, index, unit, colour, name in (
-        (shift, 0, 100, _CORRECTED, "x"),
+        (shift, 0, 100, _FIRST, "x"),
         (shift, 1, 100, _SECOND, "y"),
-        (turn, 2, math.degrees(1), _CORRECTED, "yaw"),
+        (turn, 2, math.degrees(1), _FIRST, "yaw"),
     ):
         mean = unit * known * [estimate.fault.mean[index] for estimate in estimates]
         sd = unit * known * [estimate.fault.sd[index] for estimate in estimates]

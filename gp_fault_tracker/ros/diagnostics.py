@@ -116,6 +116,7 @@ class Diagnostics:
                 "onset (s)": onset,
                 "match quality": f"{estimate.match_quality:.2f}",
                 "track id": str(estimate.target.track_id) if estimate.target else "",
+                "people": str(len(estimate.people)),
             }
         return values | {
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",

@@ -23,6 +23,8 @@ from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.messages import to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of
 
+_DEPTH = 5000
+"""Messages that wait for the client on each topic, so that it loses none on a busy machine."""
 _PATIENCE = 30.0
 
 
@@ -80,7 +82,9 @@ class Client:
 
     def listen(self, key: str, kind: type, topic: str) -> None:
         """Subscribe to one more topic."""
-        self.node.create_subscription(kind, topic, lambda m: self.on_message(key, m), qos_of(key))
+        qos = qos_of(key)
+        qos.depth = _DEPTH
+        self.node.create_subscription(kind, topic, lambda m: self.on_message(key, m), qos)
 
     def wait(self, condition: Callable[[], object], seconds: float = _PATIENCE) -> bool:
         """Receive until the condition holds, and say whether it did in time."""

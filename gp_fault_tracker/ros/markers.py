@@ -7,18 +7,17 @@ from collections.abc import Iterator
 
 import numpy as np
 from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point, Vector3
-from std_msgs.msg import ColorRGBA
+from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import Estimate, Target, ellipse
+from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.ros.messages import set_pose, to_header, to_point
+from gp_fault_tracker.ros.messages import to_header, to_marker, to_point
+from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import Settings
 
-Colour = tuple[float, float, float]
 _GREY = (0.6, 0.6, 0.6)
 _BLUE = (0.25, 0.65, 1.0)
 _ORANGE = (1.0, 0.5, 0.1)
@@ -40,15 +39,16 @@ NAMESPACES = (
 )
 _ROOM_POINTS = 400
 """Points of the room that are drawn. Each costs rclpy time in every array."""
-_SD_95 = 2.448
-"""SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
-_CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25))
 
 
 class Markers:
-    """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show."""
+    """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show.
+
+    Those of the ``people`` follow.
+    """
 
     def __init__(self) -> None:
+        self.people = PeopleMarkers()
         self._room = np.zeros((0, 2))
         self._room_points: list[Point] = []
 
@@ -61,12 +61,13 @@ class Markers:
         if len(trail.steps) > 1:
             line = [step.uncorrected for step in trail.steps]
             shown.append(
-                _marker("uncorrected_path", Marker.LINE_STRIP, _ORANGE, 0.025, from_lab, line)
+                to_marker("uncorrected_path", Marker.LINE_STRIP, _ORANGE, 0.025, from_lab, line)
             )
         if estimate.target:
             shown += _target(estimate.target, from_lab)
         absent = sorted(set(NAMESPACES) - {marker.ns for marker in shown})
         markers = [*shown, *(Marker(ns=name, action=Marker.DELETE) for name in absent)]
+        markers += self.people.build(estimate, from_lab)
         header = to_header(estimate.stamp_ns, estimate.frame_id)
         lifetime = Duration(sec=math.ceil(1 + 3 / settings.output.marker_rate))
         for marker in markers:
@@ -80,7 +81,7 @@ class Markers:
                 # Just below the scans, so that those are drawn on top.
                 self._room_points = [to_point(complex(x, y), -0.1) for x, y in thinned]
                 self._room = room
-            yield _marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room_points)
+            yield to_marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room_points)
 
 
 def _scanner(estimate: Estimate) -> Iterator[Marker]:
@@ -88,10 +89,10 @@ def _scanner(estimate: Estimate) -> Iterator[Marker]:
     known = estimate.state not in ("learning", "lost")
     arrows = [("nominal_pose", Pose(), _GREY), *[("estimated_pose", pose, colour)] * known]
     for layer, (name, at, shade) in enumerate(arrows):
-        arrow = _marker(name, Marker.ARROW, shade, 0.06, at)
+        arrow = to_marker(name, Marker.ARROW, shade, 0.06, at)
         arrow.scale.x, arrow.pose.position.z = 1.0, 0.1 * layer
         yield arrow
-    label = _marker("label", Marker.TEXT_VIEW_FACING, colour, 0.3, Pose(-0.8, 0.0))
+    label = to_marker("label", Marker.TEXT_VIEW_FACING, colour, 0.3, Pose(-0.8, 0.0))
     label.text, label.pose.position.z = estimate.state, 0.3
     if estimate.state in ("drift", "bias"):
         # RViz 2 draws a space far too wide, so the label has none.
@@ -100,34 +101,8 @@ def _scanner(estimate: Estimate) -> Iterator[Marker]:
 
 
 def _target(target: Target, from_lab: Pose) -> Iterator[Marker]:
-    centre = complex(*target.state.mean[:2])
-    at = from_lab.apply(centre)
-    body = _marker("target", Marker.CYLINDER, _BLUE, 0.35, Pose(at.real, at.imag))
-    body.color.a = 0.4
+    at = from_lab.apply(complex(*target.state.mean[:2]))
+    body = to_marker("target", Marker.CYLINDER, _BLUE, 0.45, Pose(at.real, at.imag))
+    body.color.a, body.scale.z = 0.4, 0.05
     yield body
-    major, minor, angle = ellipse(target.state)
-    ring = Pose(centre.real, centre.imag, angle).apply(
-        _SD_95 * (major * _CIRCLE.real + 1j * minor * _CIRCLE.imag)
-    )
-    points = [to_point(point, 0.2) for point in ring.tolist()]
-    yield _marker("ellipse", Marker.LINE_STRIP, (1.0, 1.0, 1.0), 0.02, from_lab, points)
-
-
-def _marker(
-    name: str,
-    shape: int,
-    colour: Colour,
-    size: float,
-    pose: Pose,
-    points: list[Point] | None = None,
-) -> Marker:
-    red, green, blue = colour
-    marker = Marker(
-        ns=name,
-        type=shape,
-        scale=Vector3(x=size, y=size, z=size),
-        color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
-        points=points or [],
-    )
-    set_pose(marker.pose, pose)
-    return marker
+    yield ellipse_marker("ellipse", target, (1.0, 1.0, 1.0), from_lab)

@@ -4,23 +4,35 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections.abc import Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped, Vector3Stamped
+from geometry_msgs.msg import (
+    Point,
+    PointStamped,
+    PoseArray,
+    PoseWithCovarianceStamped,
+    Vector3,
+    Vector3Stamped,
+)
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Header
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.palette import Colour
 
 PLANAR = np.ix_((0, 1, 5), (0, 1, 5))
 """Where x, y and yaw lie among the six axes of a ROS covariance."""
+_WALKING = 0.2
+"""m/s. Below this, the direction of somebody's velocity is mostly noise."""
 _FLAT = 1e-12 * np.eye(6)
 """The variance of the axes that a plane does not have. Zero would make the matrix singular."""
 
@@ -90,7 +102,7 @@ def to_fault(header: Header, fault: Gaussian) -> PoseWithCovarianceStamped:
 
 
 def to_odometry(header: Header, target: Target) -> Odometry:
-    """Return the target. Its frame has the header's axes, so the velocity is in those too."""
+    """Return a person. Their frame has the header's axes, so the velocity is in those too."""
     message = Odometry(header=header, child_frame_id=f"target_{target.track_id}")
     x, y, vx, vy = target.state.mean.tolist()
     set_pose(message.pose.pose, Pose(x, y))
@@ -98,6 +110,36 @@ def to_odometry(header: Header, target: Target) -> Odometry:
     message.pose.covariance = _in_plane(target.state.covariance[:2, :2])
     message.twist.covariance = _in_plane(target.state.covariance[2:, 2:])
     return message
+
+
+def to_pose_array(header: Header, people: Sequence[Target]) -> PoseArray:
+    """Return everybody's place. Somebody who walks faces the way that they are going."""
+    message = PoseArray(header=header, poses=[PoseMessage() for _ in people])
+    for pose, person in zip(message.poses, people, strict=True):
+        x, y, vx, vy = person.state.mean.tolist()
+        set_pose(pose, Pose(x, y, math.atan2(vy, vx) if math.hypot(vx, vy) > _WALKING else 0.0))
+    return message
+
+
+def to_marker(
+    name: str,
+    shape: int,
+    colour: Colour,
+    size: float,
+    pose: Pose,
+    points: list[Point] | None = None,
+) -> Marker:
+    """Return an opaque marker in the namespace ``name``, without its header."""
+    red, green, blue = colour
+    marker = Marker(
+        ns=name,
+        type=shape,
+        scale=Vector3(x=size, y=size, z=size),
+        color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
+        points=points or [],
+    )
+    set_pose(marker.pose, pose)
+    return marker
 
 
 def to_offset(header: Header, offset: Array) -> Vector3Stamped:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3Stamped
+from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -29,6 +29,8 @@ TOPICS = {
     "fault": PoseWithCovarianceStamped,
     "fault_probability": Float64,
     "target": Odometry,
+    "people": PoseArray,
+    "tracks": Odometry,
     "fault_offset": Vector3Stamped,
     "observation": PointStamped,
     "scan_corrected": LaserScan,
@@ -37,6 +39,8 @@ TOPICS = {
 }
 _DEPTH = 50
 """Messages that are queued for a slow subscriber: most of a second at the fastest scan rate."""
+_TRACKS_DEPTH = 10 * _DEPTH
+"""The same for a topic with a message for each person in each scan."""
 _IN_PLACE = 1e-3
 """Metres. A scan is not resampled for less than this, which would only blur its edges."""
 
@@ -45,7 +49,7 @@ def qos_of(topic: str) -> QoSProfile:
     """Return a topic's QoS. All are reliable, so that any subscriber matches."""
     if topic == "state":  # It is published on change, so a late subscriber needs the last one.
         return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    return QoSProfile(depth=_DEPTH)
+    return QoSProfile(depth=_TRACKS_DEPTH if topic == "tracks" else _DEPTH)
 
 
 class Outputs:
@@ -60,8 +64,9 @@ class Outputs:
         self._published: dict[str, float] = {}
 
     def clear_trail(self) -> None:
-        """Forget the path so far."""
+        """Forget the paths so far."""
         self._trail = Trail()
+        self._markers.people.clear_trails()
 
     def publish_state(self, state: str) -> None:
         """Announce a new state."""
@@ -70,24 +75,33 @@ class Outputs:
     def publish(self, estimate: Estimate, scan: Scan, source: LaserScan) -> None:
         """Publish the outputs for one scan, the urgent ones first."""
         header = messages.to_header(estimate.stamp_ns, estimate.frame_id)
+        placed = messages.to_header(estimate.stamp_ns, self._people_frame(estimate))
         builders: dict[str, Callable[[], object]] = {
             "fault": lambda: messages.to_fault(header, estimate.fault),
             "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
         }
         if target := estimate.target:
-            placed = messages.to_header(estimate.stamp_ns, target.frame_id)
             builders["target"] = lambda: messages.to_odometry(placed, target)
             builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
             if (observed := target.observed) is not None:
                 builders["observation"] = lambda: messages.to_observation(placed, observed)
+        builders["people"] = lambda: messages.to_pose_array(placed, estimate.people)
         if estimate.state != "lost":
             builders["scan_corrected"] = lambda: self._corrected(estimate, scan, source)
         for topic, build in builders.items():
             if self._publishers[topic].get_subscription_count():
                 self._publishers[topic].publish(build())
+        if self._publishers["tracks"].get_subscription_count():
+            for person in estimate.people:
+                self._publishers["tracks"].publish(messages.to_odometry(placed, person))
+        if self._publishers["markers"].get_subscription_count():
+            self._markers.people.follow(estimate)
         if target:
             self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
         self._publish_one_picture(estimate)
+
+    def _people_frame(self, estimate: Estimate) -> str:
+        return self._tracker.settings.lab.frame_id.lstrip("/") or estimate.frame_id
 
     def _publish_one_picture(self, estimate: Estimate) -> None:
         """Publish the path or the markers, if due. Both at once would delay the next scan."""
@@ -103,7 +117,7 @@ class Outputs:
                     room = self._tracker.room_points
                     picture = self._markers.build(estimate, room, self._trail, settings)
                 else:
-                    frame = settings.lab.frame_id.lstrip("/") or estimate.frame_id
+                    frame = self._people_frame(estimate)
                     poses = [step.pose for step in self._trail.steps]
                     picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
                 self._publishers[topic].publish(picture)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from rcl_interfaces.msg import (
     FloatingPointRange,
@@ -20,11 +21,23 @@ from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, nearest_n
 
 _log = logging.getLogger(__name__)
 
-NODE_OPTIONS = {
-    "automatically_declare_parameters_from_overrides": True,
-    "allow_undeclared_parameters": True,
-}
-"""Let every name reach this module, so that a misspelt one is answered and not dropped."""
+
+class LenientNode(Node):  # type: ignore[misc]
+    """Lets every name and value reach this module, so that a wrong one is answered, not dropped."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            name,
+            automatically_declare_parameters_from_overrides=True,
+            allow_undeclared_parameters=True,
+        )
+
+    def declare_parameters(
+        self, namespace: str, parameters: Sequence[tuple[Any, ...]], *args: Any, **options: Any
+    ) -> Any:
+        """Declare a list that YAML left empty. ROS reads that as no value, and would raise."""
+        filled = [(p[0], [], *p[2:]) if p[1:2] == (None,) else p for p in parameters]
+        return super().declare_parameters(namespace, filled, *args, **options)
 
 
 def declare_settings(node: Node) -> Settings:
@@ -67,7 +80,9 @@ def follow_changes(node: Node, settings: Settings, apply: Callable[[Settings], N
 
 
 def _plain(parameter: Parameter) -> object:
-    arrays = (Parameter.Type.INTEGER_ARRAY, Parameter.Type.DOUBLE_ARRAY)
+    if parameter.value is None and parameter.name in DECLARATIONS:  # ROS reads [] as no value.
+        return [] if isinstance(DECLARATIONS[parameter.name].default, tuple) else None
+    arrays = (Parameter.Type.INTEGER_ARRAY, Parameter.Type.DOUBLE_ARRAY, Parameter.Type.BYTE_ARRAY)
     return list(parameter.value) if parameter.type_ in arrays else parameter.value
 
 

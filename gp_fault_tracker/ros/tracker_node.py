@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import time
 
-from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
@@ -15,7 +14,7 @@ from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.messages import from_laser_scan
 from gp_fault_tracker.ros.outputs import Outputs
-from gp_fault_tracker.ros.parameters import NODE_OPTIONS, declare_settings, follow_changes
+from gp_fault_tracker.ros.parameters import LenientNode, declare_settings, follow_changes
 from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.tracker import Tracker
 
@@ -25,11 +24,11 @@ SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Sensor-data QoS, with a queue deep enough for drivers that send scans in bunches."""
 
 
-class TrackerNode(Node):  # type: ignore[misc]
+class TrackerNode(LenientNode):
     """Subscribe to ``scan``, and publish what the tracker makes of it."""
 
     def __init__(self) -> None:
-        super().__init__("gp_fault_tracker", **NODE_OPTIONS)
+        super().__init__("gp_fault_tracker")
         log_through(self)
         self._tracker, self._state = Tracker(declare_settings(self)), ""
         follow_changes(self, self._tracker.settings, self._apply)
@@ -69,7 +68,7 @@ class TrackerNode(Node):  # type: ignore[misc]
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.reset()
-        return self._done(response, "forgot the track and the fault; the room is kept")
+        return self._done(response, "forgot the people and the fault; the room is kept")
 
     def _recalibrate(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.recalibrate()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from gp_fault_tracker.sim.world import Scene, Walker, box
 
 FLOOR = (1.0, 4.5, -2.2, 2.2)
 """x_min, x_max, y_min, y_max of the floor that every random room leaves free."""
+_PAIRS_WAY = (0.6 + 2.7j, 2.4 + 0.9j, 3.1 - 1.0j, 0.7 - 2.5j)
 
 
 def random_room(rng: np.random.Generator) -> Points:
@@ -58,7 +60,7 @@ def random_scene(seed: int, duration: float = 20.0) -> Scene:
     return Scene(walls, duration, [random_walker(rng, duration)], [knock], seed=seed)
 
 
-def demo_scene() -> Scene:
+def paper_scene() -> Scene:
     """Return the paper's experiment: a person crosses a laboratory, and the scanner is knocked."""
     furniture = [
         box(5.8 + 2.2j, 0.8 + 1.4j),
@@ -79,3 +81,15 @@ def demo_scene() -> Scene:
     walker = Walker([2.0 * step for step in range(len(places))], places)
     knock = Knock(6.0, 2.0, Pose(0.06, -0.04, math.radians(8.0)))
     return Scene(np.vstack([box(3 + 0j, 7 + 8.2j), *furniture]), 16.0, [walker], [knock])
+
+
+def demo_scene() -> Scene:
+    """Return the paper's experiment with a pair who cross the room, and one who stands a while."""
+    scene = paper_scene()
+    pair = [
+        Walker([3.0, 7.5, 11.5, 16.0], [place + side for place in _PAIRS_WAY], cadence=cadence)
+        for side, cadence in ((0, 1.7), (0.65, 1.9))
+    ]
+    stop = 5.6 - 2.4j
+    stander = Walker([5.0, 9.0, 12.5, 16.0], [1.5 - 1.6j, stop, stop, 5.7 + 0.6j], cadence=2.0)
+    return replace(scene, walkers=[*scene.walkers, *pair, stander])

@@ -16,13 +16,14 @@ from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.raycast import cast_discs, cast_segments
 
 EPOCH_NS = 1_700_000_000 * 10**9
+_FAINT_NOISE = 0.03
+"""Metres: the SD that a weak return adds to a range."""
 _LEG_RADIUS = 0.06
 """Metres, at the shin."""
 _TORSO_RADIUS = 0.18
 """Metres, at the chest."""
 _HALF_HIP = 0.1
 """Metres from the centre of a person to each leg, sideways."""
-_STEPS_PER_SECOND = 1.8
 
 
 def outline(*corners: complex) -> Points:
@@ -37,13 +38,22 @@ def box(centre: complex, size: complex, angle: float = 0.0) -> Points:
 
 
 class Walker:
-    """Somebody who passes smoothly through ``places`` at ``times``, and is gone outside them."""
+    """Somebody who passes smoothly through ``places`` at ``times``, and is gone outside them.
+
+    ``cadence`` is in steps a second.
+    """
 
     def __init__(
-        self, times: Sequence[float], places: Sequence[complex], *, torso: bool = False
+        self,
+        times: Sequence[float],
+        places: Sequence[complex],
+        *,
+        torso: bool = False,
+        cadence: float = 1.8,
     ) -> None:
         self._path = PchipInterpolator(times, np.column_stack([np.real(places), np.imag(places)]))
         self._start, self._end, self._torso = times[0], times[-1], torso
+        self._cadence = cadence
 
     def position(self, time: float) -> complex | None:
         """Return the centre of the person."""
@@ -58,7 +68,7 @@ class Walker:
             return [(centre, _TORSO_RADIUS)]
         velocity = complex(*self._path(time, 1))
         heading = velocity + 0.05  # Somebody at rest faces along x.
-        swing = velocity / (2 * _STEPS_PER_SECOND) * math.sin(math.pi * _STEPS_PER_SECOND * time)
+        swing = velocity / (2 * self._cadence) * math.sin(math.pi * self._cadence * time)
         leg = swing + 1j * _HALF_HIP * heading / max(abs(heading), 1e-9)
         return [(centre + leg, _LEG_RADIUS), (centre - leg, _LEG_RADIUS)]
 
@@ -68,6 +78,8 @@ class Scanner:
     """A planar scanner. ``dropout`` is the share of beams that return nothing at random.
 
     ``mixing`` is the share of beams at an edge that read somewhere between its two sides.
+    ``stray`` is the share of beams that return early from nothing, as in rain, sun or dust. They
+    lie in ``stray_sector``, and read up to ``stray_range``.
     """
 
     beams: int = 180
@@ -77,6 +89,9 @@ class Scanner:
     max_range: float = 20.0
     dropout: float = 0.0
     mixing: float = 0.0
+    stray: float = 0.0
+    stray_sector: slice = field(default_factory=lambda: slice(None))
+    stray_range: float = 2.0
 
     def measure(self, ranges: Array, rng: np.random.Generator) -> Array:
         """Add the scanner's errors to true ranges."""
@@ -85,6 +100,14 @@ class Scanner:
             mixed = np.isfinite(ranges + following) & (rng.random(self.beams) < self.mixing)
             mixed[mixed] = np.abs(ranges[mixed] - following[mixed]) > 0.5
             ranges[mixed] += rng.random(mixed.sum()) * (following[mixed] - ranges[mixed])
+        if self.stray:
+            early = np.full(self.beams, np.inf)
+            early[self.stray_sector] = rng.uniform(0.2, self.stray_range, self.beams)[
+                self.stray_sector
+            ]
+            ranges = np.where(
+                rng.random(self.beams) < self.stray, np.minimum(ranges, early), ranges
+            )
         ranges = ranges + rng.normal(0.0, self.noise, self.beams)
         lost = (ranges >= self.max_range) | (rng.random(self.beams) < self.dropout)
         return np.where(lost, np.inf, ranges)
@@ -92,16 +115,23 @@ class Scanner:
 
 @dataclass(frozen=True)
 class Truth:
-    """What was so when a scan was taken. ``people`` has None for anybody who is not there."""
+    """What was so when a scan was taken. ``people`` has None for anybody who is not there.
+
+    ``beams`` says how many beams hit each of them.
+    """
 
     time: float
     fault: Pose
     people: tuple[complex | None, ...] = ()
+    beams: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Everything that a run depends on. ``props`` gives the segments that change with time."""
+    """Everything that a run depends on. ``props`` gives the segments that change with time.
+
+    ``faint`` has surfaces that are dark or far, each with the share of the beams that they return.
+    """
 
     walls: Points
     duration: float
@@ -110,6 +140,7 @@ class Scene:
     scanner: Scanner = field(default_factory=Scanner)
     props: Callable[[float], Sequence[Points]] = lambda _: ()
     seed: int = 0
+    faint: Sequence[tuple[Points, float]] = ()
 
     def play(self) -> Iterator[tuple[Scan, Truth]]:
         """Yield each scan with its truth."""
@@ -123,11 +154,20 @@ class Scene:
             pose = pose_at(self.knocks, time)
             segments = np.vstack([self.walls, *self.props(time)])
             ranges = cast_segments(pose.shift, rays * pose.turn, segments)
-            if discs := [disc for walker in self.walkers for disc in walker.discs(time)]:
-                centres, radii = map(np.array, zip(*discs, strict=True))
-                ranges = np.minimum(
-                    ranges, cast_discs(pose.shift, rays * pose.turn, centres, radii)
+            for surface, share in self.faint:
+                own = cast_segments(pose.shift, rays * pose.turn, surface)
+                weak = np.where(rng.random(len(own)) < share, own, np.inf)
+                ranges = np.where(
+                    own < ranges, weak + rng.normal(0, _FAINT_NOISE, len(own)), ranges
                 )
+            hit = np.full(len(rays), len(self.walkers))
+            for number, walker in enumerate(self.walkers):
+                if discs := walker.discs(time):
+                    centres, radii = map(np.array, zip(*discs, strict=True))
+                    own = cast_discs(pose.shift, rays * pose.turn, centres, radii)
+                    hit[own < ranges] = number
+                    ranges = np.minimum(ranges, own)
+            beams = np.bincount(hit, minlength=len(self.walkers) + 1)[:-1]
             scan = Scan(
                 stamp_ns=EPOCH_NS + round(time * 1e9),
                 angle_min=start,
@@ -135,4 +175,5 @@ class Scene:
                 ranges=scanner.measure(ranges, rng).astype(np.float32),
                 range_max=scanner.max_range,
             )
-            yield scan, Truth(time, pose, tuple(walker.position(time) for walker in self.walkers))
+            people = tuple(walker.position(time) for walker in self.walkers)
+            yield scan, Truth(time, pose, people, tuple(beams.tolist()))

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from PIL import Image
 
 from gp_fault_tracker.cli.main import main
 from gp_fault_tracker.io.settings_file import load_settings
@@ -60,6 +61,46 @@ def test_replay_finds_what_was_simulated(bag, tmp_path, capsys):
     assert re.search(
         r"knocked at 5.\d s, at rest from [67].\d s: yaw [45]\.\d\d \+/-", capsys.readouterr().out
     )
+
+
+def test_a_crowd_is_written_with_its_truth_and_replayed_with_every_output(tmp_path, capsys):
+    bag, out = tmp_path / "$crowd$", tmp_path / "out"
+    assert (
+        cli("simulate", "--out", bag, "--people", 3, "--duration", 10, "--at", 5, "--rate", 10) == 0
+    )
+    assert cli("replay", bag, "--out", out, "--smooth", "--animate") == 0
+    truth, errors = rows(f"{bag}.people.csv"), []
+    for name in ("people.csv", "smoothed.csv"):
+        table = rows(out / name)
+        assert ",".join(table[0]) == "stamp,track_id,x,y,vx,vy,var_x,cov_xy,var_y,seen"
+        assert {row["track_id"] for row in table} == {row["person"] for row in truth} == set("123")
+        assert [row["stamp"] for row in table] == sorted(row["stamp"] for row in table)
+        errors.append(np.mean([distance_to_nearest(row, truth) for row in table]))
+    assert errors[1] < errors[0] < 0.05
+
+    columns = ("stamp", "track_id", "x", "vy", "var_y")
+    people = {tuple(map(row.get, columns)) for row in rows(out / "people.csv")}
+    targets = {tuple(map(row.get, columns)) for row in rows(out / "track.csv") if row["x"]}
+    assert targets < people
+    with Image.open(out / "animation.gif") as animation:
+        assert animation.n_frames == 100
+    assert re.search(r"\(3 tracks\)\nperson 1: from \d\.\d s to the end", capsys.readouterr().out)
+
+    assert cli("replay", bag, "--out", out, "--no-plot") == 0
+    assert sorted(path.name for path in out.iterdir()) == ["events.csv", "people.csv", "track.csv"]
+    assert "removed smoothed.csv, report.png, animation.gif" in capsys.readouterr().out
+
+
+def distance_to_nearest(row, truth):
+    present = (other for other in truth if other["stamp"] == row["stamp"])
+    return min(math.dist(numbers(row, "x", "y"), numbers(other, "x", "y")) for other in present)
+
+
+def test_an_empty_room_that_is_never_learnt_has_every_output_and_nobody_in_it(tmp_path):
+    options = ["--people", 0, "--duration", 1, "--at", 0.5, "--rate", 5]
+    assert cli("simulate", "--out", tmp_path / "bag", *options) == 0
+    assert cli("replay", tmp_path / "bag", "--out", tmp_path, "--smooth", "--animate") == 0
+    assert rows(tmp_path / "people.csv") == rows(tmp_path / "smoothed.csv") == []
 
 
 def test_the_papers_settings_estimate_no_yaw(bag, tmp_path):
@@ -128,6 +169,8 @@ def test_the_demo_runs_without_ros(tmp_path, capsys):
         ("inject BAG --out BAG", "this is the input"),
         ("inject BAG --out new --at 99", "after the last scan"),
         ("simulate --out BAG", "exists already"),
+        ("replay BAG --out new --set target.area=[0,0,1,1]", "three corners"),
+        ("simulate --out new --people -1", "--people"),
         ("simulate --out new --beams 0", "--beams"),
     ],
 )

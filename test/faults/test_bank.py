@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.special import logsumexp
 
 from gp_fault_tracker import (
@@ -182,3 +183,24 @@ def test_the_probability_beyond_a_tolerance_is_the_gaussians_tails():
     bank = make_bank(Matern(1e-6, 1.0), Matern())
     bank.follow(1.0, KNOCK)
     assert bank.fault_probability(np.array([JOLT])) == pytest.approx(0.31731, abs=1e-5)
+
+
+@pytest.mark.parametrize("slots", [1, 3])
+def test_each_regime_keeps_as_many_hypotheses_as_it_has_slots(slots):
+    bank = make_bank(Matern(0.5, 6.0), Matern(0.6, 1.5), slots)
+    for _ in range(8):
+        bank.predict(0.5)
+    bank.predict(0.5, since_branching=0.0)
+    assert np.bincount(bank.regimes).tolist() == [slots] * 3
+
+
+def test_states_can_be_dropped_and_added_while_the_rest_is_kept():
+    first, second, third = (Matern(variance, 2.0, 0.5) for variance in (1.0, 2.0, 3.0))
+    bank = make_bank(first + second, Matern())
+    bank.follow(1.0, KNOCK)
+    observe(bank, 0.7)
+    before = bank.moments(np.eye(bank.model.size)[[1, 2]])
+    bank.retune(make_bank(second + third, Matern()).model, 2, dropped=np.r_[0], added=np.r_[1])
+    after = bank.moments(np.eye(bank.model.size)[[0, 2, 1]])
+    assert after.mean == pytest.approx([*before.mean, 0])
+    assert after.covariance == pytest.approx(block_diag(before.covariance, 3.0))

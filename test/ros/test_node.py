@@ -22,15 +22,17 @@ from yaml_forms import EXPECTED, FORMS
 
 from gp_fault_tracker.cli.main import main
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.demo import read_estimates
 from gp_fault_tracker.ros.loopback import tracker_command
 from gp_fault_tracker.ros.markers import NAMESPACES
 from gp_fault_tracker.ros.messages import from_time
+from gp_fault_tracker.ros.people_markers import PEOPLE_NAMESPACES
 from gp_fault_tracker.settings import DECLARATIONS
-from gp_fault_tracker.sim.rooms import demo_scene
+from gp_fault_tracker.sim.rooms import demo_scene, paper_scene
 
-SCANS = [scan for scan, _ in demo_scene().play()]
-KNOCK = demo_scene().knocks[0].by
+SCANS = [scan for scan, _ in paper_scene().play()]
+KNOCK = paper_scene().knocks[0].by
 
 
 def feed(client, scans):
@@ -74,7 +76,9 @@ def test_at_75_hz_the_node_gives_the_estimates_of_replay(start, connect, tmp_pat
     with (tmp_path / "track.csv").open() as stream:
         rows = list(csv.DictReader(stream))
 
-    for estimate, row in zip(read_estimates(client.heard, [""] * len(SCANS)), rows, strict=True):
+    for estimate, row in zip(
+        read_estimates(client.heard, [""] * len(SCANS), Pose()), rows, strict=True
+    ):
         published = dict(zip(("fault_x", "fault_y", "fault_yaw"), estimate.fault.mean, strict=True))
         published |= {"fault_yaw_sd": estimate.fault.sd[2], "p_fault": estimate.p_fault}
         if target := estimate.target:
@@ -120,13 +124,13 @@ def test_the_other_topics_and_the_services(start, connect):
     )
     assert len(heard["trajectory"][-1].poses) == 20
     assert heard["trajectory"][-1].poses[-1].pose.position.x == pytest.approx(target.x, abs=0.2)
-    unknocked = list(replace(demo_scene(), knocks=()).play())[259][0].ranges
+    unknocked = list(replace(paper_scene(), knocks=()).play())[259][0].ranges
     corrected, raw = np.array(heard["scan_corrected"][-1].ranges), SCANS[259].ranges
     assert np.median(np.abs(corrected - unknocked)) < 0.02 < np.median(np.abs(raw - unknocked))
     assert (corrected[:7] == 0).all()  # The scanner has turned away from these bearings.
 
     markers = {marker.ns: marker for marker in heard["markers"][-1].markers}
-    assert sorted(markers) == sorted(NAMESPACES)
+    assert sorted(markers) == sorted(NAMESPACES + PEOPLE_NAMESPACES)
     assert {marker.action for marker in markers.values()} == {Marker.ADD}
     assert all(marker.lifetime.sec > 0 for marker in markers.values())
     assert markers["label"].text.split()[:2] == ["bias", "+8.0deg"]
@@ -141,11 +145,47 @@ def test_the_other_topics_and_the_services(start, connect):
     assert heard["state"][-1].data == "bias"
     assert not heard["trajectory"][-1].poses
     gone = {marker.ns for marker in heard["markers"][-1].markers if marker.action == Marker.DELETE}
-    assert gone == {"target", "ellipse", "uncorrected_path"}
+    assert gone - set(PEOPLE_NAMESPACES) == {"target", "ellipse", "uncorrected_path"}
 
     assert call(client, Trigger, "recalibrate").success
     feed(client, SCANS[262:330])
     assert [message.data for message in heard["state"][-2:]] == ["learning", "healthy"]
+
+
+def test_everybody_is_published_and_drawn_and_the_area_can_change_live(start, connect, tmp_path):
+    (tmp_path / "p.yaml").write_text("/**:\n  ros__parameters:\n    target.area: []\n")
+    start(*tracker_command("--params-file", tmp_path / "p.yaml", "-p", "output.marker_rate:=100"))
+    client, (scans, truths) = connect(), zip(*demo_scene().play(), strict=True)
+    heard = client.heard
+    feed(client, scans[:220])
+
+    assert [from_time(m.header.stamp) for m in heard["people"]] == [s.stamp_ns for s in scans[:220]]
+    assert not heard["people"][0].poses
+    poses, tracks = heard["people"][-1].poses, heard["tracks"][-4:]
+    assert [track.child_frame_id for track in tracks] == [f"target_{k}" for k in (1, 2, 3, 4)]
+    assert [track.pose.pose.position for track in tracks] == [pose.position for pose in poses]
+    assert heard["target"][-1] in tracks
+    places = [complex(pose.position.x, pose.position.y) for pose in poses]
+    assert places == pytest.approx(truths[219].people, abs=0.1)
+    heading, velocity = poses[0].orientation, tracks[0].twist.twist.linear
+    assert 2 * math.atan2(heading.z, heading.w) == pytest.approx(math.atan2(velocity.y, velocity.x))
+    markers = {(marker.ns, marker.id): marker for marker in heard["markers"][-1].markers}
+    assert len(markers) == len(heard["markers"][-1].markers)
+    assert [markers["people_ids", k].text for k in (1, 2, 3, 4)] == list("1234")
+    assert min(len(markers["people_trails", k].points) for k in (1, 2, 3, 4)) > 10
+
+    assert set_parameter(
+        client, "target.area", [0.0, -9.0, 9.0, -9.0, 9.0, -1.5, 0.0, -1.5]
+    ).successful
+    feed(client, scans[220:226])
+    assert (len(heard["people"][-1].poses), heard["target"][-1].child_frame_id) == (1, "target_4")
+    deletions = (
+        m for array in heard["markers"] for m in array.markers if m.action == Marker.DELETE
+    )
+    assert {marker.id for marker in deletions if marker.ns == "people"} == {1, 2, 3}
+    assert set_parameter(client, "target.area", []).successful
+    feed(client, scans[226:228])
+    assert len(heard["people"][-1].poses) == 4
 
 
 def test_parameters_change_live_or_are_refused_with_the_reason(start, connect):

@@ -9,7 +9,7 @@ from rosgraph_msgs.msg import Clock
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import from_time
-from gp_fault_tracker.sim.rooms import demo_scene
+from gp_fault_tracker.sim.rooms import paper_scene
 
 PLAYER = (
     sys.executable,
@@ -20,7 +20,7 @@ PLAYER = (
 
 
 def test_a_looping_bag_waits_for_the_tracker_and_is_tracked_on_every_pass(start, tmp_path):
-    scans = [scan for scan, _ in demo_scene().play()][100:230]
+    scans = [scan for scan, _ in paper_scene().play()][100:230]
     write_bag(tmp_path / "bag", scans)
     with Client() as client:
         client.listen("clock", Clock, "/clock")

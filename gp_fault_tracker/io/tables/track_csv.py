@@ -2,31 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.laser.scans.pose import Pose
 
-_TARGET = "track_id,x,y,vx,vy,var_x,cov_xy,var_y,observed_x,observed_y"
+_PERSON = "track_id,x,y,vx,vy,var_x,cov_xy,var_y"
 _FAULT = "fault_x,fault_y,fault_yaw"
 _FAULT_AND_SD = f"{_FAULT},fault_x_sd,fault_y_sd,fault_yaw_sd"
-TRACK_HEADER = f"stamp,{_TARGET},{_FAULT_AND_SD},p_fault,state"
+TRACK_HEADER = f"stamp,{_PERSON},observed_x,observed_y,{_FAULT_AND_SD},p_fault,state"
+PEOPLE_HEADER = f"stamp,{_PERSON},seen"
 EVENTS_HEADER = f"kind,detected,started,settled,ended,{_FAULT_AND_SD}"
 TRUTH_HEADER = f"stamp,{_FAULT},x,y"
+PEOPLE_TRUTH_HEADER = "stamp,person,x,y,beams"
 
 
 def track_row(estimate: Estimate) -> str:
     """Return one line of track.csv."""
     cells = [""] * 10
     if target := estimate.target:
-        covariance = target.state.covariance
         seen = ["", ""] if target.observed is None else _numbers(target.observed)
-        spread = (covariance[0, 0], covariance[0, 1], covariance[1, 1])
-        cells = [str(target.track_id), *_numbers((*target.state.mean, *spread)), *seen]
+        cells = [*_person(target), *seen]
     fault = _numbers((*estimate.fault.mean, *estimate.fault.sd, estimate.p_fault))
     return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, estimate.state])
+
+
+def people_rows(stamp_ns: int, people: Iterable[Target]) -> list[str]:
+    """Return one scan's lines of people.csv or smoothed.csv."""
+    return [
+        ",".join([_stamp(stamp_ns), *_person(person), str(int(person.observed is not None))])
+        for person in people
+    ]
 
 
 def event_row(episode: Episode[Array]) -> str:
@@ -40,6 +48,22 @@ def truth_row(stamp_ns: int, fault: Pose, person: complex | None) -> str:
     """Return one line of a truth table."""
     place = ["", ""] if person is None else _numbers((person.real, person.imag))
     return ",".join([_stamp(stamp_ns), *_numbers(fault), *place])
+
+
+def people_truth_rows(
+    stamp_ns: int, people: Sequence[complex | None], beams: Sequence[int]
+) -> list[str]:
+    """Return one scan's lines of a crowd's truth table. People are numbered from 1."""
+    return [
+        ",".join([_stamp(stamp_ns), str(number), *_numbers((place.real, place.imag)), str(hits)])
+        for number, (place, hits) in enumerate(zip(people, beams, strict=True), start=1)
+        if place is not None
+    ]
+
+
+def _person(person: Target) -> list[str]:
+    (var_x, cov_xy), (_, var_y) = person.state.covariance[:2, :2].tolist()
+    return [str(person.track_id), *_numbers((*person.state.mean.tolist(), var_x, cov_xy, var_y))]
 
 
 def _numbers(values: Iterable[float]) -> list[str]:

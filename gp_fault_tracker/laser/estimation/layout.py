@@ -7,7 +7,9 @@ import numpy as np
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import stack, state_space
-from gp_fault_tracker.laser.estimation.priors import knock_prior, path_kernel
+from gp_fault_tracker.laser.estimation.priors import knock_prior
+from gp_fault_tracker.laser.people.motion import path_kernel
+from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
 from gp_fault_tracker.settings import Settings
 
 _SLOW_ERROR = Matern(1.0, 60.0, 0.5)
@@ -15,19 +17,18 @@ _SLOW_ERROR = Matern(1.0, 60.0, 0.5)
 
 
 class StateLayout:
-    """The state is ``[path in x, path in y, slow match error, fault]``.
+    """The state is ``[slow match error, the paths of some people, fault]``.
 
-    ``position``, ``velocity``, ``slow_error`` and ``pose`` are the rows that read those from a
-    state, of shape (2 or 3, states). ``path`` is the slice of the target's states.
+    ``slow_error`` and ``pose`` are the rows that read those from a state, shape (3, states).
+    ``paths[k]`` are the states of person ``k``, and ``positions[k]`` reads their x and y.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, people: int = 0) -> None:
         path, error = state_space(path_kernel(settings.target)), state_space(_SLOW_ERROR)
-        self.model = FaultModel(stack(path, path, error, error, error), knock_prior(settings.fault))
-        self.path = slice(2 * path.size)
+        signal = stack(*[error] * DEGREES_OF_FREEDOM, *[path] * (2 * people))
+        self.model = FaultModel(signal, knock_prior(settings.fault))
         identity = np.eye(self.model.size)
-        self.position = np.kron(np.eye(2), path.value) @ identity[self.path]
-        self.velocity = np.kron(np.eye(2), path.slope) @ identity[self.path]
-        self.slow_error = identity[self.path.stop : self.model.signal.size]
+        self.slow_error = identity[:DEGREES_OF_FREEDOM]
         self.pose = self.model.fault_rows
-        self.outputs = np.vstack([self.position, self.velocity, self.pose])
+        self.paths = np.arange(DEGREES_OF_FREEDOM, signal.size).reshape(people, 2 * path.size)
+        self.positions = np.kron(np.eye(2), path.value) @ identity[self.paths]

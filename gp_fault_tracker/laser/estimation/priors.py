@@ -1,4 +1,4 @@
-"""The kernels and the fault prior that the settings stand for."""
+"""The fault prior that the settings stand for."""
 
 from __future__ import annotations
 
@@ -6,25 +6,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
-from gp_fault_tracker.gp.kernels import Kernel, Matern, SquaredExponential
-from gp_fault_tracker.settings import FaultSettings, TargetSettings
+from gp_fault_tracker.laser.people.motion import named_kernel
+from gp_fault_tracker.settings import FaultSettings
 
 _DRIFTS = ((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0))
 """A knock, a gentle push and a creep, as multiples of the shift, yaw and time scales."""
 _JOLTS = ((0.15, 0.1), (3.0, 0.2), (1.5, 3.5))
 """A nudge, a shove and a twist, as multiples of the shift and yaw scales."""
-
-
-def named_kernel(name: str, variance: float, length_scale: float) -> Kernel:
-    """Return one of ``settings.KERNELS``."""
-    if name == "squared_exponential":
-        return SquaredExponential(variance, length_scale)
-    return Matern(variance, length_scale, {"matern32": 1.5, "matern52": 2.5}[name])
-
-
-def path_kernel(target: TargetSettings) -> Kernel:
-    """Return the kernel of each coordinate of the target."""
-    return named_kernel(target.kernel, target.scale**2, target.length_scale)
 
 
 def alarm_threshold(fault: FaultSettings) -> Array:

@@ -6,12 +6,15 @@ others. It is never a second estimator.
 
 from __future__ import annotations
 
+import statistics
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.estimation.layout import StateLayout
+from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 from gp_fault_tracker.settings import MatchSettings
@@ -22,6 +25,8 @@ _WHITE_SHARE = 2.0
 """The same for its error from scan to scan, which changing correspondences add to."""
 _WHITE_FLOOR = 0.5
 """The least white error, as a share of the variance that the settings give the slow error."""
+_ORDINARY_NIS = 4.0
+"""A sighting whose normalised innovation squared is below this is never taken for an outlier."""
 
 
 class Observation(NamedTuple):
@@ -41,20 +46,27 @@ def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> 
     return Observation(
         rows=along @ layout.pose + slow @ layout.slow_error,
         value=along @ match.pose,
-        noise_variance=_WHITE_FLOOR * floor + _WHITE_SHARE * match.variance,
+        noise_variance=(_WHITE_FLOOR * floor + _WHITE_SHARE * match.variance) / match.scans,
     )
 
 
-def observe_person(
-    seen: complex, variance: float, layout: StateLayout, *, origin: complex, yaw: float
+def observe_people(
+    sightings: Sequence[Sighting], origins: Mapping[int, complex], layout: StateLayout, yaw: float
 ) -> Observation:
-    """Return ``R(yaw) seen + (x, y) = origin + path + noise``, linearised about ``yaw``."""
-    turned = Pose(yaw=yaw).apply(seen)
-    by_yaw = 1j * turned
-    jacobian = np.array([[1.0, 0.0, by_yaw.real], [0.0, 1.0, by_yaw.imag]])
-    value = turned - by_yaw * yaw - origin
-    return Observation(
-        rows=layout.position - jacobian @ layout.pose,
-        value=np.array([value.real, value.imag]),
-        noise_variance=np.array([variance, variance]),
-    )
+    """Return ``R(yaw) seen + (x, y) = origin + path + noise`` for each, linearised about ``yaw``.
+
+    ``origins`` has the track of each path in the state, in order, with that path's prior mean.
+    """
+    # A jolt moves everybody. One who strays further than the others was confused with somebody.
+    usual = max(_ORDINARY_NIS, 2 * statistics.median_low(s.nis for s in sightings))
+    rows, values, variances = [], [], []
+    for sighting in sightings:
+        turned = Pose(yaw=yaw).apply(sighting.centre)
+        by_yaw = 1j * turned
+        jacobian = np.array([[1.0, 0.0, by_yaw.real], [0.0, 1.0, by_yaw.imag]])
+        position = layout.positions[list(origins).index(sighting.track_id)]
+        value = turned - by_yaw * yaw - origins[sighting.track_id]
+        rows.append(position - jacobian @ layout.pose)
+        values += [value.real, value.imag]
+        variances += [sighting.variance * max(sighting.nis / usual, 1.0) ** 2] * 2
+    return Observation(np.concatenate(rows), np.array(values), np.array(variances))

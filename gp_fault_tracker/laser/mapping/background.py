@@ -1,126 +1,165 @@
-"""How far each beam reaches when nobody is in its way. It follows the furniture."""
+"""What each beam hits when nobody is in its way. It follows the furniture.
+
+A dark, grazing or distant surface returns in only some scans, and a beam at an edge lands on
+either side of it. So each beam has a few modes, and a mode that counts as room is a *surface*.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.mapping.modes import Modes
 from gp_fault_tracker.laser.mapping.reference import Reference, same_surface
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
 
 SAME_VIEW = 0.03
 """Metres that a typical point can move and still be hit by the same beam."""
-_BRIEF = 0.25
-_PATIENT = 3.0
-"""Seconds for which a surface must be seen through before it is dropped: at first, when it may be
-a person who stood there, and once it has lasted or has been seen to flicker."""
-_TRUST_RATE = 0.05
-_AVERAGING = 2.0
-"""Seconds over which a surface's position is averaged."""
-_FADING = 0.2
-"""A newcomer must be there for about this share of the time to become background."""
-_STEP_BACK = 0.8
-_PERSONAL_SPACE = 0.55
-"""Metres around a person in which nothing is learnt."""
+_RANGE_ERROR = 0.01
+"""The share of its range by which a surface can seem nearer or further than it is."""
+_BEHIND = 0.15
+"""Metres behind a surface, beyond twice that error, at which a return contradicts it."""
+_NEAR = 0.4
+"""Metres in front of a surface within which something may be a part of it that sways."""
+_SOLID_TIME = 0.15
+"""Seconds without a return, of late, below which a beam ends on a solid surface."""
+_CLEAR_TIME = 0.5
+"""Seconds without a return after which a beam is taken to look into free space."""
+_OUT_OF_VIEW = np.array([[np.inf], [0.0], [0.0], [0.0]])
+"""The limits of a direction that was never seen: it has no surface, and no free space."""
+
+
+class Space(IntEnum):
+    """What the background knows of the place of a return."""
+
+    UNKNOWN = 0
+    """Beams have never passed through it, as behind somebody who has left."""
+    NEAR = 1
+    """They end just behind it, on a surface that may sway or be noisy."""
+    OPEN = 2
+    """They often return nothing, so it may hold a surface that seldom returns."""
+    FREE = 3
+    """They pass, and end on a solid surface well behind it."""
+
+
+class Foreground(NamedTuple):
+    """The ``beams`` whose returns are on no known surface, in order, and each one's ``Space``."""
+
+    beams: Indices
+    space: Indices
+
+    @classmethod
+    def empty(cls) -> Foreground:
+        """Return the foreground of a scan that cannot be placed in the room."""
+        return cls(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp))
 
 
 class Background:
-    """The empty room beam by beam, as seen from ``viewpoint``."""
+    """The empty room beam by beam, as seen from ``viewpoint``.
+
+    ``points`` is the surface that each beam last hit, or is at ``FAR``.
+    """
 
     def __init__(self, reference: Reference) -> None:
         self.geometry, self.viewpoint = reference.geometry, Pose()
         self.noise = reference.noise
-        self._start(reference.points.copy(), np.where(reference.flickers, _PATIENT, _BRIEF))
-
-    def _start(self, points: Points, patience: Array) -> None:
-        self.points, self._patience = points, patience
-        self._seen, self._missed, self._dwell, self._newcomer = np.zeros((4, self.geometry.count))
-        self._visible = np.zeros(self.geometry.count, dtype=bool)
+        self._modes = Modes.of(reference.points, reference.flickers)
+        self._free_to = np.abs(reference.points)
+        self._no_return_for = _CLEAR_TIME * (reference.flickers | ~is_return(reference.points))
         self._refresh()
 
     def _refresh(self) -> None:
+        self.points = self._modes.latest(FAR * self.geometry.directions)
         self._ranges = np.abs(self.points)
+        self._surfaces = self._modes.surface_ranges()
         # Beams at an edge land on either side of it, or in between.
-        around = self._ranges[self.geometry.neighbours]
-        self._nearest, self._furthest = around.min(axis=0), around.max(axis=0)
+        neighbours = self.geometry.neighbours
+        nearest = self._surfaces.min(axis=0)[neighbours].min(axis=0)
+        free_to = self._free_to[neighbours].min(axis=0)
+        solid = self._no_return_for[neighbours].max(axis=0) < _SOLID_TIME
+        # For each beam, the ranges before all of its surfaces, and at which each Space ends.
+        limits = [nearest, free_to, free_to - _NEAR, (free_to - _NEAR) * solid]
+        self._limits = np.array(limits) * (1 - _RANGE_ERROR)
 
     def is_at(self, pose: Pose) -> bool:
-        """Whether beams from ``pose`` land where they did from the viewpoint."""
+        """Say whether beams from ``pose`` land where they did from the viewpoint."""
         return pose.distance(self.viewpoint) < SAME_VIEW
 
-    def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Mask:
-        """Say which returns of a scan taken from ``pose`` lie in space that is usually free."""
+    def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Foreground:
+        """Return the returns of a scan from ``pose`` that keep ``clearance`` from every surface."""
         if self.is_at(pose):
-            return np.asarray(scan.ranges < self._nearest * 0.99 - clearance)
-        return self.in_free_space(pose.apply(scan.points), clearance) & (scan.ranges < FAR)
+            off = np.abs(scan.ranges - self._ranges) > clearance
+            beams = own = (off & (scan.ranges < FAR)).nonzero()[0]
+            ranges, limits = scan.ranges[beams], self._limits.take(beams, axis=1)
+        else:
+            beams = np.flatnonzero(scan.ranges < FAR)
+            local = self.viewpoint.undo(pose.apply(scan.points[beams]))
+            own, in_view = self.geometry.index(local)
+            ranges = np.abs(local)
+            limits = np.where(in_view, self._limits[:, own], _OUT_OF_VIEW)
+        within = ranges + clearance < limits
+        apart, space = within[0], np.add.reduce(within[1:], dtype=np.intp)
+        if not apart.all():  # What is behind the nearest surface may still be on none.
+            behind = ~apart
+            around = self._surfaces[:, self.geometry.neighbours[:, own[behind]]]
+            gap = np.abs(around - ranges[behind]).min(axis=(0, 1))
+            apart[behind] = gap > clearance + _RANGE_ERROR * ranges[behind]
+            beams, space = beams[apart], space[apart]
+        return Foreground(beams, space)
 
     def in_free_space(
         self, points: Points, clearance: float, *, before_surface: bool = False
     ) -> Mask:
-        """Say which points of the room's frame the beams usually pass."""
+        """Say which points of the room's frame the beams now pass."""
         local = self.viewpoint.undo(points)
         beam, in_view = self.geometry.index(local)
-        free = in_view & (np.abs(local) < self._nearest[beam] * 0.99 - clearance)
-        return np.asarray(free & (self._ranges[beam] < FAR / 2) if before_surface else free)
+        free = in_view & (np.abs(local) + clearance < self._limits[:2, beam].min(axis=0))
+        return np.asarray(free & is_return(self.points[beam]) if before_surface else free)
 
     def contradictions(self, points: Points) -> tuple[int, int]:
         """Count the points of the room's frame that lie behind its surfaces, and those in view."""
         local = self.viewpoint.undo(points)
         beam, in_view = self.geometry.index(local)
-        behind = in_view & (np.abs(local) > self._furthest[beam] * 1.02 + 0.15)
+        furthest = self._ranges[self.geometry.neighbours[:, beam]].max(axis=0)
+        behind = in_view & (np.abs(local) > furthest * (1 + 2 * _RANGE_ERROR) + _BEHIND)
         return int(np.count_nonzero(behind)), int(np.count_nonzero(in_view))
 
     def stable_points(self) -> Points:
         """Return the surfaces that are in sight and well averaged, and ``FAR`` for the rest."""
-        return np.where(self._visible & (self._seen > _AVERAGING / 2), self.points, FAR)
+        return np.where(self._modes.stable(), self.points, FAR)
 
     def move_to(
-        self, scan: NormalisedScan, pose: Pose, foreground: Mask, people: Sequence[complex]
+        self, scan: NormalisedScan, pose: Pose, foreground: Foreground, on_people: Mask
     ) -> None:
         """Take a new viewpoint. Where the scan does not show the room, the old view fills in."""
-        placed = pose.apply(scan.points)
-        beam, in_view = self.geometry.index(self.viewpoint.undo(placed))
-        hidden = foreground | (scan.ranges == FAR) | (_near(placed, people) & ~in_view)
-        remembered = np.where(in_view, self._ranges[beam], FAR) * self.geometry.directions
+        shown = (scan.ranges < FAR) & ~on_people
+        shown[foreground.beams[foreground.space != Space.UNKNOWN]] = False
+        beam, in_view = self.geometry.index(self.viewpoint.undo(pose.apply(scan.points)))
+        old_points = self.viewpoint.apply(self._modes.points[:, beam])
+        carried = np.abs(pose.undo(old_points)) * self.geometry.directions
+        self._modes = self._modes.moved(beam, carried, in_view, scan.points, shown)
+        self._free_to = np.where(shown, scan.ranges, self._free_to[beam] * in_view)
+        self._no_return_for = self._no_return_for[beam] * in_view
         self.viewpoint, self.noise = pose, self.noise[beam]
-        self._start(np.where(hidden, remembered, scan.points), np.full(self.geometry.count, _BRIEF))
-
-    def learn(
-        self, scan: NormalisedScan, interval: float, people: Sequence[complex], absorb_time: float
-    ) -> None:
-        """Average what is still there, drop what has gone, and adopt what has stayed."""
-        tolerance = same_surface(scan.ranges)
-        excess = scan.ranges - self._ranges
-        hit, past = np.abs(excess) <= tolerance, excess > tolerance
-        self._visible = hit
-        self._seen += hit * interval
-        self.points += (scan.points - self.points) * (
-            hit * interval / np.minimum(self._seen + interval, _AVERAGING)
-        )
-        earned = np.where(self._missed > 0, _PATIENT / 4, _TRUST_RATE * interval)
-        self._patience = np.minimum(self._patience + hit * earned, _PATIENT)
-        self._missed = (self._missed + past * interval) * ~hit
-        gone = self._missed > self._patience
-
-        front = (excess < -tolerance) & ~_near(self.viewpoint.apply(scan.points), people)
-        staying = front & (np.abs(scan.ranges - self._newcomer) < tolerance)
-        self._dwell = np.maximum(self._dwell + np.where(staying, interval, -_FADING * interval), 0)
-        self._newcomer = np.where(front & (self._dwell == 0), scan.ranges, self._newcomer)
-        adopted = staying & (self._dwell > absorb_time)
-
-        if (changed := gone | adopted).any():
-            # What has only stepped back is no wall, and what lies behind it is not known yet.
-            receding = gone & (excess < _STEP_BACK)
-            self.points[changed] = np.where(receding, FAR * self.geometry.directions, scan.points)[
-                changed
-            ]
-            self._patience[changed] = adopted[changed] * _PATIENT
-            self._seen[changed] = self._missed[changed] = self._dwell[changed] = 0.0
         self._refresh()
 
+    def learn(
+        self, scan: NormalisedScan, interval: float, on_people: Mask, absorb_time: float
+    ) -> None:
+        """Learn from a scan taken at the viewpoint, but not from the beams ``on_people``."""
+        unknown = scan.ranges > self._free_to + same_surface(scan.ranges)
+        on_surface = self._modes.learn(scan, interval, on_people, unknown, absorb_time)
+        no_return = scan.ranges == FAR
+        change = interval * (no_return.astype(float) - on_surface)
+        self._no_return_for = np.clip(self._no_return_for + change, 0.0, 2 * _CLEAR_TIME)
+        self._free_to = np.where(self._no_return_for >= _CLEAR_TIME, FAR, self._furthest_surface())
+        self._refresh()
 
-def _near(points: Points, people: Sequence[complex]) -> Mask:
-    return np.asarray((np.abs(points - np.array(people)[:, None]) < _PERSONAL_SPACE).any(axis=0))
+    def _furthest_surface(self) -> Array:
+        """Return the range of each beam's furthest surface. With none, what was free stays so."""
+        furthest = self._modes.surface_ranges(absent=0.0).max(axis=0)
+        return np.where(furthest > 0, furthest, self._free_to)

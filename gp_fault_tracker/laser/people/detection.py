@@ -1,141 +1,222 @@
-"""Group foreground returns into detections: two legs, one leg or a torso."""
+"""Cut the foreground into detections: single legs, and whole bodies."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations, pairwise
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask
+from gp_fault_tracker.laser.mapping.background import Foreground, Space
+from gp_fault_tracker.laser.people.visibility import is_hidden
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.segments import linking_distance
+from gp_fault_tracker.settings import TargetSettings
 
-_THINNEST = 0.025
+_DEPTH_JUMP = 0.1
+"""Metres between neighbouring returns, beyond the beams' spacing, that part two objects."""
+_ASKEW = 1.5
+"""Beam spacings between neighbouring returns of something round."""
+THINNEST = 0.025
+"""Metres. Anything thinner is a mixed pixel, a raindrop or a sliver of somebody hidden."""
 _LEG_WIDTH = 0.22
-"""Metres. Anything thinner is a mixed pixel; anything wider than a leg is a whole person."""
-_STRIDE = 1.0
-_SHOULDER = 0.5
-"""Metres between two legs, and between a torso and its arm."""
-_LEG_DEPTH = 0.045
-_TORSO_DEPTH = 0.13
-"""Metres from the mean of the visible surface to the centre behind it."""
+"""Metres. A leg is seldom wider."""
+_THIN = 0.07
+"""Metres. A leg is thinner than this only if it is dark or half hidden."""
+_THIN_DOUBT = 2.0
+"""The log of how much more often clutter is that thin than a leg is."""
+_TOUCHING_DOUBT = 3.0
+"""The same for touching a surface of the room, as a piece of that surface does."""
+_NEAR_DOUBT = 1.5
+"""The same for lying just in front of one."""
+_MIXED_DOUBT = 4.0
+"""The same for a single return between a nearer and a further one."""
+_WHOLE_WIDTH = 0.32
+"""Metres. Anything wider is a torso, a coat or both legs together."""
+_BODY_WIDTH = 0.6
+"""Metres. What a detection touches may be the same person, if together they are no wider."""
+_SURFACE_WIDTH = 1.0
+"""Metres. A part of an unbroken surface this wide belongs to the room."""
+_NOTCH = 0.03
+"""Metres by which an outline must recede between two bulges for them to be two objects."""
+_LEG_DEPTH = 0.047
+"""Metres from the mean of a leg's visible surface to its centre."""
+_TORSO_DEPTH = 0.135
+"""The same for a torso."""
+_TORSO_RADIUS = 0.18
+"""Metres."""
+_HALF_HIDDEN = 0.06
+"""Metres: the SD that a shadow over a part of a torso adds to its centre."""
 _FLAT = 0.017
 """Metres by which two legs side by side can bulge. A torso bulges by twice this or more."""
-_SURFACE_WIDTH = 1.0
-"""Metres. A part of a surface this wide belongs to the room."""
-_NOBODY = -1
-_MAX_PARTS = 60
-"""The nearest ones are kept, so that rain or dust cannot stall the tracker."""
+_ROUND_RETURNS = 4
+"""Fewer returns than this cannot show a bulge."""
+_MOST_DETECTIONS = 200
+"""The nearest are kept, so that rain or dust cannot stall the tracker."""
 
 
-@dataclass(frozen=True)
-class Detection:
-    """A person, or a part of one, with its ``centre`` in the scan's frame.
+class Detection(NamedTuple):
+    """A leg, or a person's ``whole`` body. Points are in the scan's frame.
 
-    ``whole`` is false for a lone leg, which may be half a stride from the person's centre.
-    ``beams`` has one beam of each part. ``centre_sd_ratio`` is how much deeper than in a leg the
-    centre was taken to lie, and so how much less sure it is.
+    ``centre``, with a ``variance`` in each coordinate, lies behind the ``surface``, which is the
+    mean of the returns. One that is ``wide`` may be a thick leg, or both together. ``space`` says
+    what was known of its place. ``doubt`` is how much less its looks suit a person than clutter,
+    as a log likelihood: infinite if it continues a wall, as a door does.
     """
 
     centre: complex
-    width: float
+    variance: float
     whole: bool
-    beams: tuple[int, ...]
-    centre_sd_ratio: float = 1.0
+    wide: bool
+    width: float
+    surface: complex
+    space: int
+    doubt: float
+
+    @property
+    def centre_sd_ratio(self) -> float:
+        """How much deeper than in a leg the centre was taken to lie, and so how less sure it is."""
+        return abs(self.centre - self.surface) / _LEG_DEPTH
 
 
 def detect(
-    scan: NormalisedScan,
-    foreground: Mask,
-    max_width: float,
-    *,
-    people: Sequence[complex],
-    static_clutter: Sequence[complex],
-) -> list[Detection]:
-    """Pair up the parts, closest first, given where people and clutter are expected.
-
-    Parts of one person pair first, and a part of a thing pairs only with another of that thing.
-    """
-    parts = [part for part in _parts(scan, foreground) if _THINNEST < part.width < max_width]
-    parts = sorted(parts, key=lambda part: abs(part.centre))[:_MAX_PARTS]
-    owners = [_owner(part.centre, [*people, *static_clutter]) for part in parts]
-    pairs = []
-    for (i, a), (j, b) in combinations(enumerate(parts), 2):
-        distance, legs = abs(a.centre - b.centre), not (a.whole or b.whole)
-        if distance < (_STRIDE if legs else _SHOULDER):
-            same_owner = owners[i] == owners[j]
-            of_clutter = max(owners[i], owners[j]) >= len(people)
-            one_is_free = _NOBODY in (owners[i], owners[j])
-            if same_owner:
-                pairs.append((distance, i, j))
-            elif not of_clutter and (legs or one_is_free):
-                pairs.append((distance + _LEG_WIDTH, i, j))
-    single, detections = dict(enumerate(parts)), []
-    for _, i, j in sorted(pairs):
-        if i in single and j in single:
-            detections.append(_joined(single.pop(i), single.pop(j)))
-    return [*detections, *single.values()]
+    scan: NormalisedScan, foreground: Foreground, settings: TargetSettings
+) -> tuple[list[Detection], list[complex]]:
+    """Return the detections, and the specks of foreground that are too thin to be one."""
+    step, noise, detections, specks = scan.geometry.step, settings.noise_variance, [], []
+    for beams, points, space in _clusters(scan, foreground):
+        width = _width(points, step)
+        if width < THINNEST:
+            specks.append(points[0])
+        elif (doubt := _doubt(scan, beams, points)) is None:
+            continue
+        elif width < _LEG_WIDTH:
+            detections.append(_detection(points, width, step, noise, space, doubt))
+        else:
+            parts = [(part, _width(part, step)) for part in _split(points, step)]
+            if all(width <= settings.max_width for _, width in parts):
+                detections += [_detection(*part, step, noise, space, doubt) for part in parts]
+    if len(detections) > _MOST_DETECTIONS:
+        detections = sorted(detections, key=lambda found: abs(found.centre))[:_MOST_DETECTIONS]
+    return detections, specks
 
 
-def _owner(centre: complex, known: Sequence[complex]) -> int:
-    distance, index = min(
-        ((abs(centre - at), k) for k, at in enumerate(known)), default=(np.inf, 0)
-    )
-    return index if distance < _SHOULDER else _NOBODY
-
-
-def _joined(a: Detection, b: Detection) -> Detection:
-    # Two legs count alike however much of each is seen; a torso outweighs an arm.
-    mass_a, mass_b = (max(part.width, _LEG_WIDTH) ** 2 for part in (a, b))
-    centre = (mass_a * a.centre + mass_b * b.centre) / (mass_a + mass_b)
-    return Detection(
-        centre,
-        a.width + b.width,
-        True,
-        a.beams + b.beams,
-        max(a.centre_sd_ratio, b.centre_sd_ratio),
-    )
-
-
-def _parts(scan: NormalisedScan, foreground: Mask) -> list[Detection]:
-    """Split the foreground where a beam passes between returns, or their depth jumps."""
-    beams, count = np.flatnonzero(foreground), scan.geometry.count
+def _clusters(
+    scan: NormalisedScan, foreground: Foreground
+) -> Iterator[tuple[list[int], list[complex], int]]:
+    """Yield the beams and returns of each unbroken run, and their median ``Space``."""
+    beams, spaces, geometry = foreground.beams, foreground.space, scan.geometry
     if not len(beams):
-        return []
-    if scan.geometry.closed and foreground[0] and foreground[-1]:
-        beams = np.roll(beams, -int(np.argmin(foreground)))
-    points, ranges = scan.points[beams], scan.ranges[beams]
-    apart = np.abs(points[1:] - points[:-1]) > 0.1 + 1.5 * scan.geometry.step * ranges[1:]
-    cuts = np.flatnonzero(apart | ((beams[1:] - beams[:-1]) % count != 1)) + 1
-    bounds, returns = [0, *cuts.tolist(), len(beams)], points.tolist()
-    return [
-        _part(returns[start:end], scan.geometry.step, int(beams[start]))
-        for start, end in pairwise(bounds)
+        return
+    if geometry.closed and beams[0] == 0 and beams[-1] == geometry.count - 1:
+        # Start after a gap, so that nobody is cut in two by the seam of a full circle.
+        shift = -1 - int(np.argmax(np.diff(beams, append=0) > 1))
+        beams, spaces = np.roll(beams, shift), np.roll(spaces, shift)
+    numbers, points, space = beams.tolist(), scan.points[beams].tolist(), spaces.tolist()
+    spacing, count = _ASKEW * geometry.step, geometry.count
+    cuts = [
+        k
+        for k, (before, point) in enumerate(pairwise(points), start=1)
+        if (numbers[k] - numbers[k - 1]) % count != 1
+        or abs(point - before) > _DEPTH_JUMP + spacing * abs(point)
     ]
+    for start, stop in pairwise([0, *cuts, len(numbers)]):
+        median = sorted(space[start:stop])[(stop - start) // 2]
+        yield numbers[start:stop], points[start:stop], median
 
 
-def is_attached(detection: Detection, scan: NormalisedScan) -> bool:
-    """Whether a detection continues a surface of the room, as a door does."""
-    points = scan.points
-    joined = np.abs(points[1:] - points[:-1]) < linking_distance(
-        scan.ranges[1:], scan.geometry.step
-    )
-    starts = np.flatnonzero(np.concatenate([[True], ~joined, [True]]))
-    after = np.searchsorted(starts, detection.beams, side="right")
-    return bool(
-        (np.abs(points[starts[after] - 1] - points[starts[after - 1]]) > _SURFACE_WIDTH).all()
-    )
+def _width(points: list[complex], step: float) -> float:
+    return abs(points[-1] - points[0]) + abs(points[0]) * step
 
 
-def _part(points: list[complex], step: float, beam: int) -> Detection:
+def _doubt(scan: NormalisedScan, beams: list[int], points: list[complex]) -> float | None:
+    """Return how a cluster's surroundings count against it, or None if it is inside a wall."""
+    first = _surface_end(scan, beams[0], points[0], -1)
+    last = _surface_end(scan, beams[-1], points[-1], 1)
+    span = abs(last - first)
+    touching = (first != points[0]) + (last != points[-1]) if span > _BODY_WIDTH else 0
+    if touching and span > _SURFACE_WIDTH:
+        return None if touching > 1 else math.inf
+    mixed = len(beams) == 1 and _is_mixed(scan, beams[0])
+    return _TOUCHING_DOUBT * touching + _MIXED_DOUBT * mixed
+
+
+def _surface_end(scan: NormalisedScan, beam: int, start: complex, side: int) -> complex:
+    """Follow an unbroken surface to one side of a beam, until it ends or has shown itself long."""
+    geometry, end = scan.geometry, start
+    while 0 <= (beam := beam + side) < geometry.count:
+        following: complex = scan.points.item(beam)
+        if abs(following - end) > linking_distance(abs(end), geometry.step):
+            break
+        if abs((end := following) - start) >= _SURFACE_WIDTH:
+            break
+    return end
+
+
+def _is_mixed(scan: NormalisedScan, beam: int) -> bool:
+    """Say whether a return lies between its neighbours, as one that straddles an edge does."""
+    range_of = scan.ranges.item
+    before, own, after = range_of(beam - 1), range_of(beam), range_of((beam + 1) % len(scan.ranges))
+    return bool(before < own < after or before > own > after)
+
+
+def _split(points: list[complex], step: float) -> Iterator[list[complex]]:
+    """Cut an outline at its notches. One body is convex, so a notch lies between two."""
+    if len(points) < _ROUND_RETURNS or _width(points, step) < _LEG_WIDTH:
+        yield points
+        return
+    ranges = np.abs(points)
+    nearest_before = np.minimum.accumulate(ranges)
+    nearest_after = np.minimum.accumulate(ranges[::-1])[::-1]
+    recess = ranges - np.maximum(nearest_before, nearest_after)
+    notch = int(recess.argmax())
+    if recess[notch] < _NOTCH:
+        yield points
+        return
+    # The furthest return belongs to the side that it lies nearer to.
+    cut = notch + (ranges[notch - 1] > ranges[notch + 1])
+    yield from _split(points[:cut], step)
+    yield from _split(points[cut:], step)
+
+
+def _detection(
+    points: list[complex], width: float, step: float, noise: float, space: int, doubt: float
+) -> Detection:
     mean = sum(points) / len(points)
-    distance = max(abs(mean), _THINNEST)
-    width = abs(points[-1] - points[0]) + distance * step
-    # A torso bulges towards the scanner; two legs side by side do not.
-    bulge = abs(points[0] + points[-1]) / 2 - distance
-    whole = width > _LEG_WIDTH + distance * step / 2
-    roundness = min(max((bulge - _FLAT) / _FLAT, 0.0), 1.0) if len(points) > 3 else 0.5
-    depth = _LEG_DEPTH + whole * roundness * (_TORSO_DEPTH - _LEG_DEPTH)
-    return Detection(mean * (1 + depth / distance), width, whole, (beam,), depth / _LEG_DEPTH)
+    distance = max(abs(mean), THINNEST)
+    spacing = distance * step
+    wide, depth = width > _LEG_WIDTH + spacing / 2, _LEG_DEPTH
+    if wide:
+        bulge = abs(points[0] + points[-1]) / 2 - distance
+        roundness = min(max(bulge / _FLAT - 1, 0.0), 1.0) if len(points) >= _ROUND_RETURNS else 0.5
+        depth += roundness * (_TORSO_DEPTH - _LEG_DEPTH)
+    return Detection(
+        mean * (1 + depth / distance),
+        # The setting is for a whole person, who is the mean of two legs.
+        (noise if wide else 2 * noise) + spacing**2 / 12,
+        width > _WHOLE_WIDTH,
+        wide,
+        width,
+        mean,
+        space,
+        doubt + _THIN_DOUBT * (width + spacing / 2 < _THIN) + _NEAR_DOUBT * (space == Space.NEAR),
+    )
+
+
+def as_part_of_torso(detection: Detection, scan: NormalisedScan) -> Detection:
+    """Return where the centre is, if a narrow detection is what a shadow leaves of a torso."""
+    distance = abs(detection.surface)
+    ray, beside = detection.surface / distance, detection.width / 2 + distance * scan.geometry.step
+    left, right = (is_hidden(scan, detection.surface + side * beside * ray) for side in (1j, -1j))
+    if not (left or right):
+        return detection
+    # The part that shows is at the far side from the shadow, where the outline has curved away.
+    sideways = max(_TORSO_RADIUS - detection.width / 2, 0.0) * (left - right)
+    depth = _TORSO_DEPTH * math.sqrt(1 - (sideways / _TORSO_RADIUS) ** 2)
+    return detection._replace(
+        centre=detection.surface + complex(depth, sideways) * ray,
+        variance=detection.variance + _HALF_HIDDEN**2,
+        wide=True,
+    )

@@ -45,7 +45,7 @@ _CHANCE_GAIN = 2
 
 @dataclass(frozen=True)
 class Fit:
-    """A pose fitted to n points. ``inliers`` and the ``owners`` of their surfaces are (n,).
+    """A pose fitted to n points. ``inliers``, ``owners`` and ``variance`` have one entry each.
 
     Each point has two residuals: across its surface, and along it. ``weights`` has shape (2, n),
     and ``jacobian``, their derivatives by ``(x, y, LEVER * yaw)``, has shape (3, 2, n).
@@ -54,6 +54,7 @@ class Fit:
     pose: Pose
     inliers: Mask
     owners: Indices
+    variance: Array
     jacobian: Array
     weights: Array
 
@@ -94,17 +95,12 @@ def fit(
     points: Points,
     pose: Pose,
     blurs: Sequence[float] = (),
-    *,
-    guess: Indices | None = None,
 ) -> Fit:
-    """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then to convergence.
-
-    ``guess`` gives each point's piece of surface for the first step, which saves the search.
-    """
+    """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then to convergence."""
     for blur in blurs:
         pose = _step(surfaces, points, pose, blur).pose
     for _ in range(_MAX_STEPS):
-        result, guess = _step(surfaces, points, pose, 0.0, guess), None
+        result = _step(surfaces, points, pose, 0.0)
         if result.pose.distance(pose) < _CONVERGED:
             break
         pose = result.pose
@@ -118,13 +114,10 @@ def explained(surfaces: Surfaces, points: Points) -> Mask:
     return _step(surfaces, points, Pose(), 0.0).inliers
 
 
-def _step(
-    surfaces: Surfaces, points: Points, pose: Pose, blur: float, nearest: Indices | None = None
-) -> Fit:
+def _step(surfaces: Surfaces, points: Points, pose: Pose, blur: float) -> Fit:
     turned = points * pose.turn
     placed = turned + pose.shift
-    if nearest is None:
-        nearest = surfaces.nearest(placed)
+    nearest = surfaces.nearest(placed)
     # Multiplying by the conjugate normal turns a vector into its piece's own axes.
     to_piece = surfaces.normal[nearest].conj()
     residual = (placed - surfaces.centre[nearest]) * to_piece
@@ -153,4 +146,4 @@ def _step(
     information = weighted @ rows.T + _DAMPING / (1 + blur / _CONVERGED)
     dx, dy, arc = solve(information, weighted @ np.concatenate([across, along])).tolist()
     moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)
-    return Fit(moved, misfit < _INLIER**2, surfaces.owner[nearest], jacobian, weights)
+    return Fit(moved, misfit < _INLIER**2, surfaces.owner[nearest], variance, jacobian, weights)

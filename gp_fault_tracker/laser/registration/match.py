@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,17 +13,18 @@ _SAME_DIRECTIONS = 0.1
 """Radians by which noise can tilt the directions that one room fixes, from scan to scan."""
 
 
-@dataclass(frozen=True)
-class Match:
+class Match(NamedTuple):
     """A pose, known along k directions: three in a room, two by a wall, none in a field.
 
     The rows of ``directions``, shape (k, 3), are orthonormal in ``(x, y, LEVER * yaw)``. Along
-    each, ``pose`` has the ``variance`` (k,) that the noise of the returns explains.
+    each, ``pose`` has the ``variance`` (k,) that the noise of one scan's returns explains. It may
+    be the mean over several ``scans``.
     """
 
     pose: Pose
     directions: Array
     variance: Array
+    scans: int = 1
 
     @classmethod
     def blind(cls, pose: Pose) -> Match:
@@ -57,7 +58,7 @@ class Match:
         if self.fixes_pose:
             return self
         directions = self.directions @ other.directions.T @ other.directions
-        return Match(self.pose, directions, self.variance)
+        return self._replace(directions=directions)
 
     def completed_by(self, belief: Pose) -> Pose:
         """Return the matched pose, with ``belief`` in the directions that the room leaves open."""

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Indices, Points
+from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
+from gp_fault_tracker.laser.registration.anchor import Anchor
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.schedule import Every
@@ -29,18 +30,14 @@ _COLLAPSE = 0.6
 """The share of the recent inliers, or of the returns, below which the whole turn is searched."""
 _RECENT = 0.3
 """Seconds over which the recent inliers are averaged."""
-_WIDE_INTERVAL = 1.0
+_WIDE_INTERVAL = 2.0
 """Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum."""
 _SEARCH_INTERVAL = 0.4
 """Seconds between searches, each of which costs as much as twenty scans."""
+_ANCHOR_TIME = 1.0
+"""Seconds for which scans may be matched to an earlier one, before the room is used again."""
 _WIDE_REACH = 1.0
 """Metres. A wide fit that slides further has found another wall, so the search must judge."""
-_CACHE_TIME = 0.5
-"""Seconds for which correspondences are reused."""
-_CACHE_DISTANCE = 0.006
-"""Metres of motion within which they are reused: less than the spacing of the pieces."""
-_CACHE_INLIERS = 0.05
-"""The share of inliers that may be gained or lost before the match's covariance is renewed."""
 
 
 @dataclass(frozen=True)
@@ -59,24 +56,6 @@ _JUMPING = _Standard(least_inliers=0.45, most_behind=0.2)
 """For a pose from a search, or after the scanner was lost."""
 
 
-@dataclass(frozen=True)
-class _Cache:
-    """What stays the same while the scanner rests: each beam's piece, and the match's geometry."""
-
-    surfaces: Surfaces
-    pieces: Indices
-    match: Match
-    inliers: int
-    time: float
-
-    def describes(self, found: Fit) -> bool:
-        """Say whether a new fit is so like the cached one that it has the same covariance."""
-        return (
-            found.pose.distance(self.match.pose) < _CACHE_DISTANCE
-            and abs(found.count - self.inliers) < _CACHE_INLIERS * self.inliers
-        )
-
-
 class ScanMatcher:
     """Try ICP from the last pose, then a wider fit, then a search of the whole turn."""
 
@@ -84,7 +63,7 @@ class ScanMatcher:
         self._recent_inliers = math.inf
         self._time = -math.inf
         self._directions = Match.blind(Pose())
-        self._cache: _Cache | None = None
+        self._anchor: Anchor | None = None
         self._wide_fits = Every(_WIDE_INTERVAL)
         self._searches_on_collapse = Every(_SEARCH_INTERVAL)
         self._searches_on_doubt = Every(_SEARCH_INTERVAL)
@@ -99,14 +78,12 @@ class ScanMatcher:
         time, surfaces, every = scan.time, room.surfaces, stride(scan.geometry)
         beams = every * np.flatnonzero(scan.ranges[::every] < FAR)
         points = scan.points[beams]
-        cache, self._cache = self._cache, None
+        self._anchor = None
         if not (len(points) and len(surfaces)):
             self._note_inliers(0, time)
             return None, 0.0
-        if cache and (cache.surfaces is not surfaces or time - cache.time > _CACHE_TIME):
-            cache = None
 
-        best = fit(surfaces, points, last, guess=cache.pieces[beams] if cache else None)
+        best = fit(surfaces, points, last)
         if best.count < _EXPLAINED * len(points):
             best = self._widen(best, surfaces, points, last, time)
             if self._search_is_due(best, room, points, time):
@@ -116,10 +93,18 @@ class ScanMatcher:
         quality = best.count / len(points)
         if not _credible(best, room, points, _JUMPING if lost else _CONTINUING):
             return None, quality
-        if cache and cache.describes(best):
-            self._cache = cache
-            return Match(best.pose, cache.match.directions, cache.match.variance), quality
-        return self._renew(best, room, time), quality
+        match = best.match()
+        if not match.opens_like(self._directions):
+            self._directions = match
+        if match.fixes_pose:
+            self._anchor = Anchor(scan, beams, best, match)
+        return match.within(self._directions), quality
+
+    def match_if_unmoved(self, scan: NormalisedScan) -> Match | None:
+        """Return the match by the cheap way, if the scanner is where it was a moment ago."""
+        if self._anchor is None or scan.time - self._anchor.time > _ANCHOR_TIME:
+            return None
+        return self._anchor.match(scan)
 
     def _widen(self, best: Fit, surfaces: Surfaces, points: Points, last: Pose, time: float) -> Fit:
         if best.count < _DIP * self._recent_inliers or self._wide_fits.due(time):
@@ -134,17 +119,6 @@ class ScanMatcher:
         if best.count >= _COLLAPSE * len(points) or _credible(best, room, points, _JUMPING):
             return False
         return self._searches_on_doubt.due(time)
-
-    def _renew(self, best: Fit, room: Room, time: float) -> Match:
-        """Work out the match's directions and covariance, and cache them if the scanner rests."""
-        match = best.match()
-        if not match.opens_like(self._directions):
-            self._directions = match
-        match = match.within(self._directions)
-        if match.fixes_pose and room.background.is_at(match.pose):
-            pieces = room.surfaces.nearest(match.pose.apply(room.background.points))
-            self._cache = _Cache(room.surfaces, pieces, match, best.count, time)
-        return match
 
     def _note_inliers(self, inliers: int, time: float) -> None:
         memory = math.exp((self._time - time) / _RECENT)

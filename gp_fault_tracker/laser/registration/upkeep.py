@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask
-from gp_fault_tracker.laser.mapping.background import SAME_VIEW
+from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
 from gp_fault_tracker.laser.registration.icp import explained, fit
@@ -17,7 +17,7 @@ from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.settings import Settings
 
-_LEARN_INTERVAL = 0.06
+_LEARN_INTERVAL = 0.09
 """Seconds between the scans that the background learns from. Furniture is not faster."""
 _SURVEY_INTERVAL = 2.0
 """Seconds between updates of the surfaces, each of which rebuilds their KD-tree."""
@@ -25,6 +25,8 @@ _REST = 0.25
 """Seconds for which the scanner must stand before the background takes its viewpoint."""
 _LONGEST_STEP = 0.25
 """Seconds. However long the gap before it, one scan teaches no more than this."""
+_PERSONAL_SPACE = 0.55
+"""Metres around a person in which nothing is learnt."""
 _FEWEST_NEW = 2
 """Returns. A single one that the room does not explain is noise."""
 
@@ -47,25 +49,37 @@ class Upkeep:
         room: Room,
         scan: NormalisedScan,
         pose: Pose,
-        foreground: Mask,
+        foreground: Foreground,
         people: Sequence[complex],
         settings: Settings,
         *,
         certain: bool,
     ) -> None:
-        """Learn from a scan taken at ``pose``; new surfaces only if that pose is ``certain``."""
+        """Learn from a scan taken at ``pose``; new surfaces only if that pose is ``certain``.
+
+        Nothing is learnt under the ``people``, whose places are in the scan's frame.
+        """
         time, background = scan.time, room.background
         if pose.distance(self._resting_at) > SAME_VIEW:
             self.interrupt(time, pose)
         if time - self._last_learnt < _LEARN_INTERVAL:
             return
         interval, self._last_learnt = min(time - self._last_learnt, _LONGEST_STEP), time
+        on_people = beams_on(scan, foreground, people)
         if background.is_at(pose):
-            background.learn(scan, interval, people, settings.reference.absorb_time)
+            background.learn(scan, interval, on_people, settings.reference.absorb_time)
             if certain and self._surveys.due(time):
                 survey(room, pose, settings.target.clearance)
         elif time - self._resting_since > _REST:
-            background.move_to(scan, pose, foreground, people)
+            background.move_to(scan, pose, foreground, on_people)
+
+
+def beams_on(scan: NormalisedScan, foreground: Foreground, people: Sequence[complex]) -> Mask:
+    """Say which beams have their return on one of these people, in the scan's frame."""
+    apart = np.abs(scan.points[foreground.beams] - np.array(people)[:, None])
+    on_people = np.zeros(len(scan.ranges), dtype=bool)
+    on_people[foreground.beams] = (apart < _PERSONAL_SPACE).any(axis=0)
+    return on_people
 
 
 def survey(room: Room, pose: Pose, clearance: float) -> None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class BeamGeometry:
     count: int
 
     @classmethod
+    @lru_cache(maxsize=16)
     def of(cls, angle_min: float, angle_increment: float, count: int) -> BeamGeometry:
         """Return the same geometry however the driver numbers its beams."""
         step = abs(angle_increment)
@@ -63,12 +65,26 @@ class BeamGeometry:
 
     def resembles(self, other: BeamGeometry) -> bool:
         """Say whether both can be one scanner's."""
+        if other is self:
+            return True
         slack = _SLACK * self.step
         return (
             abs(self.step - other.step) * self.count < slack
             and abs(self.count - other.count) <= _SPARE_BEAMS
             and abs(wrap(self.start - other.start)) < slack
         )
+
+    def beam_of(self, point: complex) -> int | None:
+        """Return the bearing nearest to one point, or None if it is out of view."""
+        beam = int((cmath.phase(point) - self.start + self.step / 2) % math.tau / self.step)
+        if beam < self.count:
+            return beam
+        return self.count - 1 if self.closed else None
+
+    def near_edge(self, point: complex, margin: float) -> bool:
+        """Say whether a point is within ``margin`` metres of leaving the view."""
+        turn = cmath.rect(1.0, margin / max(abs(point), margin))
+        return self.beam_of(point * turn) is None or self.beam_of(point / turn) is None
 
     def index(self, points: Points) -> tuple[Indices, Mask]:
         """Return the bearing nearest to each point, and whether the point is in view."""

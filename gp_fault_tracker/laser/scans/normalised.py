@@ -19,6 +19,10 @@ _SICK_OVERFLOW = 16.383
 """Metres. An LMS2xx reports no return as its largest 14-bit number of millimetres."""
 _FLOAT32_ERROR = 1e-4
 """Metres within which a range that was sent as a float32 equals a mark."""
+_TICK_NS = 250_000
+"""Intervals are whole multiples of this, so that uneven ones share their transition matrices."""
+_LONGEST_INTERVAL = 1e4
+"""Seconds. After this long every process has forgotten its past, so more would only overflow."""
 _SLOT_OFFSET = 0.375
 """Steps. Interlacing offsets beams by quarters of a step, so no boundary may lie on a quarter."""
 
@@ -40,13 +44,19 @@ class NormalisedScan:
         """Put a scan on a geometry that it resembles. Points keep their own exact bearings."""
         ranges = clean_ranges(scan, limits)
         beams, directions = _layout(geometry, scan.angle_min, scan.angle_increment, len(ranges))
-        ranges = np.append(ranges, FAR)[beams]
+        if beams is not None:
+            ranges = np.append(ranges, FAR)[beams]
         return cls(stamp_ns, frame_of(scan), geometry, ranges, ranges * directions)
 
     @property
     def time(self) -> float:
         """The stamp in seconds."""
         return self.stamp_ns * 1e-9
+
+    def interval_since(self, stamp_ns: int | None) -> float:
+        """Return the seconds since an earlier stamp, for a filter. With none, that is zero."""
+        ticks = 0 if stamp_ns is None else self.stamp_ns // _TICK_NS - stamp_ns // _TICK_NS
+        return min(ticks * _TICK_NS * 1e-9, _LONGEST_INTERVAL)
 
     @property
     def returns(self) -> Points:
@@ -75,21 +85,23 @@ def clean_ranges(scan: Scan, limits: ScanSettings) -> Array:
     with np.errstate(invalid="ignore"):  # Converting a signalling NaN warns.
         ranges = np.asarray(scan.ranges, dtype=float)
         low, high = valid_range(scan, limits)
-        valid = (
-            (ranges >= low) & (ranges < high) & (np.abs(ranges - _SICK_OVERFLOW) > _FLOAT32_ERROR)
-        )
+        valid = (ranges >= low) & (ranges < high)
+        valid &= np.abs(ranges - _SICK_OVERFLOW) > _FLOAT32_ERROR
     return np.where(valid, ranges, FAR)
 
 
 @lru_cache(maxsize=16)
 def _layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
-) -> tuple[Indices, Points]:
-    """Return each bearing's beam (``count`` if there is none) and that beam's direction."""
+) -> tuple[Indices | None, Points]:
+    """Return each bearing's beam (``count`` if there is none) and that beam's direction.
+
+    If the beams are the bearings already, one for one, the first is None.
+    """
     angles = angle_min + increment * np.arange(count)
     turned = (angles - geometry.start + _SLOT_OFFSET * geometry.step) % math.tau
     slots = (turned / geometry.step).astype(np.intp)
     kept = np.flatnonzero(slots < geometry.count)
     beams, directions = np.full(geometry.count, count), geometry.directions.copy()
     beams[slots[kept]], directions[slots[kept]] = kept, np.exp(1j * angles[kept])
-    return beams, directions
+    return None if np.array_equal(beams, np.arange(count)) else beams, directions

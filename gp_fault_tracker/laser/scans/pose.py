@@ -54,6 +54,13 @@ class Pose(NamedTuple):
         origin = self.undo(0j)
         return Pose(origin.real, origin.imag, -self.yaw)
 
+    def moved_like(self, before: Pose, after: Pose) -> Pose:
+        """Return this pose after the move, in its own frame, that took ``before`` to ``after``."""
+        if before == after:
+            return self
+        shift = self.apply(before.undo(after.shift))
+        return Pose(shift.real, shift.imag, self.yaw + after.yaw - before.yaw)
+
     def distance(self, other: Pose) -> float:
         """Return roughly how far a typical point moves between the two poses, in metres."""
         return math.hypot(abs(self.shift - other.shift), LEVER * wrap(self.yaw - other.yaw))

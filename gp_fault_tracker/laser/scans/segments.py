@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask, Points
+
+_Ranges = TypeVar("_Ranges", float, Array)
 
 _RANGE_SCATTER = 0.1
 """Metres by which noise and roughness can part two returns of one surface."""
@@ -16,7 +20,7 @@ _STRAIGHT = 0.06
 """Radians by which three returns may bend and still be in line."""
 
 
-def linking_distance(ranges: Array, step: float) -> Array:
+def linking_distance(ranges: _Ranges, step: float) -> _Ranges:
     """Return how far apart neighbouring returns of a surface can be, at these ranges."""
     return _RANGE_SCATTER + _ASKEW * step * ranges
 

@@ -6,8 +6,7 @@ import logging
 import math
 import time
 from collections import Counter
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -43,8 +42,7 @@ Restart = Literal["time", "scanner"]
 """Why a scan does not continue the last one: time jumped back, or another scanner sent it."""
 
 
-@dataclass(frozen=True)
-class Accepted:
+class Accepted(NamedTuple):
     """A usable scan. With a ``restart``, it does not continue the one before."""
 
     scan: NormalisedScan
@@ -75,8 +73,9 @@ class ScanValidator:
             self._warn("scans have no stamp, so their time of arrival is used")
             stamp = time.time_ns()
         try:
-            _check_form(scan)
-            geometry, new_scanner = self._check_source(scan, settings)
+            count = np.size(scan.ranges)
+            _check_form(scan, count)
+            geometry, new_scanner = self._check_source(scan, count, settings)
             jumped_back = self._check_stamp(stamp)
         except _SkipError as skip:
             reason = str(skip)
@@ -86,10 +85,12 @@ class ScanValidator:
         restart: Restart | None = "scanner" if new_scanner else "time" if jumped_back else None
         return Accepted(NormalisedScan.of(scan, stamp, geometry, settings), restart)
 
-    def _check_source(self, scan: Scan, settings: ScanSettings) -> tuple[BeamGeometry, bool]:
+    def _check_source(
+        self, scan: Scan, count: int, settings: ScanSettings
+    ) -> tuple[BeamGeometry, bool]:
         """Return the scanner's geometry, and whether that scanner has just taken over."""
         frame = frame_of(scan)
-        geometry = BeamGeometry.of(scan.angle_min, scan.angle_increment, np.size(scan.ranges))
+        geometry = BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
         if settings.frame_id and frame != settings.frame_id.lstrip("/"):
             raise _SkipError("another frame")
         if self._geometry is None:
@@ -142,8 +143,7 @@ class ScanValidator:
             _log.warning("%s%s", message, detail)
 
 
-def _check_form(scan: Scan) -> None:
-    count = np.size(scan.ranges)
+def _check_form(scan: Scan, count: int) -> None:
     if not count:
         raise _SkipError("empty")
     if count > MAX_BEAMS:

@@ -227,7 +227,7 @@ def test_a_topic_is_chosen_with_or_without_its_slash_or_else_listed(tmp_path):
         (b"#ROSBAG V2.0\n\x01", "ends inside a record"),
         (b"\x89MCAP0\r\n" + b"\xff" * 60, "claims to be"),
         (b"SQLite format 3\0" + b"x" * 200, "not a database"),
-        (gzip.compress(b"FLASER")[:12], "ended before"),
+        (gzip.compress(b"FLASER", mtime=0)[:12], "ended before"),
     ],
 )
 def test_an_unreadable_file_is_named_with_the_cause(tmp_path, content, cause):

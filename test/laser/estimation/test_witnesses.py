@@ -3,23 +3,34 @@ import pytest
 
 from gp_fault_tracker import Settings
 from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.estimation.witnesses import observe_person, observe_room
+from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_room
+from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import Pose
 
-LAYOUT = StateLayout(Settings())
+LAYOUT = StateLayout(Settings(), people=3)
+ORIGINS = {4: 0j, 7: 1j, 9: 0j}
 
 
 def state_with(pose, path=0j):
-    rows = np.vstack([LAYOUT.pose, LAYOUT.position])
+    rows = np.vstack([LAYOUT.pose, LAYOUT.positions[1]])
     return np.linalg.lstsq(rows, np.r_[pose, path.real, path.imag], rcond=None)[0]
 
 
 def test_a_person_is_explained_by_the_true_state_to_second_order_in_yaw():
     pose, person = Pose(0.1, -0.2, 0.31), 4 + 3j
-    rows, value, noise = observe_person(pose.undo(person), 0.02, LAYOUT, origin=1j, yaw=0.3)
+    rows, value, noise = observe_people(
+        [Sighting(7, pose.undo(person), 0.02, 0)], ORIGINS, LAYOUT, 0.3
+    )
     assert rows @ state_with(pose, person - 1j) == pytest.approx(value, abs=5 * 0.01**2)
     assert noise.tolist() == [0.02, 0.02]
+
+
+@pytest.mark.parametrize(("nis", "doubted"), [((1, 40, 2), [7]), ((30, 40, 35), [])])
+def test_one_who_strays_is_doubted_unless_everybody_does(nis, doubted):
+    sightings = [Sighting(track, 2j, 0.01, own) for track, own in zip(ORIGINS, nis, strict=True)]
+    noise = observe_people(sightings, ORIGINS, LAYOUT, 0.0).noise_variance[::2]
+    assert [track for track, own in zip(ORIGINS, noise, strict=True) if own > 0.01] == doubted
 
 
 def test_the_room_shows_the_pose_only_along_the_directions_that_it_fixes():

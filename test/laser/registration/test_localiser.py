@@ -13,11 +13,13 @@ class Run:
     def __init__(self, walls=OFFICE):
         self.localiser, self.room, self.pose, self.time = Localiser(), room_of(walls), Pose(), 1.0
 
-    def see(self, walls, *poses):
+    def see(self, walls, *poses, at_rest=False):
         for pose in poses:
             self.time += 0.125
             scan = scan_of(walls, pose, start=self.time)
-            location = self.localiser.locate(scan, self.room, self.pose, max_shift=0.5)
+            location = self.localiser.locate(
+                scan, self.room, self.pose, max_shift=0.5, at_rest=at_rest
+            )
             self.pose = location.match.pose
         return location
 
@@ -58,3 +60,12 @@ def test_travel_can_be_forgotten():
 def test_nobody_is_lost_in_an_open_field():
     location = Run(FIELD).see(FIELD, *[Pose()] * 5)
     assert (location.matched, location.lost, location.match.rank) == (True, False, 0)
+
+
+def test_at_rest_a_location_is_repeated_for_a_moment_but_never_after_a_move():
+    run = Run()
+    repeats = [run.see(OFFICE, Pose(), at_rest=True).repeated for _ in range(4)]
+    assert repeats == [False, True, True, False]
+    moved = run.see(OFFICE, Pose(yaw=0.004), at_rest=True)
+    assert (moved.repeated, moved.match.pose.yaw) == (False, pytest.approx(0.004, abs=1e-3))
+    assert not run.see(OFFICE, Pose(yaw=0.004)).repeated

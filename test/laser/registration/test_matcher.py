@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from rooms import FIELD, OFFICE, room_of, scan_of
+from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
 from gp_fault_tracker.laser.scans.pose import Pose
@@ -46,3 +46,29 @@ def test_a_mostly_hidden_room_keeps_a_match_but_does_not_end_being_lost():
 def test_returns_from_behind_the_walls_discredit_a_pose():
     opened = np.vstack([outline(-1.5 + 3.9j, 6.5 + 3.9j), box(2 + 0j, 24 + 20j)])
     assert second_match(opened, Pose())[0] is None
+
+
+def test_the_open_direction_of_a_wall_stays_exactly_the_same_from_scan_to_scan():
+    matcher, room = ScanMatcher(), room_of(WALL)
+    scans = scans_of(WALL, start=1, seconds=0.2)
+    first, *later = (matcher.match(scan, room, Pose(), reach=1, lost=False)[0] for scan in scans)
+    along = np.cross(*first.directions)
+    assert np.abs([match.directions @ along for match in later]).max() < 1e-12
+
+
+def test_the_cheap_match_agrees_with_icp_until_the_scanner_moves_or_a_second_has_passed():
+    matcher = ScanMatcher()
+    matcher.match(scan_of(OFFICE), ROOM, Pose(), reach=1, lost=False)
+    cheap, full = [], []
+    for scan in scans_of(OFFICE, Pose(0.001, -0.001), start=1.04, seconds=0.9):
+        if match := matcher.match_if_unmoved(scan):
+            cheap.append(match.pose)
+            full.append(ScanMatcher().match(scan, ROOM, Pose(), reach=1, lost=False)[0].pose)
+    assert len(cheap) > 18
+    assert np.corrcoef(np.ravel(cheap), np.ravel(full))[0, 1] > 0.8
+    for walls, pose, start in (
+        (OFFICE, Pose(0.012), 1.5),
+        (FIELD, Pose(), 1.5),
+        (OFFICE, Pose(), 3),
+    ):
+        assert matcher.match_if_unmoved(scan_of(walls, pose, start=start)) is None

@@ -2,6 +2,7 @@ import numpy as np
 from rooms import OFFICE, room_of, scans_of
 
 from gp_fault_tracker import Settings
+from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.pose import Pose
@@ -11,7 +12,7 @@ CRATE = box(3 + 1j, 0.6 + 1.2j)
 
 
 def watch(room, walls, pose, *, certain=True):
-    upkeep, nobody = Upkeep(), np.zeros(180, dtype=bool)
+    upkeep, nobody = Upkeep(), Foreground.empty()
     for scan in scans_of(walls, pose, start=2, seconds=9, rate=10):
         upkeep.learn(room, scan, pose, nobody, [], Settings(), certain=certain)
     return room.surfaces.centre

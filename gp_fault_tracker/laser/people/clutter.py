@@ -1,0 +1,85 @@
+"""How many false detections each place has shown of late."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+FLOOR = 0.01
+"""Detections per square metre and scan that a place with no record is expected to give."""
+_BANDWIDTH = 0.25
+"""Metres over which one false detection is spread. The kernel's tails reach much further."""
+_BUNCHING = 2.0
+"""Clutter lies along surfaces and beams, so it is this much denser than the kernel makes it."""
+_WIDTH_POWER = 1.5
+"""Clutter that was thinner than a detection counts less, by this power. Rain is no leg."""
+_UNTRIED = 3.0
+"""Detections per square metre and scan that are allowed for at first, while there is no record."""
+_OWN_SHARE = 0.05
+"""How much a track's own past counts as clutter, where a faint surface could be its cause."""
+_MEMORIES = np.array([0.4, 8.0])
+"""Seconds. The short memory follows a sudden glare, and the long one a surface that flickers."""
+_CAPACITY = 400
+"""Detections that are remembered. Where there are more, the latest are enough to show it."""
+_NOBODY = 0
+
+
+class Stray(NamedTuple):
+    """A detection at ``(x, y)`` that is no known person's. Its ``owner`` is a track's serial."""
+
+    x: float
+    y: float
+    width: float
+    owner: int = _NOBODY
+
+
+class ClutterMap:
+    """A kernel density estimate over the recent detections that were nobody's.
+
+    Sun, rain and flicker all raise it, so that a track there needs more evidence. Each detection
+    is filed under the track that took it, if any, as that may yet turn out to be a person.
+    """
+
+    def __init__(self) -> None:
+        self._time = self._since = 0.0
+        self._record = np.zeros((6, 0))
+        """The fields of each ``Stray``, then its time, and the interval before its scan."""
+
+    def density(self, detections: Sequence[Stray], doubted: Sequence[bool]) -> list[float]:
+        """Return the clutter per square metre and scan at each detection.
+
+        Its owner's own record is left out, unless it is ``doubted``.
+        """
+        x, y, width, owner = np.array(detections).T[:, :, None]
+        xs, ys, widths, owners, times, intervals = self._record
+        spread = _BANDWIDTH**2 + (x - xs) ** 2 + (y - ys) ** 2
+        own_share = _OWN_SHARE * np.array(doubted)[:, None]
+        share = np.where((owner == owners) & (owner != _NOBODY), own_share, 1.0)
+        kernel = share * np.minimum(widths / width, 1.0) ** _WIDTH_POWER / (spread * spread)
+        ages = (self._time - times)[:, None]
+        weights = np.exp(-ages / _MEMORIES) * -np.expm1(-intervals[:, None] / _MEMORIES)
+        # A record that is shorter than a memory has only this share of that memory's weight.
+        covered = -np.expm1(-max(self._time - self._since, 1e-3) / _MEMORIES)
+        densest = (kernel @ weights / covered).max(axis=1)
+        return list(
+            FLOOR
+            + _UNTRIED * math.exp(-self._time / _MEMORIES[0])
+            + _BUNCHING * _BANDWIDTH**2 / math.pi * densest
+        )
+
+    def add(self, interval: float, strays: Sequence[Stray]) -> None:
+        """Move on by one scan, and add its unexplained detections."""
+        self._time += interval
+        if strays:
+            new = np.array([(*stray, self._time, interval) for stray in strays]).T
+            record = np.concatenate([self._record, new], axis=1)
+            if record.shape[1] > _CAPACITY:
+                self._since = record[4, -_CAPACITY] - interval
+            self._record = record[:, -_CAPACITY:]
+
+    def acquit(self, owner: int) -> None:
+        """Forget the detections of a track that has turned out to be a person."""
+        self._record = self._record[:, self._record[3] != owner]

@@ -1,0 +1,92 @@
+"""Keep one id for each person: notice two tracks of one person, together or one after another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+from gp_fault_tracker.laser.people.tracks import Track
+
+_SAME_PLACE = 0.35
+"""Metres. The centres of two people are further apart than this."""
+_SAME_VELOCITY = 0.7
+"""m/s. Two people who brush past each other differ by more."""
+_BESIDE = 0.45
+"""Metres to the side of a person within which something is a part of them."""
+_AHEAD = 0.75
+"""The same ahead of and behind somebody who walks, as far as a stride reaches."""
+_SLOW = 0.3
+"""m/s. Below this, a person's stride shrinks to nothing."""
+_PLACE_SD = 0.25
+"""Metres: the SD of where a new track starts, about the person whom it continues."""
+_WANDER = 0.5
+"""m/s at which that SD grows while the person is unseen."""
+_VELOCITY_SD = 0.4
+"""m/s: the SD of a new track's velocity, about that of the person whom it continues."""
+_ACCELERATION = 1.0
+"""m/s^2 at which that SD grows."""
+_ANY_VELOCITY = 1.0
+"""m/s: the SD of the velocity of somebody who is really new."""
+_NEW_INSIDE = 0.003
+"""The density, per square metre, of somebody really new who first shows well inside the view."""
+_NEW_AT_EDGE = 0.5
+"""The same at the edge of the view, where people come in."""
+_STRIDE_TIME = 1.2
+"""Seconds within which a leg that was left behind follows the other."""
+_OVERLAP = 0.3
+"""Seconds for which the old track may have been seen, by mistake, since the new one started."""
+
+
+def duplicates(tracks: Sequence[Track]) -> set[Track]:
+    """Return the later of each two tracks that have one leg each of the same person."""
+    halves = sorted((t for t in tracks if len(t.detections) == 1), key=lambda t: t.id or math.inf)
+    return {
+        later
+        for earlier, later in combinations(halves, 2)
+        if abs(earlier.position - later.position) < _SAME_PLACE
+        and abs(earlier.velocity - later.velocity) < _SAME_VELOCITY
+    }
+
+
+def is_part_of_somebody(new: Track, tracks: Sequence[Track]) -> bool:
+    """Say whether a new track is where a known person's other leg, arm or bag would be."""
+    for old in tracks:
+        four_legs = len(old.detections) > 1 and len(new.detections) > 1
+        if old.id and old.detections and not four_legs:
+            # The person's space is an ellipse, so squeeze what lies along their way. On setting
+            # off, the leg that steps ahead shows that way before the one that stands.
+            apart, velocity = new.position - old.position, max(old.velocity, new.velocity, key=abs)
+            heading = velocity / max(abs(velocity), _SLOW)
+            along = (apart * heading.conjugate()).real * heading
+            if abs(apart - along * (1 - _BESIDE / _AHEAD)) < _BESIDE:
+                return True
+    return False
+
+
+def who_was_lost(new: Track, tracks: Sequence[Track]) -> Track | None:
+    """Return the unseen person whom a new track most likely continues, if any."""
+
+    def density(old: Track) -> float:
+        unseen = max(new.born - old.seen, 0.0)
+        due = old.last_place + old.last_velocity * unseen / 2  # They may as well have stopped.
+        place = _gaussian(new.footprints.start_place - due, math.hypot(_PLACE_SD, _WANDER * unseen))
+        turning = math.hypot(_VELOCITY_SD, _ACCELERATION * (new.seen - old.seen))
+        velocity = _gaussian(new.velocity - old.last_velocity, turning)
+        return place * velocity / _gaussian(new.velocity, _ANY_VELOCITY)
+
+    unseen = (old for old in tracks if old.id and old.seen < new.seen)
+    lost = [old for old in unseen if old.seen < new.born + _OVERLAP or _may_be_one_stride(old, new)]
+    best = max(lost, key=density, default=None)
+    newcomer = _NEW_AT_EDGE if new.at_edge else _NEW_INSIDE
+    return best if best and density(best) > newcomer else None
+
+
+def _may_be_one_stride(old: Track, new: Track) -> bool:
+    """Say whether a new track may be on the leg that stepped ahead, and the old on the other."""
+    near = abs(new.footprints.start_place - old.last_place) < _AHEAD
+    return near and old.seen - new.born < _STRIDE_TIME and not old.is_torso
+
+
+def _gaussian(offset: complex, sd: float) -> float:
+    return math.exp(-(abs(offset / sd) ** 2) / 2) / (math.tau * sd * sd) + math.ulp(0.0)

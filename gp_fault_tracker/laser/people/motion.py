@@ -1,0 +1,132 @@
+"""The prior on how a person moves: a GP path, with a leg to either side of it.
+
+In each of x and y, the legs are at ``path + gait`` and ``path - gait``. The gait is a GP too, so a
+single leg still says where the person is, and each leg can be told from a neighbour's.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.gp.kernels import Kernel, Matern, SquaredExponential
+from gp_fault_tracker.gp.state_space import StateSpace, stack, state_space
+from gp_fault_tracker.settings import TargetSettings
+
+_STRIDE_RATE = 0.9
+"""Strides a second, each of two steps."""
+_SWING = 0.13
+"""Metres: the SD of a leg's swing about the path, in each coordinate."""
+_SWING_DAMPING = 0.2
+"""The damping ratio of that swing, which lets its phase and pace stray within a few steps."""
+_STANCE = Matern(0.07**2, 2.0, 0.5)
+"""The part of the gait that does not swing: half the width of the hips, turning with the person."""
+_SCALES = np.array(
+    [
+        # path, gait, noise
+        [0.1, 0.03, 0.15],  # standing
+        [0.3, 0.5, 0.15],  # strolling
+        [6.0, 1.0, 0.15],  # stopping and turning
+        [2.0, 3.0, 2.0],  # badly seen
+    ]
+)
+"""Each mode's factors on the variances. People differ, and change, so these are marginalised."""
+_MODE_TIME = 1.5
+"""Seconds for which a mode is expected to last."""
+
+CENTRE = 0
+"""The row of ``MotionModel.readout`` that reads the path."""
+VELOCITY = 1
+"""The row that reads its derivative."""
+GAIT = 2
+"""The row that reads the gait."""
+LEGS = (3, 4)
+"""The rows that read the two legs."""
+
+
+def named_kernel(name: str, variance: float, length_scale: float) -> Kernel:
+    """Return one of ``settings.KERNELS``."""
+    if name == "squared_exponential":
+        return SquaredExponential(variance, length_scale)
+    return Matern(variance, length_scale, {"matern32": 1.5, "matern52": 2.5}[name])
+
+
+def path_kernel(target: TargetSettings) -> Kernel:
+    """Return the kernel of each coordinate of a person's path."""
+    return named_kernel(target.kernel, target.scale**2, target.length_scale)
+
+
+def _swing() -> StateSpace:
+    """Return a damped oscillator that white noise keeps swinging."""
+    rate = math.tau * _STRIDE_RATE
+    drift = np.array([[0.0, rate], [-rate, -2 * _SWING_DAMPING * rate]])
+    return StateSpace(drift, _SWING**2 * np.eye(2), np.array([1.0, 0.0]))
+
+
+class MotionModel:
+    """The state of one coordinate is ``[path, swing, stance]``, with ``size`` entries.
+
+    ``readout`` reads the quantities named above from it, and its row ``blank`` reads nothing.
+
+    A mode's raw moments are one vector. Its ``squares`` are ``E[x xT + y yT]``, its ``means`` are
+    ``E[x]`` and ``E[y]`` side by side, and its last entry is ``E[1]``. ``prior`` has such a vector
+    for each mode, and ``summary`` turns all of a person's vectors into those of the readouts.
+    """
+
+    def __init__(self, target: TargetSettings) -> None:
+        self._path = path = state_space(path_kernel(target))
+        self._gait = gait = stack(_swing(), state_space(_STANCE))
+        self.size, self.modes = path.size + gait.size, len(_SCALES)
+        self.squares, self.means = slice(self.size**2), slice(self.size**2, -1)
+        covariance = block_diag(path.covariance, gait.covariance)
+        self.prior = np.array([self._raw(covariance, weight=1.0)] * self.modes) / self.modes
+
+        centre, velocity = (np.pad(row, (0, gait.size)) for row in (path.value, path.slope))
+        swing = np.pad(gait.value, (path.size, 0))
+        rows = np.array([centre, velocity, swing, centre + swing, centre - swing])
+        self.readout, self.blank = np.pad(rows, ((0, 1), (0, 0))), len(rows)
+        noise_factors = _SCALES[:, 2]
+        # A blank measurement must be as likely under one mode as under another.
+        self.noise_by_readout = np.array([*[2 * noise_factors] * len(rows), np.ones(self.modes)])
+        self.summary = np.vstack(
+            [self._summary(rows[: GAIT + 1], factor) for factor in noise_factors]
+        )
+        # A path's states are its derivatives, each in a unit of time that its kernel sets.
+        self.units = np.r_[path.drift[0, 1] ** np.arange(path.size), np.ones(gait.size)]
+        # Intervals repeat, and a matrix exponential costs more than a filter step.
+        self.step = lru_cache(maxsize=256)(self._step)
+
+    def _raw(self, covariance: Array, *, weight: float) -> Array:
+        return np.concatenate([2 * covariance.ravel(), np.zeros(2 * self.size), [weight]])
+
+    def _summary(self, rows: Array, noise_factor: float) -> Array:
+        """Return the map to the x, y and squares of three rows, two products, and the noise."""
+        means = np.vstack([np.kron(rows, [1.0, 0.0]), np.kron(rows, [0.0, 1.0])])
+        pairs = [(row, row) for row in range(len(rows))] + [(CENTRE, GAIT), (CENTRE, VELOCITY)]
+        squares = [np.kron(rows[a], rows[b]) for a, b in pairs]
+        summary = np.zeros((self.prior.shape[1], len(means) + len(squares) + 1))
+        summary[self.means, : len(means)] = means.T
+        summary[self.squares, len(means) : -1] = np.transpose(squares)
+        summary[-1, -1] = noise_factor
+        return summary
+
+    def lifted(self, linear: Array) -> Array:
+        """Return what a linear map of the state does to raw moments, by product from the right."""
+        size = self.size
+        squares = np.kron(linear, linear).reshape(size, size, -1)
+        symmetric = (squares + squares.swapaxes(0, 1)).reshape(size**2, -1) / 2  # Against rounding.
+        return np.ascontiguousarray(block_diag(symmetric, np.kron(linear, np.eye(2)), 1.0).T)
+
+    def _step(self, interval: float) -> tuple[Array, Array, Array]:
+        """Return the chances of changing mode, the lifted transition, and each mode's noise."""
+        path, path_noise = self._path.step(interval)
+        gait, gait_noise = self._gait.step(interval)
+        noise = [block_diag(a * path_noise, b * gait_noise) for a, b, _ in _SCALES]
+        staying = math.exp(-interval / _MODE_TIME)
+        switching = staying * np.eye(self.modes) + (1 - staying) / self.modes
+        added = np.array([self._raw(covariance, weight=0.0) for covariance in noise])
+        return switching, self.lifted(block_diag(path, gait)), added

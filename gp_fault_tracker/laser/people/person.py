@@ -1,0 +1,36 @@
+"""What the people stage hands on."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Sighting(NamedTuple):
+    """Where one scan puts a person's centre, in the scan's frame.
+
+    ``variance`` is that of each coordinate. ``nis`` is the normalised innovation squared: how far
+    this is from where the person was due.
+    """
+
+    track_id: int
+    centre: complex
+    variance: float
+    nis: float
+
+
+class Person(NamedTuple):
+    """Somebody's path after one scan, in the room's frame.
+
+    ``covariance`` is that of position and velocity in either coordinate, given the fault, as
+    ``(position, cross, velocity)``. Somebody who is not ``present`` is remembered but not
+    reported. They may be ``hidden`` in a shadow. ``still_for`` is the seconds since they moved.
+    """
+
+    track_id: int
+    position: complex
+    velocity: complex
+    covariance: tuple[float, float, float]
+    sighting: Sighting | None
+    present: bool
+    hidden: bool
+    still_for: float

@@ -1,0 +1,130 @@
+"""A short GIF of a run, for those who have no RViz."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
+from PIL import Image
+
+from gp_fault_tracker.arrays import Array, Points
+from gp_fault_tracker.estimate import SD_95, Estimate, describe_fault, ellipse
+from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.report.plan import ROOM, UNCORRECTED, scanner_outline, shown_room
+from gp_fault_tracker.report.png import quiet_fonts
+from gp_fault_tracker.report.thinned import Thinned
+from gp_fault_tracker.settings import Settings
+
+_MOST_FRAMES = 160
+"""Frames, spread evenly over the run. A longer run plays faster."""
+_LONGEST_FRAME = 0.12
+"""Seconds for which a frame is shown at most."""
+_SHORTEST_FRAME = 0.04
+"""The same at least. Browsers slow down a GIF that asks for much less."""
+_TRAIL = 3.0
+"""Seconds of each person's path that trail behind them."""
+_FAST_OCTREE = 2
+"""Pillow's number for its quickest way to choose colours. Its name differs between releases."""
+_STATE_COLOURS = {"drift": "#b07000", "bias": "#c02020", "lost": "#7040b0", "healthy": "#107030"}
+
+
+class Animation:
+    """Collect scans with their estimates, and draw some of them."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._lab = settings, Pose(*settings.lab.pose)
+        self._frames: Thinned[tuple[float, Scan, Estimate]] = Thinned(_MOST_FRAMES)
+
+    def add(self, time: float, scan: Scan, estimate: Estimate) -> None:
+        """Take one scan, ``time`` seconds into the run."""
+        self._frames.add((time, scan, estimate))
+
+    def save(self, path: Path, room: Array, *, title: str) -> None:
+        """Write the GIF, whatever the path's suffix."""
+        frames = self._frames.items
+        pace = min(max(frames[-1][0] / len(frames), _SHORTEST_FRAME), _LONGEST_FRAME)
+        with quiet_fonts():
+            first, *rest = self._pictures(room, title)
+        first.save(path, "GIF", save_all=True, append_images=rest, duration=1000 * pace, loop=0)
+
+    def _pictures(self, room: Array, title: str) -> Iterator[Image.Image]:
+        times, scans, estimates = zip(*self._frames.items, strict=True)
+        figure = Figure(figsize=(6.4, 6.0), dpi=90)
+        canvas, axes = FigureCanvasAgg(figure), figure.add_axes((0.09, 0.14, 0.88, 0.79))
+        self._draw_setting(axes, room, estimates, title)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+        axes.set_autoscale_on(False)
+        for index, (time, scan) in enumerate(zip(times, scans, strict=True)):
+            recent = estimates[bisect.bisect_left(times, time - _TRAIL) : index + 1]
+            canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
+            for artist in (*self._scanner(axes, time, scan, recent[-1]), *_people(axes, recent)):
+                axes.draw_artist(artist)
+                artist.remove()
+            pixels = np.asarray(canvas.buffer_rgba())[:, :, :3]  # type: ignore[no-untyped-call]
+            yield Image.fromarray(pixels).quantize(128, _FAST_OCTREE)
+
+    def _draw_setting(
+        self, axes: Axes, room: Array, estimates: Sequence[Estimate], title: str
+    ) -> None:
+        walls = shown_room(room, estimates, self._lab)
+        axes.plot(walls.real, walls.imag, "o", color="#d8d8d8", markersize=5, label="room")
+        axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")
+        axes.plot([], [], "k.", label="corrected scan")
+        home = scanner_outline(Pose(), self._lab)
+        axes.fill(home.real, home.imag, color=ROOM, alpha=0.5, linewidth=0)
+        places = [person.state.mean[:2] for estimate in estimates for person in estimate.people]
+        axes.update_datalim(np.reshape(places, (-1, 2)))
+        axes.set_title(title, loc="left", parse_math=False)
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_ylabel("metres")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncol=3, frameon=False)
+
+    def _scanner(self, axes: Axes, time: float, scan: Scan, estimate: Estimate) -> list[Artist]:
+        fault, state, artists = Pose.of(estimate.fault.mean), estimate.state, list[Artist]()
+        returns = self._returns(scan)
+        for pose, colour in [(Pose(), UNCORRECTED), (fault, "black")][: 1 + (state != "lost")]:
+            points = self._lab.apply(pose.apply(returns))
+            artists += axes.plot(points.real, points.imag, ".", color=colour, markersize=2.5)
+        text, colour = f"{time:.1f} s, {state}", _STATE_COLOURS.get(state, ROOM)
+        if state in ("drift", "bias"):
+            text += f": {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
+            arrow = scanner_outline(fault, self._lab)
+            artists += axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
+        label = axes.text(-0.06, -0.095, text, color=colour, size=9, transform=axes.transAxes)
+        return [*artists, label]
+
+    def _returns(self, scan: Scan) -> Points:
+        ranges = clean_ranges(scan, self._settings.scan)
+        bearings = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
+        return np.asarray((ranges * np.exp(1j * bearings))[ranges < FAR])
+
+
+def _people(axes: Axes, recent: Sequence[Estimate]) -> Iterator[Artist]:
+    trails = defaultdict(list)
+    for person in (person for estimate in recent for person in estimate.people):
+        trails[person.track_id].append(person.state.mean[:2])
+    for person in recent[-1].people:
+        colour, (x, y) = person_colour(person.track_id), person.state.mean[:2]
+        major, minor, angle = ellipse(person.state)
+        size = 2 * SD_95 * major, 2 * SD_95 * minor
+        yield from axes.plot(*np.transpose(trails[person.track_id]), color=colour, linewidth=1.6)
+        yield from axes.plot(x, y, "o", color=colour, markersize=11, alpha=0.35, markeredgewidth=0)
+        yield axes.add_patch(
+            Ellipse((x, y), *size, angle=math.degrees(angle), color=colour, fill=False)
+        )
+        yield axes.text(
+            x + 0.2, y + 0.2, str(person.track_id), color=colour, weight="bold", clip_on=True
+        )

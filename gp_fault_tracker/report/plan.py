@@ -1,0 +1,108 @@
+"""The room from above, with everybody's path."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.patheffects import withStroke
+
+from gp_fault_tracker.arrays import Array, Points
+from gp_fault_tracker.estimate import Estimate, Target, ellipse
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.sim.world import Truth
+
+ROOM = "#555555"
+UNCORRECTED = "#d55e00"
+_MARGIN = 3.0
+"""Metres of room shown around the paths, so that one far wall does not shrink them to a dot."""
+_ROOM_PERCENTILE = 90
+"""The share of the room that is shown at least."""
+_MOST_LABELS = 40
+"""Ids that are written on the plan. More would hide it."""
+_LONGEST_STEP = 1.0
+"""Metres. A longer step of a path was not seen, so no line is drawn along it."""
+
+
+def shown_room(room: Array, estimates: Sequence[Estimate], lab: Pose) -> Points:
+    """Return the points of the room, shape (n, 2), that frame the paths, in the lab's frame."""
+    points = room[:, 0] + 1j * room[:, 1]
+    walked = [abs(_place(p) - lab.shift) for estimate in estimates for p in estimate.people]
+    most_of_it = np.percentile(np.r_[0, np.abs(points)], _ROOM_PERCENTILE)
+    return lab.apply(points[np.abs(points) <= max(max(walked, default=0.0) + _MARGIN, most_of_it)])
+
+
+def scanner_outline(pose: Pose, lab: Pose) -> Points:
+    """Return a narrow triangle that points the way the scanner does."""
+    return lab.apply(pose.apply(np.array([0.7, 0.12j, -0.12j])))
+
+
+def draw_plan(
+    axes: Axes, estimates: Sequence[Estimate], room: Array, lab: Pose, truth: Sequence[Truth]
+) -> None:
+    """Draw the room, each person's corrected path, and where they seemed to be."""
+    walls = shown_room(room, estimates, lab)
+    axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
+    tracks: dict[int, list[Target]] = defaultdict(list)
+    for person in (person for estimate in estimates for person in estimate.people):
+        tracks[person.track_id].append(person)
+    seen = [p.observed for track in tracks.values() for p in track if p.observed is not None]
+    if seen:
+        axes.plot(*np.transpose(seen), ".", color="#b8b8b8", markersize=2, label="uncorrected")
+        axes.plot([], [], color=person_colour(min(tracks)), label="corrected, ± 1 SD")
+    for track in tracks.values():
+        _draw_path(axes, track, labelled=len(tracks) <= _MOST_LABELS)
+    for number, walk in enumerate(zip(*(row.people for row in truth), strict=True)):
+        places = lab.apply(np.array([place for place in walk if place is not None], dtype=complex))
+        axes.plot(places.real, places.imag, "k:", linewidth=1, label="_" * bool(number) + "true")
+    for pose, colour in ((Pose(), ROOM), (Pose.of(estimates[-1].fault.mean), UNCORRECTED)):
+        arrow = scanner_outline(pose, lab)
+        axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.09),
+        ncol=5,
+        frameon=False,
+        markerscale=2,
+        columnspacing=1,
+    )
+
+
+def _draw_path(axes: Axes, track: list[Target], *, labelled: bool) -> None:
+    colour, places = person_colour(track[0].track_id), np.array([*map(_place, track)])
+    major, minor, angle = np.array([ellipse(person.state) for person in track]).T
+    band = EllipseCollection(
+        2 * major,
+        2 * minor,
+        np.degrees(angle),
+        units="xy",
+        offsets=np.column_stack([places.real, places.imag]),
+        offset_transform=axes.transData,
+        color=colour,
+        alpha=0.12,
+        linewidth=0,
+    )
+    axes.add_collection(band)
+    gaps = np.flatnonzero(np.abs(np.diff(places)) > _LONGEST_STEP) + 1
+    line = np.insert(places, gaps, complex(np.nan, np.nan))
+    axes.plot(line.real, line.imag, color=colour, linewidth=1.3)
+    if labelled:
+        axes.annotate(
+            str(track[0].track_id),
+            (places[-1].real, places[-1].imag),
+            xytext=(3, 3),
+            textcoords="offset points",
+            color=colour,
+            weight="bold",
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        )
+
+
+def _place(person: Target) -> complex:
+    return complex(*person.state.mean[:2])
