@@ -13,7 +13,10 @@ from benchmark.scores import track
 from benchmark.tables import coordinate_search, print_table, run_parts
 
 SEEDS = 20
-TUNINGS = {"GNN": PeerTuning(), "JPDA": PeerTuning()}
+TUNINGS = {
+    "GNN": PeerTuning(acceleration=0.2, whole_sd=0.14, leg_sd=0.13),
+    "JPDA": PeerTuning(whole_sd=0.14, leg_sd=0.13, hits=3),
+}
 GRID = {
     "acceleration": (0.2, 0.5, 1.2),
     "whole_sd": (0.04, 0.08, 0.14),

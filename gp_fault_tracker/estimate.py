@@ -129,7 +129,7 @@ def place_people(
             observed_variance=person.sighting.variance if person.sighting else math.inf,
             offset=own[1, 2:],
         )
-        for person, own in zip(present, np.array(numbers).reshape(-1, 6, 4), strict=True)
+        for person, own in zip(present, np.fromiter(numbers, float).reshape(-1, 6, 4), strict=True)
     )
 
 

@@ -67,9 +67,11 @@ class Tracker:
         location = self._localiser.locate(
             scan, room, self._pose, settings.match.max_shift, at_rest=health.at_rest
         )
-        match, foreground = location.match, Foreground.empty()
+        match = location.match
         if location.matched:
             foreground = room.background.foreground(scan, match.pose, settings.target.clearance)
+        else:
+            foreground = Foreground.empty()
         expected = health.pose.moved_like(self._pose, match.pose)
         evidence = self._people.look(scan, foreground, match._replace(pose=expected), settings)
 
@@ -86,7 +88,7 @@ class Tracker:
         # Everybody is corrected by that one fault, and the room learns from what is left.
         people = self._people.update(evidence, health.pose, settings.target)
         if location.matched:
-            places = [health.pose.undo(p.position) for p in people if p.present or p.hidden]
+            places = (health.pose.undo(p.position) for p in people if p.present or p.hidden)
             certain = match.fixes_pose or health.is_certain
             self._upkeep.learn(
                 room, scan, self._pose, foreground, places, settings, certain=certain

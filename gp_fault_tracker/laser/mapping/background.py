@@ -102,8 +102,8 @@ class Background:
             ranges = np.abs(local)
             limits = np.where(in_view, self._limits[:, own], _OUT_OF_VIEW)
         within = ranges + clearance < limits
-        apart, space = within[0], np.add.reduce(within[1:], dtype=np.intp)
-        if not apart.all():  # What is behind the nearest surface may still be on none.
+        apart, space = within[0], np.add.reduce(within[1:].astype(np.intp))
+        if np.count_nonzero(apart) < len(apart):  # Behind the nearest surface may be on none.
             behind = ~apart
             around = self._surfaces[:, self.geometry.neighbours[:, own[behind]]]
             gap = np.abs(around - ranges[behind]).min(axis=(0, 1))
@@ -155,7 +155,9 @@ class Background:
         on_surface = self._modes.learn(scan, interval, on_people, unknown, absorb_time)
         no_return = scan.ranges == FAR
         change = interval * (no_return.astype(float) - on_surface)
-        self._no_return_for = np.clip(self._no_return_for + change, 0.0, 2 * _CLEAR_TIME)
+        self._no_return_for = np.minimum(
+            np.maximum(self._no_return_for + change, 0), 2 * _CLEAR_TIME
+        )
         self._free_to = np.where(self._no_return_for >= _CLEAR_TIME, FAR, self._furthest_surface())
         self._refresh()
 

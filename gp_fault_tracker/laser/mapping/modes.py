@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,11 @@ class Modes:
     is_surface: Mask
     last_hit: Indices
     """For each beam, the mode that was its surface when it last hit one; shape (beams,)."""
+    ranges: Array = field(init=False)
+    """Those of the ``points``, which cost too much to work out for every use."""
+
+    def __post_init__(self) -> None:
+        self.ranges = np.abs(self.points)
 
     @classmethod
     def of(cls, points: Points, flickers: Mask) -> Modes:
@@ -75,7 +80,7 @@ class Modes:
 
     def surface_ranges(self, absent: float = 2 * FAR) -> Array:
         """Return the range of each mode that is a surface, and ``absent`` for the others."""
-        return np.where(self.is_surface, np.abs(self.points), absent)
+        return np.where(self.is_surface, self.ranges, absent)
 
     def latest(self, absent: Points) -> Points:
         """Return the surface that each beam last hit, or ``absent`` if that is gone."""
@@ -121,7 +126,7 @@ class Modes:
         seconds, or much sooner if its beam is in ``unknown`` space.
         """
         tolerance, returned = same_surface(scan.ranges), scan.ranges < FAR
-        excess = scan.ranges - np.abs(self.points)
+        excess = scan.ranges - self.ranges
         weight = interval * np.where(returned, 1.0, _NO_RETURN_WEIGHT)
         self.gap += weight * ((excess > tolerance) & (self.seen > 0))
 
@@ -158,7 +163,7 @@ class Modes:
         before = self.points.take(at)
         patience = np.maximum(self.patience.take(at) + _TRUST_RATE * interval, _GAP_FACTOR * gap)
         is_surface = self.is_surface.take(at) | (seen > stay) | (comebacks >= _COMEBACKS)
-        self.points.put(at, before + (points - before) * (interval / np.minimum(seen, _AVERAGING)))
+        self._place(at, before + (points - before) * (interval / np.minimum(seen, _AVERAGING)))
         self.seen.put(at, seen)
         self.gap.put(at, 0.0)
         self.patience.put(at, np.minimum(patience, _MOST_PATIENCE))
@@ -167,9 +172,13 @@ class Modes:
         return np.asarray(is_surface)
 
     def _start(self, at: Indices, points: Points | np.complex128, seen: float) -> None:
-        self.points.put(at, points)
+        self._place(at, points)
         self.seen.put(at, seen)
         self.gap.put(at, 0.0)
         self.patience.put(at, _BRIEF)
         self.comebacks.put(at, 0)
         self.is_surface.put(at, False)
+
+    def _place(self, at: Indices, points: Points | np.complex128) -> None:
+        self.points.put(at, points)
+        self.ranges.put(at, np.abs(points))

@@ -69,12 +69,10 @@ def associate(
     taken: list[list[Assignment]] = [[] for _ in tracks]
     free = dict(enumerate(places))
     for confirmed in (True, False):
-        options = [
-            option
-            for row, track in enumerate(tracks)
-            if track.confirmed == confirmed
-            for option in _options(row, track, detections, free)
-        ]
+        options: list[_Option] = []
+        for row, track in enumerate(tracks):
+            if track.confirmed == confirmed:
+                options += _options(row, track, detections, free)
         for row, slot, index, log_density, _ in _best_of(options, detections, len(tracks)):
             taken[row].append(Assignment(slot, index, log_density))
             del free[index]

@@ -24,7 +24,8 @@ _MEMORIES = np.array([0.4, 8.0])
 """Seconds. The short memory follows a sudden glare, and the long one a surface that flickers."""
 _CAPACITY = 400
 """Detections that are remembered. Where there are more, the latest are enough to show it."""
-_NOBODY = 0
+NOBODY = 0
+"""The owner of a detection that no track took."""
 
 
 class Stray(NamedTuple):
@@ -33,7 +34,7 @@ class Stray(NamedTuple):
     x: float
     y: float
     width: float
-    owner: int = _NOBODY
+    owner: int = NOBODY
 
 
 class ClutterMap:
@@ -45,8 +46,8 @@ class ClutterMap:
 
     def __init__(self) -> None:
         self._time = self._since = 0.0
-        self._record = np.zeros((6, 0))
-        """The fields of each ``Stray``, then its time, and the interval before its scan."""
+        self._record = np.zeros((7, 0))
+        """The fields of each ``Stray``, then its time, and its first weight in each memory."""
 
     def density(self, detections: Sequence[Stray], doubted: Sequence[bool]) -> list[float]:
         """Return the clutter per square metre and scan at each detection.
@@ -54,30 +55,27 @@ class ClutterMap:
         Its owner's own record is left out, unless it is ``doubted``.
         """
         x, y, width, owner = np.array(detections).T[:, :, None]
-        xs, ys, widths, owners, times, intervals = self._record
+        xs, ys, widths, owners, times = self._record[:5]
         spread = _BANDWIDTH**2 + (x - xs) ** 2 + (y - ys) ** 2
-        own_share = _OWN_SHARE * np.array(doubted)[:, None]
-        share = np.where((owner == owners) & (owner != _NOBODY), own_share, 1.0)
-        kernel = share * np.minimum(widths / width, 1.0) ** _WIDTH_POWER / (spread * spread)
-        ages = (self._time - times)[:, None]
-        weights = np.exp(-ages / _MEMORIES) * -np.expm1(-intervals[:, None] / _MEMORIES)
+        kernel = np.minimum(widths**_WIDTH_POWER / width**_WIDTH_POWER, 1.0) / (spread * spread)
+        rows, columns = (np.where(owner == NOBODY, np.nan, owner) == owners).nonzero()
+        kernel[rows, columns] *= _OWN_SHARE * np.array(doubted)[rows]
+        weights = self._record[5:] * np.exp((times - self._time) / _MEMORIES[:, None])
         # A record that is shorter than a memory has only this share of that memory's weight.
         covered = -np.expm1(-max(self._time - self._since, 1e-3) / _MEMORIES)
-        densest = (kernel @ weights / covered).max(axis=1)
-        return list(
-            FLOOR
-            + _UNTRIED * math.exp(-self._time / _MEMORIES[0])
-            + _BUNCHING * _BANDWIDTH**2 / math.pi * densest
-        )
+        densest = (kernel @ weights.T / covered).max(axis=1)
+        untried = _UNTRIED * math.exp(-self._time / _MEMORIES[0])
+        return list((FLOOR + untried + _BUNCHING * _BANDWIDTH**2 / math.pi * densest).tolist())
 
     def add(self, interval: float, strays: Sequence[Stray]) -> None:
         """Move on by one scan, and add its unexplained detections."""
         self._time += interval
         if strays:
-            new = np.array([(*stray, self._time, interval) for stray in strays]).T
+            weights = (-np.expm1(-interval / _MEMORIES)).tolist()
+            new = np.array([(*stray, self._time, *weights) for stray in strays]).T
             record = np.concatenate([self._record, new], axis=1)
             if record.shape[1] > _CAPACITY:
-                self._since = record[4, -_CAPACITY] - interval
+                self._since = record.item(4, -_CAPACITY) - interval
             self._record = record[:, -_CAPACITY:]
 
     def acquit(self, owner: int) -> None:

@@ -29,8 +29,8 @@ _THIN_DOUBT = 2.0
 """The log of how much more often clutter is that thin than a leg is."""
 _TOUCHING_DOUBT = 3.0
 """The same for touching a surface of the room, as a piece of that surface does."""
-_NEAR_DOUBT = 1.5
-"""The same for lying just in front of one."""
+_SPACE_DOUBT = tuple(1.5 * (space is Space.NEAR) for space in Space)
+"""The same for each ``Space``: something just in front of a surface may be a part of it."""
 _MIXED_DOUBT = 4.0
 """The same for a single return between a nearer and a further one."""
 _WHOLE_WIDTH = 0.32
@@ -185,7 +185,7 @@ def _detection(
     points: list[complex], width: float, step: float, noise: float, space: int, doubt: float
 ) -> Detection:
     mean = sum(points) / len(points)
-    distance = max(abs(mean), THINNEST)
+    distance = abs(mean) or THINNEST
     spacing = distance * step
     wide, depth = width > _LEG_WIDTH + spacing / 2, _LEG_DEPTH
     if wide:
@@ -201,7 +201,7 @@ def _detection(
         width,
         mean,
         space,
-        doubt + _THIN_DOUBT * (width + spacing / 2 < _THIN) + _NEAR_DOUBT * (space == Space.NEAR),
+        doubt + _THIN_DOUBT * (width + spacing / 2 < _THIN) + _SPACE_DOUBT[space],
     )
 
 

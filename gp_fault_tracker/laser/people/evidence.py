@@ -84,10 +84,10 @@ def _share_out(
     claimants = []
     for track, moments in zip(tracks, due, strict=True):
         claim = track.existence.log_probability if track.id else 0.0
-        claims = [
-            claim - _HIDDEN_LEG * is_hidden(scan, (moments.mean[leg] - shift) / turn)
-            for leg in LEGS
-        ]
+        claims = (
+            claim - _HIDDEN_LEG * is_hidden(scan, (moments.mean[LEGS[0]] - shift) / turn),
+            claim - _HIDDEN_LEG * is_hidden(scan, (moments.mean[LEGS[1]] - shift) / turn),
+        )
         claimants.append(Claimant(moments, claims, track.id > 0))
     taken = associate(claimants, found, [detection.centre * turn + shift for detection in found])
 

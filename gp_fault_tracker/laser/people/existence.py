@@ -80,11 +80,12 @@ class Existence:
         be furniture gains nothing. One that is ``known`` has been confirmed as a person, and
         one that is ``clear`` is known or in space that is surely free.
         """
-        each = [r - min(d.doubt, _MOST_DOUBT) for r, d in zip(log_ratios, detections, strict=True)]
-        evidence = max(each)
+        first = log_ratios[0] - min(detections[0].doubt, _MOST_DOUBT)
+        last = log_ratios[-1] - min(detections[-1].doubt, _MOST_DOUBT)
+        evidence, lesser = (first, last) if first > last else (last, first)
         if evidence > 0:
-            if len(each) > 1 or detections[0].whole:
-                evidence += _SECOND_LEG * max(min(each), 0.0)
+            if lesser > 0 and (len(detections) > 1 or detections[0].whole):
+                evidence += _SECOND_LEG * lesser
             evidence *= min(interval / (_CORRELATION if clear else _UNSURE_CORRELATION), 1.0)
         if standing:
             evidence = min(evidence, -_UNKNOWN_DECAY * interval * known)

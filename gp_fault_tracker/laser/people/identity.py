@@ -40,7 +40,8 @@ _OVERLAP = 0.3
 
 def duplicates(tracks: Sequence[Track]) -> set[Track]:
     """Return the later of each two tracks that have one leg each of the same person."""
-    halves = sorted((t for t in tracks if len(t.detections) == 1), key=lambda t: t.id or math.inf)
+    halves = [track for track in tracks if len(track.detections) == 1]
+    halves.sort(key=lambda track: track.id or math.inf)
     return {
         later
         for earlier, later in combinations(halves, 2)

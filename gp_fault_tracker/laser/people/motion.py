@@ -10,7 +10,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.gp.kernels import Kernel, Matern, SquaredExponential
@@ -72,18 +71,20 @@ class MotionModel:
 
     ``readout`` reads the quantities named above from it, and its row ``blank`` reads nothing.
 
-    A mode's raw moments are one vector. Its ``squares`` are ``E[x xT + y yT]``, its ``means`` are
-    ``E[x]`` and ``E[y]`` side by side, and its last entry is ``E[1]``. ``prior`` has such a vector
-    for each mode, and ``summary`` turns all of a person's vectors into those of the readouts.
+    A mode's raw moments are one vector: the matrix ``[E[x xT + y yT], E[x], E[y]]`` row by row, and
+    then ``E[1]``. ``prior`` has such a vector for each mode, and ``summary`` turns all of a
+    person's vectors into the moments of the readouts.
     """
 
     def __init__(self, target: TargetSettings) -> None:
-        self._path = path = state_space(path_kernel(target))
-        self._gait = gait = stack(_swing(), state_space(_STANCE))
-        self.size, self.modes = path.size + gait.size, len(_SCALES)
-        self.squares, self.means = slice(self.size**2), slice(self.size**2, -1)
-        covariance = block_diag(path.covariance, gait.covariance)
-        self.prior = np.array([self._raw(covariance, weight=1.0)] * self.modes) / self.modes
+        path, gait = state_space(path_kernel(target)), stack(_swing(), state_space(_STANCE))
+        self._state = stack(path, gait)
+        self.size, self.modes = self._state.size, len(_SCALES)
+        self._variance_factors = np.repeat(_SCALES[:, :2], (path.size, gait.size), axis=1)[:, None]
+        places = np.arange(self.size * (self.size + 2)).reshape(self.size, -1)
+        self._squares, self._means = places[:, :-2].ravel(), places[:, -2:].ravel()
+        prior = np.append(np.pad(2 * self._state.covariance, ((0, 0), (0, 2))), 1.0)
+        self.prior = np.array([prior] * self.modes) / self.modes
 
         centre, velocity = (np.pad(row, (0, gait.size)) for row in (path.value, path.slope))
         swing = np.pad(gait.value, (path.size, 0))
@@ -100,33 +101,32 @@ class MotionModel:
         # Intervals repeat, and a matrix exponential costs more than a filter step.
         self.step = lru_cache(maxsize=256)(self._step)
 
-    def _raw(self, covariance: Array, *, weight: float) -> Array:
-        return np.concatenate([2 * covariance.ravel(), np.zeros(2 * self.size), [weight]])
-
     def _summary(self, rows: Array, noise_factor: float) -> Array:
         """Return the map to the x, y and squares of three rows, two products, and the noise."""
         means = np.vstack([np.kron(rows, [1.0, 0.0]), np.kron(rows, [0.0, 1.0])])
         pairs = [(row, row) for row in range(len(rows))] + [(CENTRE, GAIT), (CENTRE, VELOCITY)]
         squares = [np.kron(rows[a], rows[b]) for a, b in pairs]
         summary = np.zeros((self.prior.shape[1], len(means) + len(squares) + 1))
-        summary[self.means, : len(means)] = means.T
-        summary[self.squares, len(means) : -1] = np.transpose(squares)
+        summary[self._means, : len(means)] = means.T
+        summary[self._squares, len(means) : -1] = np.transpose(squares)
         summary[-1, -1] = noise_factor
         return summary
 
     def lifted(self, linear: Array) -> Array:
         """Return what a linear map of the state does to raw moments, by product from the right."""
-        size = self.size
-        squares = np.kron(linear, linear).reshape(size, size, -1)
-        symmetric = (squares + squares.swapaxes(0, 1)).reshape(size**2, -1) / 2  # Against rounding.
-        return np.ascontiguousarray(block_diag(symmetric, np.kron(linear, np.eye(2)), 1.0).T)
+        squares = np.einsum("ia,jb->abij", linear, linear)
+        symmetric = (squares + squares.swapaxes(2, 3)) / 2  # Against rounding.
+        lifted = np.eye(self.prior.shape[1])
+        lifted[self._squares[:, None], self._squares] = symmetric.reshape(self.size**2, -1)
+        for means in (self._means[::2], self._means[1::2]):
+            lifted[means[:, None], means] = linear.T
+        return lifted
 
     def _step(self, interval: float) -> tuple[Array, Array, Array]:
         """Return the chances of changing mode, the lifted transition, and each mode's noise."""
-        path, path_noise = self._path.step(interval)
-        gait, gait_noise = self._gait.step(interval)
-        noise = [block_diag(a * path_noise, b * gait_noise) for a, b, _ in _SCALES]
+        transition, noise = self._state.step(interval)
         staying = math.exp(-interval / _MODE_TIME)
         switching = staying * np.eye(self.modes) + (1 - staying) / self.modes
-        added = np.array([self._raw(covariance, weight=0.0) for covariance in noise])
-        return switching, self.lifted(block_diag(path, gait)), added
+        added = np.zeros_like(self.prior)
+        added[:, self._squares] = 2 * (self._variance_factors * noise).reshape(self.modes, -1)
+        return switching, self.lifted(transition), added

@@ -7,19 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.people.motion import MotionModel
 
 _TINY = 1e-200
 """Keeps a mode that the data rule out from making a division by zero."""
 _ADJUGATE_SIGNS = np.array([[1.0, -1.0], [-1.0, 1.0]])
-
-
-class Measurement(NamedTuple):
-    """One of the model's readouts was seen at ``place``, with a ``variance`` in each coordinate."""
-
-    readout: int
-    place: complex
-    variance: float
+_SUM = np.ones((4, 1))
+Measurement = tuple[int, complex, float]
+"""One of the model's readouts, the place where it was seen, and each coordinate's variance."""
 
 
 class Moments(NamedTuple):
@@ -76,34 +72,34 @@ class Paths:
         if not any(measured):
             return self.moments()
         model, size, shape = self._model, self._model.size, self._raw.shape[:2]
-        table = []
+        table: list[float] = []
         for origin, pair in zip(self._origins, measured, strict=True):
             blank = (model.blank, origin, 1.0)
-            (a, at_a, noise_a), (b, at_b, noise_b) = (*pair, blank, blank)[:2]
+            a, at_a, noise_a = pair[0] if pair else blank
+            b, at_b, noise_b = pair[1] if len(pair) > 1 else blank
             at_a, at_b = at_a - origin, at_b - origin
-            table += [a, at_a.real, at_a.imag, noise_a, 0.0, b, at_b.real, at_b.imag, 0.0, noise_b]
-        numbers = np.array(table).reshape(-1, 1, 2, 5)
+            table += (a, at_a.real, at_a.imag, noise_a, 0.0, b, at_b.real, at_b.imag, 0.0, noise_b)
+        numbers = np.fromiter(table, float, len(table)).reshape(-1, 1, 2, 5)
         readouts = numbers[..., 0].astype(np.intp)
         rows = model.readout.take(readouts, axis=0)
         noise = numbers[..., 3:] * model.noise_by_readout.take(readouts, axis=0).swapaxes(1, 3)
 
         weights = self._raw[..., -1:]
         unweighted = self._raw / weights
-        means = unweighted[..., model.means].reshape(*shape, size, 2)
-        spread = means @ means.swapaxes(2, 3)
-        # Covariances here are the sum of x's and y's. The model's noise factors are doubled too.
-        covariances = unweighted[..., model.squares].reshape(*shape, size, size) - spread
-        cross = rows @ covariances
-        total = cross @ rows.swapaxes(2, 3) + noise
+        # These are views, so the raw moments follow. One product updates covariance and means.
+        state = unweighted[..., :-1].reshape(*shape, size, size + 2)
+        covariance, means = state[..., :size], state[..., size:]
+        covariance -= _outer(means)  # It is the sum of x's and y's, so the noise is doubled too.
+        cross = rows @ state
+        residual = cross[..., size:]
+        residual -= numbers[..., 1:3]
+        total = cross[..., :size] @ rows.swapaxes(2, 3) + noise
         determinant = total[..., :1, :1] * total[..., 1:, 1:] - total[..., :1, 1:] ** 2
-        inverse = total[..., ::-1, ::-1] * (_ADJUGATE_SIGNS / determinant)
-        innovation = numbers[..., 1:3] - rows @ means
-        gain = cross.swapaxes(2, 3) @ inverse
-        means += gain @ innovation  # This is a view, so the raw moments follow.
-        squares = covariances - gain @ cross + means @ means.swapaxes(2, 3)
-        unweighted[..., model.squares] = squares.reshape(*shape, -1)
+        solved = (_ADJUGATE_SIGNS / determinant * total[..., ::-1, ::-1]) @ cross
+        state -= cross[..., :size].swapaxes(2, 3) @ solved
+        covariance += _outer(means)
 
-        misfit = np.add.reduce(innovation * (inverse @ innovation), axis=(2, 3))[..., None]
+        misfit = (residual * solved[..., size:]).reshape(*shape, -1) @ _SUM
         weights = weights * np.exp(-misfit) / determinant[..., 0] + _TINY
         self._raw = unweighted * (weights / np.add.reduce(weights, axis=1, keepdims=True))
         return self.moments()
@@ -122,3 +118,8 @@ class Paths:
             variance = own, speed, swing, own + swing + shared, own + swing - shared
             people.append(Moments(mean, variance, (cv - cx * vx - cy * vy) / 2, noise_factor))
         return people
+
+
+def _outer(means: Array) -> Array:
+    """Return ``x xT + y yT``. Without the copy, NumPy picks a routine that is slow at this size."""
+    return np.asarray(means @ means.swapaxes(2, 3).copy())

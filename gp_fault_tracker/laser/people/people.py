@@ -8,7 +8,7 @@ import math
 from gp_fault_tracker.laser.mapping.background import Foreground, Space
 from gp_fault_tracker.laser.people.association import Assignment
 from gp_fault_tracker.laser.people.births import newcomers
-from gp_fault_tracker.laser.people.clutter import FLOOR, ClutterMap, Stray
+from gp_fault_tracker.laser.people.clutter import FLOOR, NOBODY, ClutterMap, Stray
 from gp_fault_tracker.laser.people.confirmation import Footprints
 from gp_fault_tracker.laser.people.detection import THINNEST
 from gp_fault_tracker.laser.people.evidence import Evidence, gather_evidence
@@ -81,35 +81,32 @@ class People:
             self._keep(rows)
         return people
 
-    def _strays(
-        self, evidence: Evidence, places: list[complex], taken: list[list[Assignment]]
-    ) -> list[Stray]:
-        """Return each detection as the clutter map knows it."""
-        owners = {
-            part.detection: track.serial
+    def _owners(self, taken: list[list[Assignment]]) -> dict[int, Track]:
+        return {
+            part.detection: track
             for track, parts in zip(self._tracks, taken, strict=True)
             for part in parts
         }
-        return [
-            Stray(place.real, place.imag, detection.width, owners.get(index, 0))
-            for index, (place, detection) in enumerate(
-                zip(places, evidence.detections, strict=True)
-            )
-        ]
 
     def _clutter_at(self, evidence: Evidence, places: list[complex]) -> list[float]:
         if evidence.is_quiet or not places:
             return [FLOOR] * len(places)
         unsure = [detection.space != Space.FREE for detection in evidence.detections]
-        return self._clutter.density(self._strays(evidence, places, evidence.taken), unsure)
+        owners = self._owners(evidence.taken)
+        strays = [_stray(evidence, places, k, owners.get(k)) for k in range(len(places))]
+        return self._clutter.density(strays, unsure)
 
     def _note_clutter(
         self, evidence: Evidence, places: list[complex], taken: list[list[Assignment]], fault: Pose
     ) -> None:
         strays = []
         if not evidence.is_quiet:
-            people = {track.serial for track in self._tracks if track.id}
-            strays = [s for s in self._strays(evidence, places, taken) if s.owner not in people]
+            owners = self._owners(taken)
+            strays = [
+                _stray(evidence, places, k, owner)
+                for k in range(len(places))
+                if not ((owner := owners.get(k)) and owner.id)
+            ]
             strays += [
                 Stray(at.real, at.imag, THINNEST) for at in map(fault.apply, evidence.specks)
             ]
@@ -167,7 +164,7 @@ class People:
     def _confirm(self, scan: NormalisedScan, fault: Pose, limits: TargetSettings) -> set[Track]:
         """Give an id to each track that has walked. Return those whose ids were taken over."""
         replaced = set()
-        for track in (track for track in self._tracks if not track.id):
+        for track in [track for track in self._tracks if not track.id]:
             walked = track.footprints.show_a_walk(scan, fault, track.position, limits.min_travel)
             if not (walked and track.detections and track.existence.is_convincing):
                 continue
@@ -195,22 +192,23 @@ class People:
         self._paths.keep(rows)
 
 
+def _stray(evidence: Evidence, places: list[complex], index: int, owner: Track | None) -> Stray:
+    """Return a detection as the clutter map knows it."""
+    at, width = places[index], evidence.detections[index].width
+    return Stray(at.real, at.imag, width, owner.serial if owner else NOBODY)
+
+
 def _measurements(
     evidence: Evidence, places: list[complex], taken: list[list[Assignment]]
 ) -> list[list[Measurement]]:
     """Return what each track's detections say of its path. One wide detection is the centre."""
     found = evidence.detections
-    return [
-        [
-            Measurement(
-                CENTRE if len(parts) == 1 and found[k].wide else LEGS[slot],
-                places[k],
-                found[k].variance,
-            )
-            for slot, k, _ in parts
-        ]
-        for parts in taken
-    ]
+    measured: list[list[Measurement]] = [[] for _ in taken]
+    for own, parts in zip(measured, taken, strict=True):
+        for slot, k, _ in parts:
+            readout = CENTRE if len(parts) == 1 and found[k].wide else LEGS[slot]
+            own.append((readout, places[k], found[k].variance))
+    return measured
 
 
 def _person(track: Track, moments: Moments, evidence: Evidence, limits: TargetSettings) -> Person:

@@ -61,7 +61,7 @@ class Track:
         """Count detections at ``places``, ``log_ratios`` likelier for this than for clutter."""
         known = self.id > 0
         # Somebody who walked into space that used to be empty can stand there as long as they like.
-        welcome = known and any(detection.space != Space.UNKNOWN for detection in detections)
+        welcome = known and max(detections[0].space, detections[-1].space) > Space.UNKNOWN
         standing = not (welcome or self.footprints.add(detections, places))
         clear = known or self.footprints.is_in_free_space
         self.existence.hit(

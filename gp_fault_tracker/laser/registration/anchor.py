@@ -12,8 +12,9 @@ from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 
 _CHANGED = 4.0
 """SDs by which a return must differ from the anchor's to have been hidden or moved."""
-_KEPT_SHARE = 0.85
-"""The share of the anchor's returns that must be unchanged. People hide a few more or less."""
+_KEPT_SHARE = 0.6
+"""The share of the information in each direction that unchanged returns must still give.
+People hide some of it. A jolt changes all the returns that face it."""
 _STILL_NIS = 11.0
 """The normalised innovation squared (NIS) of the pose's change that noise passes in 1% of scans."""
 
@@ -37,12 +38,13 @@ class Anchor:
         step = np.linalg.pinv((across * weights) @ across.T) @ (across * weights * sd)
         whitened = np.linalg.svd(step, full_matrices=False)[2]
         self._gains = np.vstack([-step / TO_METRES[:, None], whitened])
+        self._shares = whitened**2
 
     def match(self, scan: NormalisedScan) -> Match | None:
         """Return the scan's match, or None if it differs from the anchor by more than noise."""
         residuals = ((scan.points[self._beams] - self._points) * self._to_sds).real
-        same = np.abs(residuals) < _CHANGED
-        if np.count_nonzero(same) < _KEPT_SHARE * len(same):
+        same = (np.abs(residuals) < _CHANGED).astype(float)
+        if min((self._shares @ same).tolist()) < _KEPT_SHARE:
             return None
         dx, dy, turn, *whitened = (self._gains @ (residuals * same)).tolist()
         if sum(part * part for part in whitened) > _STILL_NIS:

@@ -80,7 +80,7 @@ class Localiser:
             match, quality = match._replace(pose=mean, scans=len(self._unmoved)), self._last.quality
         else:
             match, quality = self._matcher.match(
-                scan, room, last, reach=max_shift, lost=self._last.lost
+                scan, room, last, reach=max_shift, lost=self._last.lost, at_rest=at_rest
             )
         self._unmoved = []
         if match:

@@ -69,11 +69,19 @@ class ScanMatcher:
         self._searches_on_doubt = Every(_SEARCH_INTERVAL)
 
     def match(
-        self, scan: NormalisedScan, room: Room, last: Pose, *, reach: float, lost: bool
+        self,
+        scan: NormalisedScan,
+        room: Room,
+        last: Pose,
+        *,
+        reach: float,
+        lost: bool,
+        at_rest: bool = False,
     ) -> tuple[Match | None, float]:
         """Return the match, or None if no pose is credible, and the share of inliers.
 
-        A search looks no further than ``reach`` metres from where the scanner should be.
+        A search looks no further than ``reach`` metres from where the scanner should be. If it was
+        ``at_rest``, the scan is kept for ``match_if_unmoved``.
         """
         time, surfaces, every = scan.time, room.surfaces, stride(scan.geometry)
         beams = every * np.flatnonzero(scan.ranges[::every] < FAR)
@@ -96,7 +104,7 @@ class ScanMatcher:
         match = best.match()
         if not match.opens_like(self._directions):
             self._directions = match
-        if match.fixes_pose:
+        if at_rest and match.fixes_pose:
             self._anchor = Anchor(scan, beams, best, match)
         return match.within(self._directions), quality
 

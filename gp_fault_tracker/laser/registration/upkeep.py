@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.settings import Settings
 
-_LEARN_INTERVAL = 0.09
+_LEARN_INTERVAL = 0.13
 """Seconds between the scans that the background learns from. Furniture is not faster."""
 _SURVEY_INTERVAL = 2.0
 """Seconds between updates of the surfaces, each of which rebuilds their KD-tree."""
@@ -50,7 +50,7 @@ class Upkeep:
         scan: NormalisedScan,
         pose: Pose,
         foreground: Foreground,
-        people: Sequence[complex],
+        people: Iterable[complex],
         settings: Settings,
         *,
         certain: bool,
@@ -74,9 +74,9 @@ class Upkeep:
             background.move_to(scan, pose, foreground, on_people)
 
 
-def beams_on(scan: NormalisedScan, foreground: Foreground, people: Sequence[complex]) -> Mask:
+def beams_on(scan: NormalisedScan, foreground: Foreground, people: Iterable[complex]) -> Mask:
     """Say which beams have their return on one of these people, in the scan's frame."""
-    apart = np.abs(scan.points[foreground.beams] - np.array(people)[:, None])
+    apart = np.abs(scan.points[foreground.beams] - np.fromiter(people, complex)[:, None])
     on_people = np.zeros(len(scan.ranges), dtype=bool)
     on_people[foreground.beams] = (apart < _PERSONAL_SPACE).any(axis=0)
     return on_people

@@ -43,11 +43,11 @@ class Pose(NamedTuple):
 
     def apply(self, points: _P) -> _P:
         """Move points from this pose's own frame to its parent's."""
-        return points * self.turn + self.shift
+        return points * cmath.rect(1.0, self.yaw) + complex(self.x, self.y)
 
     def undo(self, points: _P) -> _P:
         """Move points from the parent's frame to this pose's own."""
-        return (points - self.shift) * self.turn.conjugate()
+        return (points - complex(self.x, self.y)) * cmath.rect(1.0, -self.yaw)
 
     def inverse(self) -> Pose:
         """Return the pose of the parent's frame in this one."""
@@ -63,7 +63,7 @@ class Pose(NamedTuple):
 
     def distance(self, other: Pose) -> float:
         """Return roughly how far a typical point moves between the two poses, in metres."""
-        return math.hypot(abs(self.shift - other.shift), LEVER * wrap(self.yaw - other.yaw))
+        return math.hypot(self.x - other.x, self.y - other.y, LEVER * wrap(self.yaw - other.yaw))
 
 
 def wrap(angle: float) -> float:

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
 from gp_fault_tracker import Settings, regress
+from gp_fault_tracker.gp.state_space import stack, state_space
 from gp_fault_tracker.laser.people import motion
 from gp_fault_tracker.laser.people.motion import CENTRE, LEGS, VELOCITY, MotionModel, path_kernel
-from gp_fault_tracker.laser.people.paths import Measurement, Paths
+from gp_fault_tracker.laser.people.paths import Paths
 
 TARGET = Settings().target
 TIMES = np.arange(25) * 0.1
@@ -29,7 +31,7 @@ def test_with_one_mode_two_legs_give_the_dense_gp_of_their_mean(monkeypatch):
     monkeypatch.setattr(motion, "_SCALES", np.ones((1, 3)))
     gait = 0.1j + 0.2 * np.sin(5 * TIMES)
     ours = filtered(
-        [Measurement(LEGS[0], at + swing, 0.002), Measurement(LEGS[1], at - swing, 0.002)]
+        [(LEGS[0], at + swing, 0.002), (LEGS[1], at - swing, 0.002)]
         for at, swing in zip(WALK, gait, strict=True)
     )
     model = {
@@ -46,8 +48,9 @@ def test_with_one_mode_two_legs_give_the_dense_gp_of_their_mean(monkeypatch):
 
 def test_the_modes_are_mixed_as_a_plain_imm_mixes_them():
     model, scales = MotionModel(TARGET), motion._SCALES
-    (path, path_noise), (gait, gait_noise) = model._path.step(0.1), model._gait.step(0.1)
-    transition = motion.block_diag(path, gait)
+    forms = state_space(path_kernel(TARGET)), stack(motion._swing(), state_space(motion._STANCE))
+    (path, path_noise), (gait, gait_noise) = (form.step(0.1) for form in forms)
+    transition = block_diag(path, gait)
     readouts = [LEGS[k % 2] if k % 3 else CENTRE for k in range(len(TIMES))]
 
     def mixture(shares):
@@ -56,15 +59,14 @@ def test_the_modes_are_mixed_as_a_plain_imm_mixes_them():
         return mean, sum(s * (c + (m - mean) @ (m - mean).T / 2) for s, m, c in parts)
 
     weights, means = np.full(len(scales), 1 / len(scales)), [np.zeros((5, 2))] * len(scales)
-    covariances = [motion.block_diag(model._path.covariance, model._gait.covariance)] * len(scales)
+    covariances = [block_diag(*(form.covariance for form in forms))] * len(scales)
     for k, (readout, at) in enumerate(zip(readouts, WALK - WALK[0], strict=True)):
         if k:
             flows = model.step(0.1)[0] * weights
             weights, mixed = flows.sum(axis=1), [mixture(row / row.sum()) for row in flows]
             means = [transition @ mean for mean, _ in mixed]
             covariances = [
-                transition @ covariance @ transition.T
-                + motion.block_diag(a * path_noise, b * gait_noise)
+                transition @ covariance @ transition.T + block_diag(a * path_noise, b * gait_noise)
                 for (_, covariance), (a, b, _) in zip(mixed, scales, strict=True)
             ]
         row = model.readout[readout]
@@ -76,7 +78,7 @@ def test_the_modes_are_mixed_as_a_plain_imm_mixes_them():
             covariances[m] = covariances[m] - np.outer(cross, cross) / variance
         weights /= weights.sum()
 
-    ours = filtered([Measurement(r, at, 0.002)] for r, at in zip(readouts, WALK, strict=True))
+    ours = filtered([(r, at, 0.002)] for r, at in zip(readouts, WALK, strict=True))
     (mean, covariance), rows = mixture(weights), model.readout[:5]
     assert ours.mean == pytest.approx(rows @ mean @ [1, 1j] + WALK[0] * rows[:, 0])
     assert ours.variance == pytest.approx(np.diag(rows @ covariance @ rows.T))
