@@ -23,7 +23,7 @@ from gp_fault_tracker.sim.world import Scene
 
 RELEASE = "ec616ff"
 CHECKOUT = Path(__file__).parents[1]
-ROUNDS, SEEDS = 7, 3
+ROUNDS, SEEDS = 5, 3
 FILLED, KNOCKED, DURATION = 14.0, 21.0, 34.0
 """Seconds. Scans are timed from when the crowd has come in."""
 WORKER = """

@@ -120,16 +120,17 @@ def place_people(
         numbers += (var_x, cov_xy, cross, 0.0, cov_xy, var_y, 0.0, cross)
         numbers += (cross, 0.0, speed, 0.0, 0.0, cross, 0.0, speed)
     frame_id = settings.frame_id.lstrip("/") or scan_frame
+    rows = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6, 4)
     return tuple(
         Target(
             track_id=person.track_id,
             frame_id=frame_id,
-            state=Gaussian(own[0], own[2:]),
-            observed=own[1, :2] if person.sighting else None,
+            state=Gaussian(rows[k, 0], rows[k, 2:]),
+            observed=rows[k, 1, :2] if person.sighting else None,
             observed_variance=person.sighting.variance if person.sighting else math.inf,
-            offset=own[1, 2:],
+            offset=rows[k, 1, 2:],
         )
-        for person, own in zip(present, np.fromiter(numbers, float).reshape(-1, 6, 4), strict=True)
+        for k, person in enumerate(present)
     )
 
 

@@ -18,6 +18,8 @@ from gp_fault_tracker.laser.people.paths import Moments
 
 TAILS = 5.0
 """Degrees of freedom of the Student's t for a detection. Real legs are not always where due."""
+_POWER = -(TAILS / 2 + 1)
+"""The exponent of that distribution in the plane."""
 UNEXPECTED = 0.03
 """Detections per square metre and scan that belong to no track. A likelier one is assigned."""
 _SPARE_PARTS = 0.05
@@ -33,7 +35,7 @@ _GATE = 4 * _OVERREACH
 _LONGEST_STRIDE = 1.0
 """Metres between two legs of one person."""
 _Option = tuple[int, int, int, float, float]
-"""A track's row, the fields of an ``Assignment``, and its density times its prior weight."""
+"""A track's row, its slot, a detection, its density, and that times the slot's prior weight."""
 
 
 class Claimant(NamedTuple):
@@ -73,8 +75,8 @@ def associate(
         for row, track in enumerate(tracks):
             if track.confirmed == confirmed:
                 options += _options(row, track, detections, free)
-        for row, slot, index, log_density, _ in _best_of(options, detections, len(tracks)):
-            taken[row].append(Assignment(slot, index, log_density))
+        for row, slot, index, density, _ in _best_of(options, detections, len(tracks)):
+            taken[row].append(Assignment(slot, index, math.log(density)))
             del free[index]
     return [_consistent(parts, detections) if len(parts) > 1 else parts for parts in taken]
 
@@ -85,18 +87,19 @@ def _options(
     """Yield each assignment that a track could make."""
     due, claims, _ = track
     centre, reach = due.mean[CENTRE], _REACH + _REACH_SDS * due.variance[CENTRE] ** 0.5
-    gate = reach + _GATE
+    gate, priors = reach + _GATE, (math.exp(claims[0]), math.exp(claims[1]))
     for index, place in places.items():
         if (distance := abs(place - centre)) < gate:
             detection = detections[index]
-            penalty = ((distance - reach) / _OVERREACH) ** 2 / 2 if distance > reach else 0.0
+            within = 1.0
+            if distance > reach:
+                within = math.exp(-(((distance - reach) / _OVERREACH) ** 2) / 2)
             for slot in (0,) if detection.whole else (0, 1):
                 expected, variance = expectation(due, slot, detection)
-                nis = abs(place - expected) ** 2 / variance
-                density = (1 + nis / TAILS) ** -(TAILS / 2 + 1) / (math.tau * variance)
-                weight = density * math.exp(claims[slot] - penalty)
-                if weight > UNEXPECTED:
-                    yield row, slot, index, math.log(density), weight
+                apart = abs(place - expected)
+                density = (1 + apart * apart / variance / TAILS) ** _POWER / (math.tau * variance)
+                if (weight := density * priors[slot] * within) > UNEXPECTED:
+                    yield row, slot, index, density, weight
 
 
 def _best_of(options: list[_Option], detections: Sequence[Detection], tracks: int) -> list[_Option]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class ClutterMap:
 
         Its owner's own record is left out, unless it is ``doubted``.
         """
-        x, y, width, owner = np.array(detections).T[:, :, None]
+        x, y, width, owner = np.fromiter(chain(*detections), float).reshape(-1, 4, 1).swapaxes(0, 1)
         xs, ys, widths, owners, times = self._record[:5]
         spread = _BANDWIDTH**2 + (x - xs) ** 2 + (y - ys) ** 2
         kernel = np.minimum(widths**_WIDTH_POWER / width**_WIDTH_POWER, 1.0) / (spread * spread)

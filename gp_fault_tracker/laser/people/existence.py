@@ -81,15 +81,16 @@ class Existence:
         one that is ``clear`` is known or in space that is surely free.
         """
         first = log_ratios[0] - min(detections[0].doubt, _MOST_DOUBT)
-        last = log_ratios[-1] - min(detections[-1].doubt, _MOST_DOUBT)
-        evidence, lesser = (first, last) if first > last else (last, first)
-        if evidence > 0:
-            if lesser > 0 and (len(detections) > 1 or detections[0].whole):
-                evidence += _SECOND_LEG * lesser
-            evidence *= min(interval / (_CORRELATION if clear else _UNSURE_CORRELATION), 1.0)
-        if standing:
-            evidence = min(evidence, -_UNKNOWN_DECAY * interval * known)
-        self._add(evidence, known)
+        if standing or first < 0 or self.log_odds < _CERTAIN:  # Otherwise nothing can change.
+            last = log_ratios[-1] - min(detections[-1].doubt, _MOST_DOUBT)
+            evidence = max(first, last)
+            if evidence > 0:
+                if len(detections) > 1 or detections[0].whole:
+                    evidence += _SECOND_LEG * max(min(first, last), 0.0)
+                evidence *= min(interval / (_CORRELATION if clear else _UNSURE_CORRELATION), 1.0)
+            if standing:
+                evidence = min(evidence, -_UNKNOWN_DECAY * interval * known)
+            self._add(evidence, known)
         self._detection_chance += _CHANCE_GAIN * (_DETECTION_CHANCE - self._detection_chance)
 
     def miss(self, visible: float, *, known: bool) -> None:

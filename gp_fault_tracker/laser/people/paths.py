@@ -93,7 +93,7 @@ class Paths:
         cross = rows @ state
         residual = cross[..., size:]
         residual -= numbers[..., 1:3]
-        total = cross[..., :size] @ rows.swapaxes(2, 3) + noise
+        total = cross[..., :size] @ rows.swapaxes(2, 3).copy() + noise
         determinant = total[..., :1, :1] * total[..., 1:, 1:] - total[..., :1, 1:] ** 2
         solved = (_ADJUGATE_SIGNS / determinant * total[..., ::-1, ::-1]) @ cross
         state -= cross[..., :size].swapaxes(2, 3) @ solved

@@ -104,6 +104,8 @@ class Track:
 
     def is_over(self, time: float, limits: TargetSettings) -> bool:
         """Say whether this has been gone, or has stood still, for too long."""
-        memory = max(limits.memory_time, limits.coast_time) if self.id else _CANDIDATE_MEMORY
-        still = time - self.moved > limits.max_still_time
-        return self.absent > memory or still or self.existence.is_hopeless
+        if time - self.moved > limits.max_still_time:
+            return True
+        if self.id:
+            return self.absent > limits.memory_time and self.absent > limits.coast_time
+        return self.absent > _CANDIDATE_MEMORY or self.existence.is_hopeless
