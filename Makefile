@@ -19,10 +19,15 @@ lint: $(VENV)/.dev
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.compare
+	$(BIN)/python -m benchmark.people
 	$(BIN)/python -m benchmark.speed
 
 picture: demo
 	cp out/demo.png docs/images/demo.png
+	rm -rf out/crowd out/crowd.*
+	$(BIN)/gp-fault-tracker simulate --people 4 --out out/crowd
+	$(BIN)/gp-fault-tracker replay out/crowd --animate --out out/replay
+	cp out/replay/animation.gif docs/images/crowd.gif
 
 # With a sourced ROS 2, its own rclpy is used, and the wheels would only shadow it.
 $(VENV)/.ready: setup.py

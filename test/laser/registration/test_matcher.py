@@ -58,7 +58,7 @@ def test_the_open_direction_of_a_wall_stays_exactly_the_same_from_scan_to_scan()
 
 def test_the_cheap_match_agrees_with_icp_until_the_scanner_moves_or_a_second_has_passed():
     matcher = ScanMatcher()
-    matcher.match(scan_of(OFFICE), ROOM, Pose(), reach=1, lost=False)
+    matcher.match(scan_of(OFFICE), ROOM, Pose(), reach=1, lost=False, at_rest=True)
     cheap, full = [], []
     for scan in scans_of(OFFICE, Pose(0.001, -0.001), start=1.04, seconds=0.9):
         if match := matcher.match_if_unmoved(scan):
@@ -72,3 +72,12 @@ def test_the_cheap_match_agrees_with_icp_until_the_scanner_moves_or_a_second_has
         (OFFICE, Pose(), 3),
     ):
         assert matcher.match_if_unmoved(scan_of(walls, pose, start=start)) is None
+
+
+def test_the_cheap_match_allows_for_people_but_not_for_a_jolt_that_few_returns_face():
+    corridor = box(4 + 0j, 12 + 2j)
+    matcher = ScanMatcher()
+    matcher.match(scan_of(corridor), room_of(corridor), Pose(), reach=1, lost=False, at_rest=True)
+    hidden = np.vstack([corridor, box(0.15 + 0.6j, 0.35 + 0.1j)])
+    assert matcher.match_if_unmoved(scan_of(hidden, start=1.04))
+    assert matcher.match_if_unmoved(scan_of(corridor, Pose(0.3), start=1.04)) is None
