@@ -35,10 +35,10 @@
       noise_variance: 0.001  # 1e-06 to 1 m^2
       # SD of the error in the centre between two legs that no averaging removes.
       centre_error: 0.006  # 0 to 0.5 m
-      # Where the one target may be: x_min, x_max, y_min, y_max in the frame of the outputs.
+      # Where the one target may be: x_min, x_max, y_min, y_max, in the lab's frame if any.
       region: [-200.0, 200.0, -200.0, 200.0]  # 4 numbers, -1e+07 to 1e+07 m
-      # A polygon, as x, y pairs in the frame of the outputs, outside which nobody is reported. Empty is everywhere.
-      # area: []  # any numbers, -1e+07 to 1e+07 m
+      # A polygon, as x, y pairs, outside which nobody is reported. It is in the lab's frame if there is one. Empty is everywhere.
+      # area: []  # numbers, -1e+07 to 1e+07 m
       # How far from the room's surfaces a return must be to count.
       clearance: 0.12  # 0.02 to 2 m
       # Anything wider is not a person.
@@ -47,7 +47,7 @@
       min_travel: 0.25  # 0 to 5 m
       # How long an unseen person is still published, at most.
       coast_time: 0.4  # 0 to 10 s
-      # How long an unseen person keeps their id. In a shadow it is 2.5 times as long.
+      # How long an unseen person keeps their id. Behind something, 2.5 times as long.
       memory_time: 2.0  # 0.1 to 30 s
       # Somebody who has not moved for this long becomes furniture.
       max_still_time: 120.0  # 1 to 1e+06 s
@@ -79,7 +79,7 @@
     lab:
       # Name of the laboratory frame. Empty keeps the scan's frame.
       frame_id: ""  # text
-      # Where the scanner is supposed to be in the laboratory: x, y, yaw.
+      # Where the scanner is supposed to be in the laboratory: x, y, yaw. Needs lab.frame_id.
       pose: [0.0, 0.0, 0.0]  # 3 numbers, -1e+07 to 1e+07 m, m, rad
 
     output:

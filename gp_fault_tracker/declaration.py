@@ -33,7 +33,9 @@ class Declaration:
         """The range and unit in words."""
         if isinstance(self.default, str):
             return ", ".join(self.choices) or "text"
-        count = f"{len(self.default) or 'any'} numbers, " if isinstance(self.default, tuple) else ""
+        count = ""
+        if isinstance(self.default, tuple):
+            count = f"{len(self.default)} numbers, " if self.default else "numbers, "
         return f"{count}{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
 
     def check(self, name: str, value: object) -> Value:
@@ -45,8 +47,11 @@ class Declaration:
                 raise InputError(f"{name} must be one of {self.allowed}, not {value!r}")
             return value
         if isinstance(self.default, tuple):
+            hint = "; put it in square brackets" if isinstance(value, str) else ""
             if not isinstance(value, list | tuple) or len(self.default) not in (0, len(value)):
-                raise InputError(f"{name} must be a list of {self.allowed}, not {value!r}")
+                raise InputError(f"{name} must be a list of {self.allowed}, not {value!r}{hint}")
+            if any(isinstance(item, list | tuple) for item in value):
+                raise InputError(f"{name} must be one flat list, not a list of lists")
             return tuple(self._number(name, item) for item in value)
         number = self._number(name, value)
         if isinstance(self.default, float):

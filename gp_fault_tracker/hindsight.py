@@ -17,6 +17,7 @@ from gp_fault_tracker.gp.smoothing import smooth
 from gp_fault_tracker.gp.state_space import state_space
 from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.people.person import Person, Sighting
+from gp_fault_tracker.laser.people.target import in_area
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.settings import Settings
 
@@ -35,6 +36,7 @@ class Hindsight:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._scans: list[Estimate] = []
+        self._reported: list[tuple[int, ...]] = []
         self._sightings: dict[int, dict[int, tuple[complex, float]]] = defaultdict(dict)
 
     def add(self, estimate: Estimate) -> None:
@@ -42,10 +44,14 @@ class Hindsight:
         for person in estimate.people:
             if (place := corrected_sighting(estimate, person, self._settings.lab)) is not None:
                 self._sightings[person.track_id][len(self._scans)] = place, person.observed_variance
+        self._reported.append(tuple(person.track_id for person in estimate.people))
         self._scans.append(replace(estimate, people=(), target=None, episode=None))
 
     def people(self) -> Iterator[tuple[int, tuple[Target, ...]]]:
-        """Yield each scan's stamp, with the people who were between two sightings then."""
+        """Yield each scan's stamp, with the people who were between two sightings then.
+
+        With ``target.area``, somebody who was not reported may have been outside, and is left out.
+        """
         stamps = np.array([estimate.stamp_ns for estimate in self._scans])
         paths = {track: self._path(seen, stamps) for track, seen in self._sightings.items()}
         starting: dict[int, list[int]] = defaultdict(list)
@@ -58,11 +64,12 @@ class Hindsight:
             for track in list(present):
                 seen = self._sightings[track]
                 row = index - next(iter(seen))
-                people.append(_person(track, paths[track][row], seen.get(index), estimate))
+                if track in self._reported[index] or not self._settings.target.area:
+                    people.append(_person(track, paths[track][row], seen.get(index), estimate))
                 if row + 1 == len(paths[track]):
                     present.remove(track)
-            lab = self._settings.lab
-            yield estimate.stamp_ns, place_people(people, estimate.fault, estimate.frame_id, lab)
+            shown, lab = in_area(people, self._settings), self._settings.lab
+            yield estimate.stamp_ns, place_people(shown, estimate.fault, estimate.frame_id, lab)
 
     def _path(self, seen: dict[int, tuple[complex, float]], stamps: Array) -> Array:
         """Return x, y, vx, vy and the three covariances of each scan in a track's span."""

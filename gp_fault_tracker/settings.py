@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Any
 
 from gp_fault_tracker.declaration import Declaration, Value, setting
@@ -81,14 +82,14 @@ class TargetSettings:
     )
     region: tuple[float, ...] = setting(
         (-200.0, 200.0, -200.0, 200.0),
-        "Where the one target may be: x_min, x_max, y_min, y_max in the frame of the outputs.",
+        "Where the one target may be: x_min, x_max, y_min, y_max, in the lab's frame if any.",
         "m",
         (-1e7, 1e7),
     )
     area: tuple[float, ...] = setting(
         (),
-        "A polygon, as x, y pairs in the frame of the outputs, outside which nobody is reported. "
-        "Empty is everywhere.",
+        "A polygon, as x, y pairs, outside which nobody is reported. It is in the lab's frame if "
+        "there is one. Empty is everywhere.",
         "m",
         (-1e7, 1e7),
     )
@@ -104,7 +105,7 @@ class TargetSettings:
     )
     memory_time: float = setting(
         2.0,
-        "How long an unseen person keeps their id. In a shadow it is 2.5 times as long.",
+        "How long an unseen person keeps their id. Behind something, 2.5 times as long.",
         "s",
         (0.1, 30),
     )
@@ -155,7 +156,7 @@ class LabSettings:
     frame_id: str = setting("", "Name of the laboratory frame. Empty keeps the scan's frame.")
     pose: tuple[float, ...] = setting(
         (0.0, 0.0, 0.0),
-        "Where the scanner is supposed to be in the laboratory: x, y, yaw.",
+        "Where the scanner is supposed to be in the laboratory: x, y, yaw. Needs lab.frame_id.",
         "m, m, rad",
         (-1e7, 1e7),
     )
@@ -192,6 +193,10 @@ class Settings:
             raise InputError(
                 f"target.area must be x, y pairs for three corners or more, not {count} numbers"
             )
+        corners = list(map(complex, self.target.area[::2], self.target.area[1::2]))
+        arms = [corner - corners[0] for corner in corners]
+        if corners and not any((a.conjugate() * b).imag for a, b in pairwise(arms)):
+            raise InputError("target.area encloses nothing, as its corners lie on one line")
         x_min, x_max, y_min, y_max = self.target.region
         if x_min >= x_max or y_min >= y_max:
             raise InputError(

@@ -28,3 +28,17 @@ def test_a_path_is_filled_in_behind_a_pillar_and_ends_at_its_last_sighting_in_th
         assert error < max(0.05, 3 * person.state.sd[0]) < 0.4
     sds = {stamp: person.state.sd[0] for stamp, person in path.items()}
     assert max(sds, key=sds.get) not in seen
+
+
+def test_no_path_is_made_up_for_the_time_that_somebody_spent_outside_the_area():
+    scene = Scene(HALL, 11, [Walker([0, 5, 10], [1.5 - 2j, 5, 1.5 + 2j])], [], Scanner(rate=10))
+    settings = Settings().updated({"target.area": [0, -9, 4, -9, 4, 9, 0, 9]})
+    tracker, hindsight, reported = Tracker(settings), Hindsight(settings), []
+    for scan, _ in scene.play():
+        hindsight.add(estimate := tracker.update(scan))
+        reported += [scan.stamp_ns] * len(estimate.people)
+    path = {stamp: people[0] for stamp, people in hindsight.people() if people}
+    assert next(iter(path)) == reported[0], "the first report is a sighting too"
+    assert set(path) <= set(reported)
+    assert len(path) >= len(reported) - 2
+    assert max(person.state.mean[0] for person in path.values()) < 4

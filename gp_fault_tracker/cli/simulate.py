@@ -18,7 +18,7 @@ from gp_fault_tracker.sim.world import Scanner
 _OPTIONS = {
     "seed": (0, 0, 2**32, "chooses the room, the walk and the noise"),
     "duration": (20.0, 1, 86_400, "seconds"),
-    "people": (1, 0, 20, "how many are in the room at once; two or more come and go"),
+    "people": (1, 0, 20, "up to 20 at once; two or more come and go, as in BAG.people.csv"),
     "beams": (180, 10, MAX_BEAMS, "in each scan"),
     "fov_degrees": (180.0, 10, 360, "the field of view"),
     "rate": (25.0, 1, 1000, "scans per second"),

@@ -24,8 +24,6 @@ _ROOM_PERCENTILE = 90
 """The share of the room that is shown at least."""
 _MOST_LABELS = 40
 """Ids that are written on the plan. More would hide it."""
-_LONGEST_STEP = 1.0
-"""Metres. A longer step of a path was not seen, so no line is drawn along it."""
 
 
 def shown_room(room: Array, estimates: Sequence[Estimate], lab: Pose) -> Points:
@@ -48,14 +46,17 @@ def draw_plan(
     walls = shown_room(room, estimates, lab)
     axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
     tracks: dict[int, list[Target]] = defaultdict(list)
-    for person in (person for estimate in estimates for person in estimate.people):
-        tracks[person.track_id].append(person)
+    rows: dict[int, list[int]] = defaultdict(list)
+    for row, estimate in enumerate(estimates):
+        for person in estimate.people:
+            tracks[person.track_id].append(person)
+            rows[person.track_id].append(row)
     seen = [p.observed for track in tracks.values() for p in track if p.observed is not None]
     if seen:
         axes.plot(*np.transpose(seen), ".", color="#b8b8b8", markersize=2, label="uncorrected")
         axes.plot([], [], color=person_colour(min(tracks)), label="corrected, ± 1 SD")
-    for track in tracks.values():
-        _draw_path(axes, track, labelled=len(tracks) <= _MOST_LABELS)
+    for number, track in tracks.items():
+        _draw_path(axes, track, rows[number], labelled=len(tracks) <= _MOST_LABELS)
     for number, walk in enumerate(zip(*(row.people for row in truth), strict=True)):
         places = lab.apply(np.array([place for place in walk if place is not None], dtype=complex))
         axes.plot(places.real, places.imag, "k:", linewidth=1, label="_" * bool(number) + "true")
@@ -74,7 +75,8 @@ def draw_plan(
     )
 
 
-def _draw_path(axes: Axes, track: list[Target], *, labelled: bool) -> None:
+def _draw_path(axes: Axes, track: list[Target], rows: list[int], *, labelled: bool) -> None:
+    """Draw one person, with no line across the ``rows`` in which they were not reported."""
     colour, places = person_colour(track[0].track_id), np.array([*map(_place, track)])
     major, minor, angle = np.array([ellipse(person.state) for person in track]).T
     band = EllipseCollection(
@@ -89,7 +91,7 @@ def _draw_path(axes: Axes, track: list[Target], *, labelled: bool) -> None:
         linewidth=0,
     )
     axes.add_collection(band)
-    gaps = np.flatnonzero(np.abs(np.diff(places)) > _LONGEST_STEP) + 1
+    gaps = np.flatnonzero(np.diff(rows) > 1) + 1
     line = np.insert(places, gaps, complex(np.nan, np.nan))
     axes.plot(line.real, line.imag, color=colour, linewidth=1.3)
     if labelled:

@@ -67,7 +67,7 @@ def _draw_visits(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> Non
         axes.broken_barh(bars, (track - 0.35, 0.7), color=person_colour(track), linewidth=0.5)
     axes.set(ylabel="person", xlim=(0, max(times[-1], 1e-3)))
     axes.set_ylim(max(rows, default=1) + 0.7, min(rows, default=1) - 0.7)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     axes.tick_params(labelbottom=False, labelleft=bool(rows))
 
 

@@ -92,25 +92,26 @@ def _share_out(
     taken = associate(claimants, found, [detection.centre * turn + shift for detection in found])
 
     sightings = {}
-    for track, parts, (mean, variance, _, _) in zip(tracks, taken, due, strict=True):
+    for track, parts, moments in zip(tracks, taken, due, strict=True):
         if len(parts) == 1 and track.is_torso:
             detections[parts[0].detection] = as_part_of_torso(found[parts[0].detection], scan)
         if parts and track.id:
-            centre, noise = _centre(parts, detections, mean[GAIT] / turn, variance[GAIT])
-            nis = abs(centre * turn + shift - mean[CENTRE]) ** 2 / (noise + variance[CENTRE])
-            sightings[track.id] = Sighting(track.id, centre, noise, nis)
+            sightings[track.id] = sighting_of(track, parts, detections, moments, pose)
     return detections, taken, sightings
 
 
-def _centre(
-    parts: list[Assignment], detections: list[Detection], gait: complex, gait_variance: float
-) -> tuple[complex, float]:
-    """Return the centre that a person's detections show, and its variance."""
+def sighting_of(
+    track: Track, parts: list[Assignment], detections: list[Detection], due: Moments, pose: Pose
+) -> Sighting:
+    """Return the centre that a person's detections show, in a scan that was taken at ``pose``."""
     first = detections[parts[0].detection]
+    centre, variance = first.centre, first.variance
     if len(parts) > 1:
         second = detections[parts[1].detection]
-        return (first.centre + second.centre) / 2, (first.variance + second.variance) / 4
-    if first.wide:
-        return first.centre, first.variance
-    side = -1 if parts[0].slot else 1
-    return first.centre - side * gait, first.variance + gait_variance
+        centre, variance = (centre + second.centre) / 2, (variance + second.variance) / 4
+    elif not first.wide:
+        side = -1 if parts[0].slot else 1
+        centre -= side * due.mean[GAIT] / pose.turn
+        variance += due.variance[GAIT]
+    nis = abs(pose.apply(centre) - due.mean[CENTRE]) ** 2 / (variance + due.variance[CENTRE])
+    return Sighting(track.id, centre, variance, nis)

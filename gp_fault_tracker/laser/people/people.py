@@ -11,7 +11,7 @@ from gp_fault_tracker.laser.people.births import newcomers
 from gp_fault_tracker.laser.people.clutter import FLOOR, NOBODY, ClutterMap, Stray
 from gp_fault_tracker.laser.people.confirmation import Footprints
 from gp_fault_tracker.laser.people.detection import THINNEST
-from gp_fault_tracker.laser.people.evidence import Evidence, gather_evidence
+from gp_fault_tracker.laser.people.evidence import Evidence, gather_evidence, sighting_of
 from gp_fault_tracker.laser.people.existence import may_start
 from gp_fault_tracker.laser.people.identity import duplicates, is_part_of_somebody, who_was_lost
 from gp_fault_tracker.laser.people.motion import CENTRE, LEGS, VELOCITY, MotionModel
@@ -73,7 +73,7 @@ class People:
 
         rows = self._survivors(ended, scan.time, limits)
         people = [
-            _person(self._tracks[row], moments[row], evidence, limits)
+            _person(self._tracks[row], row, moments[row], evidence, limits)
             for row in rows
             if self._tracks[row].id
         ]
@@ -211,16 +211,22 @@ def _measurements(
     return measured
 
 
-def _person(track: Track, moments: Moments, evidence: Evidence, limits: TargetSettings) -> Person:
+def _person(
+    track: Track, row: int, moments: Moments, evidence: Evidence, limits: TargetSettings
+) -> Person:
     time, variance = evidence.scan.time, moments.variance
     depth = track.detections[0].centre_sd_ratio if track.detections else 1.0
     position = variance[CENTRE] + (limits.centre_error * depth) ** 2
+    sighting = evidence.sightings.get(track.id)
+    if track.detections and not sighting:  # They were confirmed by this very scan.
+        parts, due = evidence.taken[row], evidence.due[row]
+        sighting = sighting_of(track, parts, evidence.detections, due, evidence.pose)
     return Person(
         track.id,
         track.position,
         track.velocity,
         (position, moments.cross, variance[VELOCITY]),
-        evidence.sightings.get(track.id),
+        sighting,
         track.is_present(time, limits),
         track.hidden,
         time - track.moved,

@@ -89,3 +89,12 @@ def test_a_bias_is_kept_while_nothing_is_seen():
 def test_with_the_track_as_the_only_evidence_the_room_is_ignored():
     joint = JointFilter(Settings().updated({"fault.evidence": "track"}))
     assert run(joint, 0, 2, jolt(Pose(0.2))).probability == 0
+
+
+def test_a_newcomer_starts_from_the_prior_and_not_from_anybody_elses_path():
+    joint, common = JointFilter(Settings()), {"match": Match.blind}
+    run(joint, 0, 3, walks={1: WALKS[1]}, **common)
+    run(joint, 3, 3.01, walks={1: WALKS[1], 2: WALKS[2]}, **common)
+    walked = [joint._bank.moments(rows).mean for rows in joint._layout.positions]
+    assert np.ravel(walked) == pytest.approx([1.8, -2.4, 0, 0], abs=0.02)
+    assert run(joint, 3.05, 3.2, walks={1: WALKS[1], 2: WALKS[2]}, **common).probability < 0.05
