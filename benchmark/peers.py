@@ -47,7 +47,8 @@ class PeerTuning:
 
     ``acceleration`` is the path's spectral density. ``whole_sd`` and ``leg_sd`` are the noise of a
     person and of a lone leg, and ``stride`` is the furthest that two legs pair, in metres. ``gate``
-    is in SDs. A track starts after ``hits`` detections, and ends after ``memory`` seconds without.
+    is in SDs. A track starts after ``confirm`` seconds of detections, and ends after ``memory``
+    seconds without. Of two that come within ``merge`` metres, the younger ends.
     """
 
     acceleration: float = 0.5
@@ -55,7 +56,8 @@ class PeerTuning:
     leg_sd: float = 0.2
     stride: float = 0.75
     gate: float = 3.5
-    hits: int = 4
+    confirm: float = 0.3
+    merge: float = 0.3
     memory: float = 1.0
 
 
@@ -86,7 +88,7 @@ def _paired(parts: list[tuple[complex, bool]], stride: float) -> Iterator[tuple[
     yield from (part for part in parts if part[1])
 
 
-def _tracker(kind: str, tuning: PeerTuning, model: LinearGaussian):
+def _tracker(kind: str, tuning: PeerTuning, model: LinearGaussian, period: float):
     motion = CombinedLinearGaussianTransitionModel([ConstantVelocity(tuning.acceleration)] * 2)
     predictor, updater = KalmanPredictor(motion), KalmanUpdater(model)
     nearest = GNNWith2DAssignment(
@@ -98,7 +100,7 @@ def _tracker(kind: str, tuning: PeerTuning, model: LinearGaussian):
         data_associator=nearest,
         updater=updater,
         measurement_model=model,
-        min_points=tuning.hits,
+        min_points=max(round(tuning.confirm / period), 2),
     )
     deleter = UpdateTimeDeleter(timedelta(seconds=tuning.memory))
     if kind == "GNN":
@@ -108,6 +110,15 @@ def _tracker(kind: str, tuning: PeerTuning, model: LinearGaussian):
     return MultiTargetMixtureTracker(initiator, deleter, None, JPDAwithEHM2(hypothesiser), updater)
 
 
+def _without_duplicates(tracks: set, distance: float) -> set:
+    """End each track that has come to share a person with an older one, as JPDA's tend to."""
+    places = {track: complex(track.mean[0, 0], track.mean[2, 0]) for track in tracks}
+    for older, younger in itertools.combinations(sorted(tracks, key=len, reverse=True), 2):
+        if abs(places[older] - places[younger]) < distance:
+            tracks.discard(younger)
+    return tracks
+
+
 def peer_people(
     kind: str, tuning: PeerTuning, times: Sequence[float], found: list[list[tuple[complex, bool]]]
 ) -> list[list[Target]]:
@@ -115,7 +126,8 @@ def peer_people(
     models = [
         LinearGaussian(4, (0, 2), sd**2 * np.eye(2)) for sd in (tuning.leg_sd, tuning.whole_sd)
     ]
-    tracker, ids, seen, reports = _tracker(kind, tuning, models[1]), {}, {}, []
+    tracker = _tracker(kind, tuning, models[1], np.median(np.diff(times)))
+    ids, seen, reports = {}, {}, []
     for time, parts in zip(times, found, strict=True):
         now = datetime(2000, 1, 1) + timedelta(seconds=time)
         detections = {
@@ -123,7 +135,8 @@ def peer_people(
             for at, whole in _paired(parts, tuning.stride)
         }
         reports.append([])
-        for track in tracker.update_tracker(now, detections)[1]:
+        tracker.update_tracker(now, detections)
+        for track in _without_duplicates(tracker.tracks, tuning.merge):
             hypotheses = getattr(track.state, "hypothesis", None)
             if isinstance(track.state, Update) and (hypotheses or track not in seen):
                 seen[track] = time

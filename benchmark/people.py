@@ -15,7 +15,7 @@ from benchmark.tables import coordinate_search, print_table, run_parts
 SEEDS = 20
 TUNINGS = {
     "GNN": PeerTuning(acceleration=0.2, whole_sd=0.14, leg_sd=0.13),
-    "JPDA": PeerTuning(whole_sd=0.14, leg_sd=0.13, hits=3),
+    "JPDA": PeerTuning(whole_sd=0.14, leg_sd=0.13),
 }
 GRID = {
     "acceleration": (0.2, 0.5, 1.2),
@@ -23,7 +23,8 @@ GRID = {
     "leg_sd": (0.13, 0.2, 0.3),
     "stride": (0.6, 0.75, 0.9),
     "gate": (2.8, 3.5, 4.5),
-    "hits": (3, 4, 6),
+    "confirm": (0.2, 0.3, 0.45),
+    "merge": (0.15, 0.3, 0.45),
     "memory": (0.6, 1.0, 1.6),
 }
 
@@ -109,7 +110,7 @@ def open_field() -> None:
 def tune() -> None:
     """Search each peer's parameters in turn, for MOTA plus IDF1 on three other crowds."""
     runs = [
-        list(replace(scenes.busy_room(seed), duration=30).play()) for seed in (1005, 1007, 1014)
+        list(replace(scenes.busy_room(seed), duration=30).play()) for seed in (1005, 1006, 1007)
     ]
     found = [detections_in([scan for scan, _ in run]) for run in runs]
     for kind, start in TUNINGS.items():

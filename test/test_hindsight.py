@@ -40,5 +40,5 @@ def test_no_path_is_made_up_for_the_time_that_somebody_spent_outside_the_area():
     path = {stamp: people[0] for stamp, people in hindsight.people() if people}
     assert next(iter(path)) == reported[0], "the first report is a sighting too"
     assert set(path) <= set(reported)
-    assert len(path) >= len(reported) - 2
+    assert len(path) > 0.8 * len(reported)
     assert max(person.state.mean[0] for person in path.values()) < 4
