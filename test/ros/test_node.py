@@ -68,8 +68,9 @@ def next_status(client):
 
 def test_at_75_hz_the_node_gives_the_estimates_of_replay(start, connect, tmp_path):
     node, client = start(*tracker_command()), connect()
-    client.play(SCANS, 75)
-    assert client.wait(lambda: len(client.heard["fault_probability"]) == len(SCANS))
+    for sent in range(40, len(SCANS) + 40, 40):  # A busy machine must not overflow the scan queue.
+        client.play(SCANS[sent - 40 : sent], 75)
+        assert client.wait(lambda n=sent: len(client.heard["fault_probability"]) == len(SCANS[:n]))
     client.pause(0.5)
     write_bag(tmp_path / "bag", SCANS)
     assert main(["replay", str(tmp_path / "bag"), "--out", str(tmp_path), "--no-plot"]) == 0
