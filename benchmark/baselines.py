@@ -180,7 +180,7 @@ class Baseline:
         normalised = accepted.scan
         common = {"stamp_ns": normalised.stamp_ns, "frame_id": normalised.frame_id}
         if self._matcher is None:
-            if reference := self._learner.add(normalised, SETTINGS.reference.learn_time):
+            if reference := self._learner.add(normalised, SETTINGS.reference.learn_time, math.inf):
                 self._matcher, self._background = (
                     Matcher(reference, self._tuning),
                     Background(reference),

@@ -39,6 +39,12 @@ TRICKY = (
 )
 """Walks before surfaces that come and go. A topic follows the colon."""
 EMPTY = ("aces_empty.clf", "lms1xx_bz2.bag")
+CASES = (
+    *("range_offset", "range_scale", "range_and_knock", "taped", "dead_sector", "tilted", "frozen"),
+    *("partition", "wobble", "changing_beams", "other_frame", "put_back", "spin", "dropouts"),
+    *("sun", "rain"),
+)
+"""Simulated troubles that come with the recordings."""
 CROWDS = ("three", "six", "ten")
 CROWD_KNOCK = Knock(25.0, 1.0, Pose(0.05, -0.04, np.radians(6)))
 

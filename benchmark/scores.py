@@ -20,6 +20,7 @@ class Run:
     """One row for each accepted scan. The target's rows are NaN while there is none.
 
     ``reports`` has the places of everybody who was reported, and ``people_count`` is their ids.
+    ``problems`` has all that were ever reported.
     """
 
     reports: list[list[complex]]
@@ -34,6 +35,7 @@ class Run:
     position: np.ndarray
     covariance: np.ndarray
     people_count: int = 0
+    problems: frozenset[str] = frozenset()
 
     @property
     def scored(self) -> np.ndarray:
@@ -105,11 +107,13 @@ class Run:
 def track(samples: Iterable[tuple[Scan, Truth]], tracker: Tracker | None = None) -> Run:
     """Feed scans to anything with the tracker's ``update``, and keep what the scores need."""
     tracker, reports, rows, ids = tracker or Tracker(), [], [], set()
+    problems = set()
     for scan, truth in samples:
         if estimate := tracker.update(scan):
             target = estimate.target
             reports.append([complex(*person.state.mean[:2]) for person in estimate.people])
             ids |= {person.track_id for person in estimate.people}
+            problems.update(estimate.problems)
             rows.append(
                 (
                     truth.time,
@@ -124,4 +128,4 @@ def track(samples: Iterable[tuple[Scan, Truth]], tracker: Tracker | None = None)
                     target.state.covariance[:2, :2] if target else np.full((2, 2), np.nan),
                 )
             )
-    return Run(reports, *map(np.array, zip(*rows, strict=True)), len(ids))
+    return Run(reports, *map(np.array, zip(*rows, strict=True)), len(ids), frozenset(problems))

@@ -63,7 +63,7 @@
       yaw_scale: 0.1  # 0 to 1 rad
       # Time scale of a knock's drift.
       length_scale: 2.0  # 0.05 to 100 s
-      # Prior variance of the bias that a drift leaves (K_B), over that of the drift by then.
+      # Prior variance of the bias that a drift leaves (K_B), over that of the drift by then. It is marginalised about this.
       boundary_ratio: 1.0  # 0.01 to 100
       # Expected knocks per second. Lower asks for more evidence.
       rate: 0.002  # 1e-09 to 1 1/s
@@ -73,7 +73,7 @@
       min_shift: 0.015  # 0.0001 to 1 m
       # A smaller turn raises no alarm.
       min_yaw: 0.003  # 1e-05 to 1 rad
-      # Hypotheses kept for each of the five regimes of the fault.
+      # Hypotheses kept for each regime of the fault.
       hypotheses: 2  # 1 to 50
 
     lab:
@@ -91,3 +91,11 @@
       path_rate: 2.0  # 0.1 to 100 Hz
       # Most marker arrays published per second.
       marker_rate: 5.0  # 0.1 to 100 Hz
+
+    problems:
+      # Ranges that are off by this much are reported. Less is still corrected.
+      range_offset: 0.03  # 0.001 to 1 m
+      # The same for ranges that are off by this share of themselves.
+      range_scale: 0.01  # 0.001 to 1
+      # The scanner is blocked when this share of its view has gone.
+      blocked_share: 0.25  # 0.01 to 1

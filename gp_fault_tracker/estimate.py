@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,17 +12,30 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.people.person import Person
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.settings import LabSettings
 
 SD_95 = 2.448
 """SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
+_TINY = 1e-6
+"""Metres, which keep a division by a range finite."""
 LOST_MESSAGE = (
     "scans do not match the room: the scanner is covered, was carried off or is on a moving "
     "robot, which this tracker does not support; recalibrate if it has a new place"
 )
+PROBLEMS = {
+    "range": "the ranges are off, and are being corrected",
+    "blocked": "much of the view has gone, as the scanner is covered, tilted or partly dead",
+    "frozen": "the driver keeps sending the same scan",
+    "vibrating": "the scanner shakes by more than the alarm's thresholds",
+    "moving": "the scanner is travelling",
+    "replaced": "another scanner took over the topic; recalibrate if that was meant",
+}
+"""What each problem says of the scanner."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +64,9 @@ class Estimate:
     everybody who is reported, and ``target`` is one of them. ``match_quality`` is the share of the
     scan's returns that lie on the learnt room. ``episode`` is the latest fault, which may have
     ended. ``restart`` is ``time`` or ``scanner`` if the tracker started afresh at this scan,
-    because time jumped back or another scanner took over.
+    because time jumped back or another scanner took over. ``problems`` has whatever else is wrong
+    with the scanner, and ``view`` is the share of the learnt view that it still has. Its ranges
+    are ``range_scale * true + range_offset``, with a ``range_covariance`` of offset and scale.
     """
 
     stamp_ns: int
@@ -64,40 +79,77 @@ class Estimate:
     episode: Episode[Array] | None = None
     restart: str | None = None
     people: tuple[Target, ...] = ()
+    problems: tuple[str, ...] = ()
+    view: float = 1.0
+    range_offset: float = 0.0
+    range_scale: float = 1.0
+    range_covariance: Array = field(default_factory=lambda: np.zeros((2, 2)))
 
 
 def make_estimate(
     accepted: Accepted,
     health: Health,
+    problems: Problems,
     people: tuple[Target, ...] = (),
     target_id: int = 0,
     match_quality: float = 0.0,
 ) -> Estimate:
     """Put together what the stages found in one scan."""
+    episode, (offset, stretch) = health.episode, health.range_fault
+    if episode and (lag_ns := accepted.scan.stamp_ns - accepted.stamp_ns):
+        episode = _earlier(episode, lag_ns * 1e-9)
     return Estimate(
-        stamp_ns=accepted.scan.stamp_ns,
+        stamp_ns=accepted.stamp_ns,
         frame_id=accepted.scan.frame_id,
         state=health.state,
         p_fault=health.p_fault,
         fault=health.fault,
         target=next((person for person in people if person.track_id == target_id), None),
         match_quality=match_quality,
-        episode=health.episode,
+        episode=episode,
         restart=accepted.restart,
         people=people,
+        problems=(*problems.names, "replaced") if accepted.is_replacement else problems.names,
+        view=problems.view,
+        range_offset=offset,
+        range_scale=1 + stretch,
+        range_covariance=health.ranges.covariance,
     )
 
 
+def _earlier(episode: Episode[Array], seconds: float) -> Episode[Array]:
+    """Return an episode on a clock that was set back."""
+    return replace(
+        episode,
+        detected=episode.detected - seconds,
+        started=episode.started - seconds,
+        settled=None if episode.settled is None else episode.settled - seconds,
+        ended=None if episode.ended is None else episode.ended - seconds,
+    )
+
+
+def range_fault_of(estimate: Estimate) -> RangeFault:
+    """Return the mean of the range fault."""
+    return RangeFault(estimate.range_offset, estimate.range_scale - 1)
+
+
 def place_people(
-    people: Sequence[Person], fault: Gaussian, scan_frame: str, settings: LabSettings
+    people: Sequence[Person],
+    fault: Gaussian,
+    ranges: Gaussian,
+    scan_frame: str,
+    settings: LabSettings,
 ) -> tuple[Target, ...]:
-    """Put those who are present in the laboratory's frame, and add the fault's uncertainty."""
+    """Put those who are present in the laboratory's frame, and add the fault's uncertainty.
+
+    Their sightings have the range fault, ``(offset, stretch)``, taken out, and get it back here.
+    """
     present = [person for person in people if person.present]
     if not present:
         return ()
     pose, lab = Pose(*fault.mean.tolist()), Pose(*settings.pose)
     turn, shift, knock, knock_turn = lab.turn, lab.shift, pose.shift, pose.turn
-    spread = fault.covariance
+    spread, range_fault = fault.covariance, RangeFault.of(ranges.mean)
     if lab.yaw:
         axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
         spread = axes @ spread @ axes.T
@@ -107,14 +159,21 @@ def place_people(
     numbers: list[float] = []
     for _, position, velocity, (own, cross, speed), sighting, _, _, _ in present:
         at, heading = position * turn + shift, velocity * turn
-        seen = sighting.centre * turn + shift if sighting else 0j
-        offset = ((position - knock) / knock_turn - position) * turn
+        seen, local = sighting.centre if sighting else 0j, (position - knock) / knock_turn
         # An error in yaw moves a person at right angles to the line of sight, by (a, b).
         by_yaw = 1j * (position - knock) * turn
         a, b = by_yaw.real, by_yaw.imag
         var_x = own + xx + 2 * a * x_yaw + a * a * yaw
         var_y = own + yy + 2 * b * y_yaw + b * b * yaw
         cov_xy = xy + a * y_yaw + b * x_yaw + a * b * yaw
+        if any(range_fault):
+            # An error in range moves them along the line of sight, which is (b, -a).
+            by_range = np.array([1 / (abs(local) + _TINY), 1.0])
+            along = float(by_range @ ranges.covariance @ by_range)
+            var_x, var_y = var_x + along * b * b, var_y + along * a * a
+            cov_xy -= along * a * b
+            seen, local = range_fault.distort(seen), range_fault.distort(local)
+        seen, offset = seen * turn + shift, (local - position) * turn
         numbers += (at.real, at.imag, heading.real, heading.imag)
         numbers += (seen.real, seen.imag, offset.real, offset.imag)
         numbers += (var_x, cov_xy, cross, 0.0, cov_xy, var_y, 0.0, cross)
@@ -138,7 +197,9 @@ def corrected_sighting(estimate: Estimate, person: Target, lab: LabSettings) -> 
     """Return where a person was seen, in the scan's frame and with the fault taken out."""
     if person.observed is None:
         return None
-    return Pose.of(estimate.fault.mean).apply(Pose(*lab.pose).undo(complex(*person.observed)))
+    measured = np.array([Pose(*lab.pose).undo(complex(*person.observed))])
+    local = range_fault_of(estimate).correct(measured)
+    return Pose.of(estimate.fault.mean).apply(complex(local[0]))
 
 
 def ellipse(state: Gaussian) -> tuple[float, float, float]:
@@ -154,3 +215,13 @@ def describe_fault(mean: Array, sd: Array) -> str:
         f"yaw {math.degrees(yaw):.2f} +/- {math.degrees(yaw_sd):.2f} degrees, "
         f"x {100 * x:.1f} +/- {100 * x_sd:.1f} cm, y {100 * y:.1f} +/- {100 * y_sd:.1f} cm"
     )
+
+
+def describe_problem(name: str, estimate: Estimate) -> str:
+    """Return a problem's name and meaning, with its size if it has one."""
+    offset, stretch = range_fault_of(estimate)
+    sizes = {
+        "range": f" (by {100 * offset:+.1f} cm and {stretch:+.1%})",
+        "blocked": f" ({estimate.view:.0%} is left)",
+    }
+    return f"{name}: {PROBLEMS[name]}{sizes.get(name, '')}"

@@ -12,7 +12,14 @@ import numpy as np
 from scipy.special import softmax
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import Estimate, Target, corrected_sighting, place_people
+from gp_fault_tracker.estimate import (
+    Estimate,
+    Target,
+    corrected_sighting,
+    place_people,
+    range_fault_of,
+)
+from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.gp.smoothing import smooth
 from gp_fault_tracker.gp.state_space import state_space
 from gp_fault_tracker.laser.people.motion import path_kernel
@@ -69,7 +76,11 @@ class Hindsight:
                 if row + 1 == len(paths[track]):
                     present.remove(track)
             shown, lab = in_area(people, self._settings), self._settings.lab
-            yield estimate.stamp_ns, place_people(shown, estimate.fault, estimate.frame_id, lab)
+            ranges = Gaussian(np.array(range_fault_of(estimate)), estimate.range_covariance)
+            yield (
+                estimate.stamp_ns,
+                place_people(shown, estimate.fault, ranges, estimate.frame_id, lab),
+            )
 
     def _path(self, seen: dict[int, tuple[complex, float]], stamps: Array) -> Array:
         """Return x, y, vx, vy and the three covariances of each scan in a track's span."""

@@ -132,7 +132,8 @@ class FaultSettings:
     length_scale: float = setting(2.0, "Time scale of a knock's drift.", "s", (0.05, 100))
     boundary_ratio: float = setting(
         1.0,
-        "Prior variance of the bias that a drift leaves (K_B), over that of the drift by then.",
+        "Prior variance of the bias that a drift leaves (K_B), over that of the drift by then. It "
+        "is marginalised about this.",
         "",
         (0.01, 100),
     )
@@ -144,8 +145,24 @@ class FaultSettings:
     )
     min_shift: float = setting(0.015, "A smaller shift in x or y raises no alarm.", "m", (1e-4, 1))
     min_yaw: float = setting(0.003, "A smaller turn raises no alarm.", "rad", (1e-5, 1))
-    hypotheses: int = setting(
-        2, "Hypotheses kept for each of the five regimes of the fault.", "", (1, 50)
+    hypotheses: int = setting(2, "Hypotheses kept for each regime of the fault.", "", (1, 50))
+
+
+@dataclass(frozen=True)
+class ProblemSettings:
+    """When something other than the scanner's pose is reported as a problem."""
+
+    range_offset: float = setting(
+        0.03,
+        "Ranges that are off by this much are reported. Less is still corrected.",
+        "m",
+        (1e-3, 1),
+    )
+    range_scale: float = setting(
+        0.01, "The same for ranges that are off by this share of themselves.", "", (1e-3, 1)
+    )
+    blocked_share: float = setting(
+        0.25, "The scanner is blocked when this share of its view has gone.", "", (0.01, 1)
     )
 
 
@@ -183,6 +200,7 @@ class Settings:
     fault: FaultSettings = FaultSettings()
     lab: LabSettings = LabSettings()
     output: OutputSettings = OutputSettings()
+    problems: ProblemSettings = ProblemSettings()
 
     def __post_init__(self) -> None:
         if self.scan.min_range >= self.scan.max_range:

@@ -11,34 +11,46 @@ from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, make_estimate, place_people
 from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
+from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
 from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.people.people import People
+from gp_fault_tracker.laser.people.person import in_scan
 from gp_fault_tracker.laser.people.target import choose_target, in_area
 from gp_fault_tracker.laser.registration.localiser import Localiser
+from gp_fault_tracker.laser.registration.matcher import Guess
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
-from gp_fault_tracker.laser.scans.pose import Pose, as_xy
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.pose import as_xy
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
 from gp_fault_tracker.settings import DECLARATIONS, Settings
 
 
+class _Site:
+    """The room of one reference, and the stages that last for as long as it does."""
+
+    def __init__(self, reference: Reference, geometry: BeamGeometry) -> None:
+        self.room = Room(reference, geometry)
+        self.localiser, self.upkeep = Localiser(self.room), Upkeep()
+        self.problems = ProblemMonitor(self.room.reference)
+
+
 class Tracker:
-    """Track everybody in view, and the knocks to the scanner that watches them."""
+    """Track everybody in view, and what goes wrong with the scanner that watches them."""
 
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
         self._validator = ScanValidator()
         self._references = ReferenceSource(self._settings.reference.path)
-        self._room: Room | None = None
-        self._pose = Pose()
-        self._localiser = Localiser()
+        self._site: _Site | None = None
+        self._guess = Guess()
         self._people = People(self._settings.target)
         self._target_id = 0
         self._filter = JointFilter(self._settings)
         self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
-        self._upkeep = Upkeep()
 
     def update(self, scan: Scan) -> Estimate | None:
         """Take the next scan. Returns None if it is skipped: malformed, out of order or foreign.
@@ -49,30 +61,28 @@ class Tracker:
         if accepted is None:
             return None
         if accepted.restart:
-            self._forget_room()
-            self._references.restart(accepted.restart)
-        if self._room is None:
-            learn_time = self._settings.reference.learn_time
-            reference = self._references.reference_for(accepted.scan, learn_time)
+            self._restart(accepted)
+        if self._site is None:
+            reference = self._references.reference_for(accepted.scan, self._settings)
             if reference is None:
                 health = Health.while_learning(failing=self._references.keeps_failing)
-                return make_estimate(accepted, health)
-            self._room = Room(reference)
-        return self._track(accepted, self._room)
+                problems = Problems(("moving",) * self._references.is_moving)
+                return make_estimate(accepted, health, problems)
+            self._site = _Site(reference, accepted.scan.geometry)
+        return self._track(accepted, self._site)
 
-    def _track(self, accepted: Accepted, room: Room) -> Estimate:
-        scan, settings, health = accepted.scan, self._settings, self._health
+    def _track(self, accepted: Accepted, site: _Site) -> Estimate:
+        settings, health, room = self._settings, self._health, site.room
 
         # Where does the room put the scanner, and who stands in front of that room?
-        location = self._localiser.locate(
-            scan, room, self._pose, settings.match.max_shift, at_rest=health.at_rest
-        )
+        location = site.localiser.locate(accepted.scan, self._guess, settings.match.max_shift)
         match = location.match
+        scan = accepted.scan.corrected(match.ranges.assumed)
         if location.matched:
             foreground = room.background.foreground(scan, match.pose, settings.target.clearance)
         else:
             foreground = Foreground.empty()
-        expected = health.pose.moved_like(self._pose, match.pose)
+        expected = health.pose.moved_like(self._guess.last, match.pose)
         evidence = self._people.look(scan, foreground, match._replace(pose=expected), settings)
 
         # Both are witnesses for one bank of Markov Region Link filters.
@@ -80,41 +90,54 @@ class Tracker:
             self._filter.pass_over(scan)
         else:
             belief = self._filter.step(scan, match, evidence.pose, [*evidence.sightings.values()])
-            self._health = health = self._monitor.assess(
-                scan.time, belief, location, settings.fault
-            )
-            self._pose = match.completed_by(health.pose)
+            health = self._monitor.assess(scan.time, belief, location, settings.fault)
+            self._health, self._guess = health, health.guess_after(match)
 
         # Everybody is corrected by that one fault, and the room learns from what is left.
         people = self._people.update(evidence, health.pose, settings.target)
+        pose = self._guess.last
         if location.matched:
-            places = (health.pose.undo(p.position) for p in people if p.present or p.hidden)
-            certain = match.fixes_pose or health.is_certain
-            self._upkeep.learn(
-                room, scan, self._pose, foreground, places, settings, certain=certain
-            )
+            places, certain = in_scan(people, health.pose), match.fixes_pose or health.is_certain
+            site.upkeep.learn(room, scan, pose, foreground, places, settings, certain=certain)
         else:
-            self._upkeep.interrupt(scan.time, self._pose)
+            site.upkeep.interrupt(scan.time, pose)
+        problems = site.problems.assess(scan, location, health, people, settings)
+
         shown = [] if location.lost else in_area(people, settings)
         self._target_id = choose_target(shown, self._target_id, scan.geometry.step, settings)
-        targets = place_people(shown, health.fault, scan.frame_id, settings.lab)
-        return make_estimate(accepted, health, targets, self._target_id, location.quality)
+        targets = place_people(shown, health.fault, health.ranges, scan.frame_id, settings.lab)
+        return make_estimate(accepted, health, problems, targets, self._target_id, location.quality)
 
     def reset(self) -> None:
         """Forget the people and the fault hypotheses, and keep the room."""
-        self._people = People(self._settings.target, self._people.last_id)
+        self._forget_people()
         self._filter = JointFilter(self._settings)
         self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
-        self._localiser.forget_travel()
+        self._guess = self._guess._replace(at_rest=False)
+        if self._site:
+            self._site.localiser.forget_travel()
 
     def recalibrate(self) -> None:
-        """Accept the scanner's present pose as right, and learn the room again."""
+        """Accept the scanner and its present pose as right, and learn the room again."""
+        self._validator.accept_scanner()
         self._references.relearn()
         self._forget_room()
 
+    def _restart(self, accepted: Accepted) -> None:
+        if accepted.restart == "scanner":
+            self._forget_room()
+            self._references.change_scanner(is_replacement=accepted.is_replacement)
+        elif accepted.is_rewound:
+            self._forget_room()
+            self._references.rewind()
+        else:
+            self._forget_people()  # Only the clock was set back, so the fault still holds.
+
+    def _forget_people(self) -> None:
+        self._people = People(self._settings.target, self._people.last_id)
+
     def _forget_room(self) -> None:
-        self._room, self._pose = None, Pose()
-        self._localiser, self._upkeep = Localiser(), Upkeep()
+        self._site, self._guess = None, Guess()
         self.reset()
 
     @property
@@ -139,7 +162,7 @@ class Tracker:
     @property
     def room_points(self) -> Array:
         """The surfaces of the learnt room in the scan's frame, shape (n, 2)."""
-        return as_xy(self._room.surfaces.centre).copy() if self._room else np.zeros((0, 2))
+        return as_xy(self._site.room.surfaces.centre).copy() if self._site else np.zeros((0, 2))
 
     @property
     def reference_warning(self) -> str:

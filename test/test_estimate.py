@@ -5,24 +5,34 @@ from gp_fault_tracker import Gaussian
 from gp_fault_tracker.estimate import place_people
 from gp_fault_tracker.laser.people.person import Person, Sighting
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.settings import LabSettings
 
 
-def test_a_persons_covariance_is_that_of_sampling_the_fault_and_the_path():
+@pytest.mark.parametrize("ranges", [RangeFault(), RangeFault(0.05, -0.02)])
+def test_a_persons_covariance_is_that_of_sampling_the_faults_and_the_path(ranges):
     rng, fault, lab = np.random.default_rng(0), Pose(0.1, -0.2, 0.3), Pose(5, 6, 2.0)
     root = rng.normal(size=(3, 3)) * [[0.03], [0.03], [0.01]]
+    range_root = np.array([[0.04, 0.0], [-0.005, 0.02]]) * any(ranges)
     seen = fault.undo(3 + 2j)
     person = Person(
         4, 3 + 2j, 0.5 - 1j, (4e-4, 1e-3, 0.01), Sighting(4, seen, 0.01, 0), True, False, 0
     )
-    absent = person._replace(present=False)
     (placed,) = place_people(
-        [person, absent], Gaussian(np.array(fault), root @ root.T), "laser", LabSettings("lab", lab)
+        [person, person._replace(present=False)],
+        Gaussian(np.array(fault), root @ root.T),
+        Gaussian(np.array(ranges), range_root @ range_root.T),
+        "laser",
+        LabSettings("lab", lab),
     )
     poses = fault + rng.normal(size=(20_000, 3)) @ root.T
-    draws = lab.apply(np.array([Pose.of(pose).apply(seen) for pose in poses]))
+    offset, stretch = (ranges + rng.normal(size=(20_000, 2)) @ range_root.T).T
+    measured = (1 + ranges.stretch) * abs(seen) + ranges.offset
+    true = seen / abs(seen) * (measured - offset) / (1 + stretch)
+    draws = lab.apply(np.array([Pose.of(p).apply(at) for p, at in zip(poses, true, strict=True)]))
     expected = np.cov(draws.real, draws.imag) + 4e-4 * np.eye(2)
-    assert placed.state.covariance[:2, :2] == pytest.approx(expected, abs=0.03 * expected.max())
+    assert placed.state.covariance[:2, :2] == pytest.approx(expected, abs=0.05 * expected.max())
     assert placed.state.covariance[:, 2].tolist() == [1e-3, 0, 0.01, 0]
     assert complex(*placed.state.mean[2:]) == pytest.approx((0.5 - 1j) * lab.turn)
+    assert complex(*placed.observed) == pytest.approx(lab.apply(seen / abs(seen) * measured))
     assert placed.observed - placed.offset == pytest.approx(placed.state.mean[:2])

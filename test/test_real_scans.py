@@ -6,6 +6,7 @@ import pytest
 from benchmark import real
 from benchmark.scenes import move
 from benchmark.scores import track
+from benchmark.troubles import Outcome
 from gp_fault_tracker import Tracker
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.sim.knocks import Knock
@@ -32,7 +33,7 @@ def test_stationary_recordings(data):
     for name in real.WALKS + real.EMPTY:
         run = track(real.stationary(data, name))
         centimetres, degrees = run.fault_error(run.time >= 0)
-        assert run.states == ["learning", "healthy"], name
+        assert (run.states, run.problems) == (["learning", "healthy"], set()), name
         assert centimetres < 0.1, name
         assert degrees < 0.01, name
         if name in real.WALKS:
@@ -56,9 +57,9 @@ def test_an_injected_jolt(data, name):
 
 @pytest.mark.parametrize("topic", ["left_scan", "rear_scan", "right_scan"])
 def test_a_moving_robot_ends_lost(data, topic):
-    tracker, recording = Tracker(), open_recording(data / "laser/moving_three_scanners.bag", topic)
-    states = [tracker.update(scan).state for scan in recording]
-    assert set(states[60:]) == {"lost"}
+    outcome = Outcome.of(open_recording(data / "laser/moving_three_scanners.bag", topic))
+    assert {(e.state, e.problems) for e in outcome.estimates[60:]} == {("lost", ("moving",))}
+    assert len(outcome.record.episodes) == 1
 
 
 def places(data, name):
@@ -68,20 +69,16 @@ def places(data, name):
 
 
 @pytest.mark.parametrize("name", [name for name in real.TRICKY if name.startswith("urg")])
-def test_one_walker_before_flickering_walls_is_one_track(data, name):
-    assert {track for scan in places(data, name) for track in scan} == {1}
+def test_one_walker_before_flickering_walls_is_one_track_and_warming_up_is_no_alarm(data, name):
+    outcome = Outcome.of(scan for scan, _ in real.stationary(data, name))
+    assert list(outcome.record.visits.by_id) == [1]
+    assert (outcome.states, outcome.record.problems) == (["learning", "healthy"], {})
 
 
 def test_nobody_is_at_a_wall_that_was_hidden_and_the_walker_comes_back(data):
     scans = places(data, "hokuyo_hidden_wall.bag")
     assert min(abs(at - (3.8 + 7j)) for scan in scans for at in scan.values()) > 2
     assert all(any(abs(at.imag) < 0.7 for at in scan.values()) for scan in scans[-85:])
-
-
-@pytest.mark.parametrize("name", ["sun", "rain"])
-def test_stray_returns_are_nobody(data, name):
-    tracker = Tracker()
-    assert not any(tracker.update(scan).people for scan in open_recording(data / "cases" / name))
 
 
 @pytest.mark.parametrize("name", real.CROWDS)

@@ -21,6 +21,7 @@ def assert_fault_is_found(run):
     assert centimetres <= 1
     assert degrees <= 0.1
     assert run.false_alarms == 0
+    assert run.problems <= {"blocked"}
 
 
 @cache
@@ -85,7 +86,8 @@ def test_the_covariance_shows_what_one_wall_cannot():
 
 @pytest.mark.parametrize("name", scenes.NOT_FAULTS)
 def test_what_is_not_a_fault_raises_no_alarm(name):
-    assert track(scenes.NOT_FAULTS[name](0).play()).states == ["learning", "healthy"]
+    run = track(scenes.NOT_FAULTS[name](0).play())
+    assert (run.states, run.problems) == (["learning", "healthy"], set())
 
 
 @pytest.mark.parametrize("name", ["furniture", "door", "flicker"])
@@ -96,10 +98,10 @@ def test_things_are_not_taken_for_people(name, seed):
 
 
 @pytest.mark.parametrize("start", [0.0, 4.0])
-def test_a_moving_robot_ends_lost_even_where_it_began(start):
+def test_a_moving_robot_is_lost_even_as_it_passes_where_it_began(start):
     drive = Knock(start, 4, Pose(2.5, 0.5, 1.5))
-    there_and_back = [drive, Knock(start + 4, 4, Pose(-2.1, -0.5, -1.3))]
-    run = track(scenes.knocked(0, *there_and_back, duration=start + (12 if start else 7)).play())
+    there_and_back = [drive, Knock(start + 4, 4, Pose(-2.9, -0.5, -1.3))]
+    run = track(scenes.knocked(0, *there_and_back, duration=start + 7.5).play())
     assert run.state[-1] == "lost"
     assert run.fault_sd[-1].min() >= 1
     assert run.track_id[-1] == 0

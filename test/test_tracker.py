@@ -95,3 +95,11 @@ def test_the_room_and_the_restarts_are_reported():
     assert restarts == [None] * 60 + ["time"] + [None] * 58
     assert tracker.skipped == {"stamp jumped": 1}
     assert tracker.room_points.max(axis=0) == pytest.approx([6.5, 4.1], abs=0.03)
+
+
+def test_a_move_below_the_threshold_is_in_no_output():
+    tracker = Tracker(Settings().updated({"fault.min_yaw": 0.3, "fault.min_shift": 0.3}))
+    estimate = after(SCANS[:260], tracker)
+    assert (estimate.state, Pose.of(estimate.fault.mean)) == ("healthy", pytest.approx((0, 0, 0)))
+    assert estimate.target.offset == pytest.approx([0, 0])
+    assert estimate.target.state.mean[:2] == pytest.approx(estimate.target.observed, abs=0.05)

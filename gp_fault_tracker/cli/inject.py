@@ -1,4 +1,4 @@
-"""``inject``: add a knock to a real recording."""
+"""``inject``: add a knock or another trouble to a real recording."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from gp_fault_tracker.cli.laser_options import (
     read_recording,
     read_settings,
 )
+from gp_fault_tracker.cli.trouble_options import read_trouble
 from gp_fault_tracker.sim.inject import inject
 
 
@@ -22,5 +23,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Render each scan again from the knocked pose."""
     recording = read_recording(arguments, arguments.out)
-    samples = inject(recording, read_knocks(arguments), read_settings(arguments).scan)
+    limits = read_settings(arguments).scan
+    samples = inject(recording, read_knocks(arguments), limits, read_trouble(arguments))
     write_with_truth(arguments, samples, recording.count)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
+from gp_fault_tracker.cli.trouble_options import add_trouble_arguments, read_trouble
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.io.tables.track_csv import (
@@ -21,6 +22,7 @@ from gp_fault_tracker.io.tables.track_csv import (
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock
+from gp_fault_tracker.sim.troubles import NO_TROUBLE
 from gp_fault_tracker.sim.world import Truth
 
 _DEFAULT_MOVE = (5.0, 0.04, -0.03)
@@ -58,6 +60,7 @@ def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
     move.add_argument("--yaw-degrees", type=finite, metavar="DEGREES", help="a turn to the left")
     move.add_argument("--x", type=finite, metavar="METRES", help="a shift forwards")
     move.add_argument("--y", type=finite, metavar="METRES", help="a shift to the left")
+    add_trouble_arguments(parser)
 
 
 def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
@@ -65,7 +68,8 @@ def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
     if arguments.at < 0 or arguments.over < 0:
         raise InputError("--at and --over cannot be negative")
     given = (arguments.yaw_degrees, arguments.x, arguments.y)
-    degrees, x, y = _DEFAULT_MOVE if set(given) == {None} else (part or 0.0 for part in given)
+    by_default = set(given) == {None} and read_trouble(arguments) is NO_TROUBLE
+    degrees, x, y = _DEFAULT_MOVE if by_default else (part or 0.0 for part in given)
     knock = Knock(arguments.at, arguments.over, Pose(x, y, math.radians(degrees)))
     if arguments.undo_at is None:
         return [knock]
@@ -97,7 +101,7 @@ def write_with_truth(
             length = 0.0
             for scan, truth in samples:
                 first = next(iter(truth.people), None)
-                print(truth_row(scan.stamp_ns, truth.fault, first), file=streams[0])
+                print(truth_row(scan.stamp_ns, truth.fault, first, truth.ranges), file=streams[0])
                 for row in people_truth_rows(scan.stamp_ns, truth.people, truth.beams) * crowd:
                     print(row, file=streams[1])
                 length = max(length, truth.time)

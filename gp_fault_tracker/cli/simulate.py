@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.cli.knock_options import add_knock_arguments, read_knocks, write_with_truth
+from gp_fault_tracker.cli.trouble_options import flag, read_trouble
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
 from gp_fault_tracker.sim.crowds import random_crowd
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_knock_arguments(parser)
     for name, (default, _, _, meaning) in _OPTIONS.items():
         parser.add_argument(
-            _flag(name),
+            flag(name),
             type=type(default),
             default=default,
             help=f"{meaning} (default {default:g})",
@@ -42,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Play the scene into a bag."""
     for name, (_, low, high, _) in _OPTIONS.items():
         if not low <= (value := getattr(arguments, name)) <= high:
-            raise InputError(f"{_flag(name)} must be {low} to {high}, not {value}")
+            raise InputError(f"{flag(name)} must be {low} to {high}, not {value}")
     scanner = Scanner(
         arguments.beams, math.radians(arguments.fov_degrees), arguments.rate, arguments.noise
     )
@@ -50,13 +51,10 @@ def run(arguments: argparse.Namespace) -> None:
         random_scene(arguments.seed, arguments.duration),
         knocks=read_knocks(arguments),
         scanner=scanner,
+        trouble=read_trouble(arguments),
     )
     if arguments.people != 1:
         rng = np.random.default_rng(arguments.seed)
         scene = replace(scene, walkers=random_crowd(rng, arguments.people, scene.duration))
     count = round(scene.duration * scanner.rate)
     write_with_truth(arguments, scene.play(), count, crowd=arguments.people > 1)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

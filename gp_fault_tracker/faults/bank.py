@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Container
 
 import numpy as np
 from scipy.special import ndtr
 
-from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.arrays import Array, Indices, Mask
 from gp_fault_tracker.faults.model import FIRST_DRIFT, HEALTHY, Change, FaultModel, History
 from gp_fault_tracker.gp.regression import Gaussian
 
@@ -15,6 +16,8 @@ _NEGLIGIBLE = 1e-12
 """A hypothesis below this weight is dropped. A fresh one starts far above it."""
 _PLAUSIBLE = 1e-3
 """Only hypotheses above this weight branch: two unlikely changes in a row can wait."""
+_LARGEST_SDS = 2.0
+"""Prior SDs beyond which a boundary value is taken to come from a merge with another history."""
 _TINY = 1e-300
 """Keeps a logarithm or a quotient of zero finite."""
 _NONE = np.zeros(0, dtype=np.intp)
@@ -72,18 +75,23 @@ class Bank:
         """Put the clock right. It dates the changes, and a sum of rounded intervals strays."""
         self.time = time
 
-    def predict(self, interval: float, *, since_branching: float | None = None) -> None:
+    def add_to_fault(self, offset: Array) -> None:
+        """Add to the bias of every hypothesis that has a fault, as when an angle is wrapped."""
+        held = offset @ (self.model.fault_rows - self.model.drift_rows)
+        self.means = self.means + np.outer(np.array(self.regimes) != HEALTHY, held)
+
+    def predict(
+        self, interval: float, *, since_branching: float | None = None, among: Mask | None = None
+    ) -> None:
         """Advance in time, and branch on the changes that may have happened meanwhile.
 
-        To save work a caller can put branching off, with ``since_branching=0``, and later give
-        the whole time since the last branching. By default that is the interval.
+        Their chances are those of the time ``since_branching``, by default the interval. To save
+        work, ``among`` can mask out those of ``model.changes`` that the next update would reject.
         """
-        if since_branching == 0 and max(self.changes) < self.model.regimes:
-            self.shares = np.eye(len(self.weights))  # Nothing to branch, and nothing to merge.
-            self._propagate(interval)
-            return
         chances = self.model.chances(interval if since_branching is None else since_branching)
-        flows = self.weights[:, None] * chances[self.regimes]
+        flows = (
+            self.weights[:, None] * (chances if among is None else chances * among)[self.regimes]
+        )
         self._advance(
             interval, *(self._every(flows) if self.slots is None else self._few(flows, self.slots))
         )
@@ -139,6 +147,11 @@ class Bank:
     def drift_probability(self) -> float:
         """Return the probability that the fault is changing now."""
         return float(self.weights @ (np.array(self.regimes) >= FIRST_DRIFT))
+
+    def probability_of(self, regimes: Container[int]) -> float:
+        """Return the probability that the sensor is in one of these regimes."""
+        pairs = zip(self.weights.tolist(), self.regimes, strict=True)
+        return sum((weight for weight, regime in pairs if regime in regimes), 0.0)
 
     def likeliest_fault(self) -> History:
         """Return the changes of the heaviest hypothesis that is not healthy."""
@@ -212,11 +225,16 @@ class Bank:
         """
         mean, covariance, log_mass = self.means[row], self.covariances[row], 0.0
         for reader, prior in zip(values, prior_variance.tolist(), strict=True):
+            if not (prior or ratio == 0):
+                continue  # This component does not drift.
             cross = covariance @ reader
             value, variance = float(reader @ mean), float(reader @ cross)
             if variance <= 0:
                 continue
             natural = max(prior, variance)  # A merge can leave more variance than the prior had.
+            if ratio > 1 and self.slots is not None:
+                # Or a value that its history cannot explain, which this would reward without end.
+                natural = max(natural, variance + (value / _LARGEST_SDS) ** 2)
             total = ratio * natural + (1 - ratio) * variance
             gain = (1 - ratio) / total
             mean -= gain * value * cross

@@ -9,21 +9,29 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import ALARM, Episode
-from gp_fault_tracker.faults.model import BIAS, HEALTHY, History
+from gp_fault_tracker.faults.model import BIAS, HEALTHY, Change, History
 from gp_fault_tracker.gp.regression import Gaussian
 
 _MOVED_SDS = 2
 """SDs, beyond the alarm's threshold, by which a fault must change to have moved."""
+_UNDATED = (-math.inf, Change("stay", HEALTHY))
+"""Stands for a change that the bank no longer remembers."""
+_STIRRED = 0.25
+"""The share of the alarm's threshold within which a fault has not begun yet."""
 
 
 @dataclass(frozen=True)
 class FaultBelief:
-    """The ``fault``, the probabilities that it exists and that it is drifting, and its history."""
+    """The ``fault``, the probabilities that it exists and that it is drifting, and its history.
+
+    ``fault`` is what is reported. The ``estimate`` also counts a move that is too small for that.
+    """
 
     fault: Gaussian
     probability: float
     drift_probability: float
     changes: History
+    estimate: Array
 
     @property
     def state(self) -> str:
@@ -46,11 +54,16 @@ class EpisodeLog:
         self._time = 0.0
         self._still_since = 0.0
         self._resting_at: Array | None = None
+        self._unstirred = -math.inf
 
     def follow(self, time: float, belief: FaultBelief, threshold: Array) -> Episode[Array] | None:
         """Return the latest episode, which may have ended. A move within ``threshold`` is none."""
         previous, self._time = self._time, time
         episode, fault = self._episode, belief.fault
+        in_place = episode is None or episode.ended is not None
+        rest = 0.0 if in_place else self._resting_at
+        if rest is not None and (np.abs(belief.estimate - rest) < _STIRRED * threshold).all():
+            self._unstirred = time
         if belief.state == "healthy":
             if episode and episode.ended is None:
                 self._episode = replace(episode, ended=time)
@@ -73,6 +86,8 @@ class EpisodeLog:
 
     def _open(self, started: float, fault: Gaussian) -> Episode[Array]:
         last, self._resting_at = self._episode, None
+        # A slow drift that began long ago can explain a later one, and would date it far too early.
+        started = max(started, self._unstirred)
         if last and last.ended is not None and started < last.ended:
             return replace(last, ended=None)  # The alarm only wavered: this is the same fault.
         self._gradual = False
@@ -86,7 +101,7 @@ class EpisodeLog:
         fault, settled = belief.fault, episode.settled
         if self._resting_at is None:
             if settled is None or _moved(fault, episode.size, threshold):
-                changed_at, change = belief.changes[-1]
+                changed_at, change = belief.changes[-1] if belief.changes else _UNDATED
                 self._gradual |= settled is not None or change.kind == "settle"
                 settled = max(changed_at if change.regime == BIAS else previous, episode.started)
                 self._still_since = self._time

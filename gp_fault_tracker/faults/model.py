@@ -85,6 +85,7 @@ class FaultModel:
         # Sample intervals repeat, and a matrix exponential costs more than a filter step.
         self.step = lru_cache(maxsize=256)(self._step)
         self.chances = lru_cache(maxsize=256)(self._chances)
+        self._reached = lru_cache(maxsize=16)(self._variance_reached)
 
     def _rate(self, regime: int, change: Change) -> float:
         prior = self.prior
@@ -160,15 +161,18 @@ class FaultModel:
             return self.drift_rows, self._prior_variance(history[-1:], time), ratio
         return None
 
+    def _variance_reached(self, variant: int, duration: float) -> Array:
+        drift = self.prior.drifts[variant]
+        variance, covariance = drift.kernel([0.0], [0.0, duration])[0]
+        return np.asarray(np.square(drift.scale) * (variance - covariance**2 / variance))
+
     def _prior_variance(self, history: History, time: float) -> Array:
         """Return the variance that these changes give the fault by ``time``, before any data."""
         total, latest = np.zeros(self.prior.dimension), np.zeros(self.prior.dimension)
         ends = [start for start, _ in history[1:]] + [time]
         for (start, change), end in zip(history, ends, strict=True):
             if change.kind == "drift":
-                drift = self.prior.drifts[change.variant]
-                variance, covariance = drift.kernel([0.0], [0.0, end - start])[0]
-                latest = np.square(drift.scale) * (variance - covariance**2 / variance)
+                latest = self._reached(change.variant, end - start)
                 total += latest
             elif change.kind == "jolt":
                 total += np.square(self.prior.jolts[change.variant].scale)

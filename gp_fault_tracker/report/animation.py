@@ -17,7 +17,7 @@ from matplotlib.patches import Ellipse
 from PIL import Image
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.estimate import SD_95, Estimate, describe_fault, ellipse
+from gp_fault_tracker.estimate import SD_95, Estimate, describe_fault, ellipse, range_fault_of
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -95,10 +95,16 @@ class Animation:
     def _scanner(self, axes: Axes, time: float, scan: Scan, estimate: Estimate) -> list[Artist]:
         fault, state, artists = Pose.of(estimate.fault.mean), estimate.state, list[Artist]()
         returns = self._returns(scan)
-        for pose, colour in [(Pose(), UNCORRECTED), (fault, "black")][: 1 + (state != "lost")]:
-            points = self._lab.apply(pose.apply(returns))
+        corrected = fault.apply(range_fault_of(estimate).correct(returns))
+        for shown, colour in [(returns, UNCORRECTED), (corrected, "black")][
+            : 1 + (state != "lost")
+        ]:
+            points = self._lab.apply(shown)
             artists += axes.plot(points.real, points.imag, ".", color=colour, markersize=2.5)
-        text, colour = f"{time:.1f} s, {state}", _STATE_COLOURS.get(state, ROOM)
+        text = ", ".join([f"{time:.1f} s", state, *estimate.problems])
+        colour = _STATE_COLOURS.get(
+            "drift" if estimate.problems and state == "healthy" else state, ROOM
+        )
         if state in ("drift", "bias"):
             text += f": {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
             arrow = scanner_outline(fault, self._lab)

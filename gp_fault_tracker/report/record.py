@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault
+from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault, describe_problem
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.report.visits import Visits
@@ -17,12 +18,21 @@ _MOST_LISTED = 10
 """Faults or people in the summary, which should fit on one screen."""
 
 
+class _Spell(NamedTuple):
+    """When a problem ``first`` showed, the ``latest`` estimate that had it, and how many did."""
+
+    first: float
+    latest: Estimate
+    scans: int
+
+
 class RunRecord:
     """An evenly thinned copy of the estimates, with all the faults and visits, and a few counts."""
 
     def __init__(self) -> None:
         self.episodes: list[Episode[Array]] = []
         self.states: Counter[str] = Counter()
+        self.problems: dict[str, _Spell] = {}
         self.visits = Visits()
         self._thinned: Thinned[Estimate] = Thinned(_MOST_KEPT)
         self._tracked = 0
@@ -38,6 +48,9 @@ class RunRecord:
         self._thinned.add(estimate)
         self.visits.add(estimate)
         self.states[estimate.state] += 1
+        for name in estimate.problems:
+            before = self.problems.get(name, _Spell(self.visits.time, estimate, 0))
+            self.problems[name] = _Spell(before.first, estimate, before.scans + 1)
         self._tracked += estimate.target is not None
         if episode := estimate.episode:
             if episode.detected == self._latest_detected and not estimate.restart:
@@ -63,13 +76,22 @@ class RunRecord:
         ]
         if len(self.episodes) > _MOST_LISTED:
             lines.append(f"and {len(self.episodes) - _MOST_LISTED} more faults, in events.csv")
+        lines += [
+            f"from {spell.first:.1f} s, in {spell.scans / scans:.0%} of scans, "
+            + describe_problem(name, spell.latest)
+            for name, spell in self.problems.items()
+        ]
         if lost := self.states["lost"]:
-            lines.append(f"lost in {lost / scans:.0%} of scans: {LOST_MESSAGE}")
+            frozen = "frozen" in self.problems and self.problems["frozen"].scans == lost
+            lines.append(
+                f"lost in {lost / scans:.0%} of scans" + f": {LOST_MESSAGE}" * (not frozen)
+            )
         elif self.states["learning"] == scans:
             lines.append("the recording ended before the room was learnt; see reference.learn_time")
         elif not self.episodes:
-            lines.append("no fault: the scanner stayed in place")
-        return [*lines, f"state at the end: {last.state}"]
+            what = "no knock" if self.problems else "no fault"
+            lines.append(f"{what}: the scanner stayed in place")
+        return [*lines, f"state at the end: {', '.join([last.state, *last.problems])}"]
 
 
 def describe_episode(episode: Episode[Array], start: float) -> str:

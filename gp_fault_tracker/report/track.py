@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import PROBLEMS, Estimate
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.palette import person_colour
-from gp_fault_tracker.report.plan import draw_plan
+from gp_fault_tracker.report.plan import UNCORRECTED, draw_plan
 from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.sim.world import Truth
 
@@ -43,14 +43,20 @@ def draw_track(
 ) -> None:
     """Save the room with everybody's path, and the people and the fault over time, as a PNG."""
     figure = Figure(figsize=(13, 7), dpi=110, constrained_layout=True)
-    grid = figure.add_gridspec(4, 2, height_ratios=(2.2, 3, 3, 1.2), width_ratios=(1, 1.05))
+    problems = [name for name in PROBLEMS if any(name in e.problems for e in estimates)]
+    heights = [2.2, 3, 3, 1.2]
+    if problems:
+        heights.insert(1, 0.4 + 0.4 * len(problems))
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=(1, 1.05))
     plan = figure.add_subplot(grid[:, 0])
     plan.set_title(title, loc="left", parse_math=False)
     draw_plan(plan, estimates, room, lab, truth)
     stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
     times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
-    visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(4))
+    visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(len(heights)))
     _draw_visits(visits, times, estimates)
+    if problems:
+        _draw_problems(panels.pop(0), times, estimates, problems)
     _draw_fault(panels, times, estimates, truth)
     save_png(figure, path)
 
@@ -62,13 +68,30 @@ def _draw_visits(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> Non
         for person in estimate.people:
             rows[person.track_id].append(row)
     for track, own in rows.items():
-        runs = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)
-        bars = [(times[run[0]], times[run[-1]] - times[run[0]]) for run in runs]
-        axes.broken_barh(bars, (track - 0.35, 0.7), color=person_colour(track), linewidth=0.5)
+        colour = person_colour(track)
+        axes.broken_barh(_bars(times, own), (track - 0.35, 0.7), color=colour, linewidth=0.5)
     axes.set(ylabel="person", xlim=(0, max(times[-1], 1e-3)))
     axes.set_ylim(max(rows, default=1) + 0.7, min(rows, default=1) - 0.7)
     axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     axes.tick_params(labelbottom=False, labelleft=bool(rows))
+
+
+def _draw_problems(
+    axes: Axes, times: Array, estimates: Sequence[Estimate], names: list[str]
+) -> None:
+    for line, name in enumerate(names):
+        rows = [row for row, estimate in enumerate(estimates) if name in estimate.problems]
+        axes.broken_barh(_bars(times, rows), (line - 0.35, 0.7), color=UNCORRECTED, linewidth=0.5)
+    axes.set(xlim=(0, max(times[-1], 1e-3)), ylim=(len(names) - 0.3, -0.7))
+    axes.set_yticks(range(len(names)))
+    axes.set_yticklabels(names)
+    axes.tick_params(labelbottom=False)
+
+
+def _bars(times: Array, rows: list[int]) -> list[tuple[float, float]]:
+    """Return the start and length of each unbroken run of rows."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [(times[run[0]], times[run[-1]] - times[run[0]]) for run in runs]
 
 
 def _draw_fault(

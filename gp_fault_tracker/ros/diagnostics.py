@@ -11,7 +11,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault
+from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault, describe_problem
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
@@ -26,7 +26,8 @@ def describe_state(estimate: Estimate) -> str:
     """Return the state, with the fault if there is one."""
     if estimate.state in ("drift", "bias"):
         return f"{estimate.state}: {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
-    return f"lost: {LOST_MESSAGE}" if estimate.state == "lost" else estimate.state
+    unexplained = estimate.state == "lost" and "frozen" not in estimate.problems
+    return f"lost: {LOST_MESSAGE}" if unexplained else estimate.state
 
 
 class Diagnostics:
@@ -84,11 +85,13 @@ class Diagnostics:
             return DiagnosticStatus.ERROR, self._error or "every scan is skipped"
         if self._estimate is None:
             return DiagnosticStatus.OK, "waiting for scans"
-        state, problem = self._estimate.state, self._tracker.reference_warning
-        message = "; ".join(filter(None, (describe_state(self._estimate), problem)))
+        estimate, state = self._estimate, self._estimate.state
+        problems = [describe_problem(name, estimate) for name in estimate.problems]
+        problems += filter(None, [self._tracker.reference_warning])
+        message = "; ".join([describe_state(estimate), *problems])
         if state == "lost":
             return DiagnosticStatus.ERROR, message
-        if problem or state in ("drift", "bias"):
+        if problems or state in ("drift", "bias"):
             return DiagnosticStatus.WARN, message
         return DiagnosticStatus.OK, message
 
@@ -117,6 +120,10 @@ class Diagnostics:
                 "match quality": f"{estimate.match_quality:.2f}",
                 "track id": str(estimate.target.track_id) if estimate.target else "",
                 "people": str(len(estimate.people)),
+                "problems": " ".join(estimate.problems),
+                "view": f"{estimate.view:.2f}",
+                "range offset (m)": f"{estimate.range_offset:.4f}",
+                "range scale": f"{estimate.range_scale:.4f}",
             }
         return values | {
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",

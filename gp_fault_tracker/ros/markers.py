@@ -86,6 +86,8 @@ class Markers:
 
 def _scanner(estimate: Estimate) -> Iterator[Marker]:
     pose, colour = Pose.of(estimate.fault.mean), _STATE_COLOURS[estimate.state]
+    if estimate.problems and estimate.state == "healthy":
+        colour = _STATE_COLOURS["drift"]  # Green would say that all is well.
     known = estimate.state not in ("learning", "lost")
     arrows = [("nominal_pose", Pose(), _GREY), *[("estimated_pose", pose, colour)] * known]
     for layer, (name, at, shade) in enumerate(arrows):
@@ -97,6 +99,7 @@ def _scanner(estimate: Estimate) -> Iterator[Marker]:
     if estimate.state in ("drift", "bias"):
         # RViz 2 draws a space far too wide, so the label has none.
         label.text += f"\n{math.degrees(pose.yaw):+.1f}deg\n{100 * abs(pose.shift):.1f}cm"
+    label.text = "\n".join([label.text, *estimate.problems])
     yield label
 
 

@@ -15,7 +15,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, String
 from visualization_msgs.msg import MarkerArray
 
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import Estimate, range_fault_of
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -26,6 +26,7 @@ from gp_fault_tracker.tracker import Tracker
 
 TOPICS = {
     "state": String,
+    "problems": String,
     "fault": PoseWithCovarianceStamped,
     "fault_probability": Float64,
     "target": Odometry,
@@ -47,7 +48,7 @@ _IN_PLACE = 1e-3
 
 def qos_of(topic: str) -> QoSProfile:
     """Return a topic's QoS. All are reliable, so that any subscriber matches."""
-    if topic == "state":  # It is published on change, so a late subscriber needs the last one.
+    if topic in ("state", "problems"):  # Published on change, so a latecomer needs the last one.
         return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     return QoSProfile(depth=_TRACKS_DEPTH if topic == "tracks" else _DEPTH)
 
@@ -71,6 +72,10 @@ class Outputs:
     def publish_state(self, state: str) -> None:
         """Announce a new state."""
         self._publishers["state"].publish(String(data=state))
+
+    def publish_problems(self, problems: tuple[str, ...]) -> None:
+        """Announce a new set of problems, which may be empty."""
+        self._publishers["problems"].publish(String(data=" ".join(problems)))
 
     def publish(self, estimate: Estimate, scan: Scan, source: LaserScan) -> None:
         """Publish the outputs for one scan, the urgent ones first."""
@@ -126,7 +131,9 @@ class Outputs:
     def _corrected(self, estimate: Estimate, scan: Scan, source: LaserScan) -> LaserScan:
         pose, limits = Pose.of(estimate.fault.mean), self._tracker.settings.scan
         moved = pose.distance(Pose()) > _IN_PLACE
-        scan = seen_from(scan, pose.inverse() if moved else Pose(), limits)
+        scan = seen_from(
+            scan, pose.inverse() if moved else Pose(), limits, range_fault_of(estimate)
+        )
         message = messages.to_laser_scan(
             replace(scan, stamp_ns=estimate.stamp_ns, frame_id=estimate.frame_id)
         )

@@ -9,7 +9,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
 
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import Estimate, describe_problem
 from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.messages import from_laser_scan
@@ -31,6 +31,7 @@ class TrackerNode(LenientNode):
         super().__init__("gp_fault_tracker")
         log_through(self)
         self._tracker, self._state = Tracker(declare_settings(self)), ""
+        self._problems: tuple[str, ...] | None = None
         follow_changes(self, self._tracker.settings, self._apply)
         self._outputs = Outputs(self, self._tracker)
         self.create_service(Trigger, "~/reset", self._reset)
@@ -55,6 +56,14 @@ class TrackerNode(LenientNode):
         self._diagnostics.record(estimate, time.perf_counter() - start)
 
     def _announce(self, estimate: Estimate) -> None:
+        # Problems go first, so that nobody hears "healthy" without what qualifies it.
+        if estimate.problems != self._problems:
+            before, self._problems = self._problems or (), estimate.problems
+            self._outputs.publish_problems(estimate.problems)
+            for name in (name for name in estimate.problems if name not in before):
+                _log.warning("%s", describe_problem(name, estimate))
+            for name in (name for name in before if name not in estimate.problems):
+                _log.info("%s: this problem has ended", name)
         if estimate.state != self._state:
             self._state = estimate.state
             self._outputs.publish_state(estimate.state)

@@ -18,20 +18,24 @@ class Knock:
     duration: float
     by: Pose
 
-    def progress(self, time: float) -> float:
-        """Return the share of the move that is done, easing in and out."""
-        if not self.duration:
-            return float(time >= self.start)
-        share = min(max((time - self.start) / self.duration, 0.0), 1.0)
-        return share * share * (3 - 2 * share)
-
     def undone(self, start: float, duration: float = 0.0) -> Knock:
         """Return the move that puts this one right."""
         return Knock(start, duration, Pose.of(-np.array(self.by)))
 
 
+def progress(elapsed: float, duration: float) -> float:
+    """Return the share of a change that is done, easing in and out."""
+    if not duration:
+        return float(elapsed >= 0)
+    share = min(max(elapsed / duration, 0.0), 1.0)
+    return share * share * (3 - 2 * share)
+
+
 def pose_at(knocks: Sequence[Knock], time: float) -> Pose:
     """Return the sum of the knocks so far."""
     return Pose.of(
-        sum((knock.progress(time) * np.array(knock.by) for knock in knocks), np.zeros(3))
+        sum(
+            (progress(time - knock.start, knock.duration) * np.array(knock.by) for knock in knocks),
+            np.zeros(3),
+        )
     )

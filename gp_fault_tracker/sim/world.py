@@ -11,11 +11,15 @@ from scipy.interpolate import PchipInterpolator
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.settings import ScanSettings
 from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.raycast import cast_discs, cast_segments
+from gp_fault_tracker.sim.troubles import NO_TROUBLE, Trouble
 
 EPOCH_NS = 1_700_000_000 * 10**9
+_LIMITS = ScanSettings()
 _FAINT_NOISE = 0.03
 """Metres: the SD that a weak return adds to a range."""
 _LEG_RADIUS = 0.06
@@ -124,6 +128,7 @@ class Truth:
     fault: Pose
     people: tuple[complex | None, ...] = ()
     beams: tuple[int, ...] = ()
+    ranges: RangeFault = NO_RANGE_FAULT
 
 
 @dataclass(frozen=True)
@@ -131,6 +136,7 @@ class Scene:
     """Everything that a run depends on. ``props`` gives the segments that change with time.
 
     ``faint`` has surfaces that are dark or far, each with the share of the beams that they return.
+    ``shake`` gives a pose that is added to each scan's, and is no part of the true fault.
     """
 
     walls: Points
@@ -141,6 +147,8 @@ class Scene:
     props: Callable[[float], Sequence[Points]] = lambda _: ()
     seed: int = 0
     faint: Sequence[tuple[Points, float]] = ()
+    trouble: Trouble = NO_TROUBLE
+    shake: Callable[[float], Pose] = lambda _: Pose()
 
     def play(self) -> Iterator[tuple[Scan, Truth]]:
         """Yield each scan with its truth."""
@@ -151,7 +159,8 @@ class Scene:
         rays = np.exp(1j * (start + step * np.arange(scanner.beams)))
         for index in range(round(self.duration * scanner.rate)):
             time = index / scanner.rate
-            pose = pose_at(self.knocks, time)
+            fault = pose_at(self.knocks, time)
+            pose = Pose.of(np.add(fault, self.shake(time)))
             segments = np.vstack([self.walls, *self.props(time)])
             ranges = cast_segments(pose.shift, rays * pose.turn, segments)
             for surface, share in self.faint:
@@ -176,4 +185,7 @@ class Scene:
                 range_max=scanner.max_range,
             )
             people = tuple(walker.position(time) for walker in self.walkers)
-            yield scan, Truth(time, pose, people, tuple(beams.tolist()))
+            truth = Truth(
+                time, fault, people, tuple(beams.tolist()), self.trouble.range_fault(time)
+            )
+            yield self.trouble.spoil(scan, time, _LIMITS), truth

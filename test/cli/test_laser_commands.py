@@ -15,7 +15,8 @@ from gp_fault_tracker.io.settings_file import load_settings
 
 COLUMNS = (
     "stamp,track_id,x,y,vx,vy,var_x,cov_xy,var_y,observed_x,observed_y,"
-    "fault_x,fault_y,fault_yaw,fault_x_sd,fault_y_sd,fault_yaw_sd,p_fault,state"
+    "fault_x,fault_y,fault_yaw,fault_x_sd,fault_y_sd,fault_yaw_sd,p_fault,state,"
+    "problems,view,range_offset,range_scale"
 )
 FAULT = ("fault_x", "fault_y", "fault_yaw")
 
@@ -185,3 +186,61 @@ def test_bad_input_gets_one_message_and_leaves_nothing(
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(
+    ("options", "problem", "column", "value"),
+    [
+        (("--range-offset", 0.06), "range", "range_offset", 0.06),
+        (("--range-scale", 0.98), "range", "range_scale", 0.98),
+        (("--blocked", -20, 52), "blocked", "view", 0.6),
+        (("--blocked", -20, 52, "--blocked-range", 0), "blocked", "view", 0.6),
+        (("--tilt-degrees", 45, "--height", 0.02), "blocked", "view", 0.0),
+    ],
+)
+def test_an_injected_trouble_is_named_and_is_no_knock(
+    quiet_bag, tmp_path, capsys, options, problem, column, value
+):
+    assert (
+        cli("inject", quiet_bag, "--out", tmp_path / "bag", "--at", 3, "--over", 1, *options) == 0
+    )
+    assert cli("replay", tmp_path / "bag", "--out", tmp_path, "--no-plot") == 0
+    track, truth = rows(tmp_path / "track.csv"), rows(tmp_path / "bag.csv")
+    assert (track[29]["problems"], track[-1]["problems"]) == ("", problem)
+    assert float(track[-1][column]) == pytest.approx(
+        value, abs=0.003 if "scale" in column else 0.01
+    )
+    assert float(truth[-1].get(column, value)) == pytest.approx(value)
+    assert numbers(truth[-1], *FAULT) == [0, 0, 0]
+    assert not rows(tmp_path / "events.csv")
+    assert re.search(rf"from [3-6]\.\d s, in \d+% of scans, {problem}: ", capsys.readouterr().out)
+
+
+@pytest.fixture(scope="module")
+def quiet_bag(tmp_path_factory):
+    path = tmp_path_factory.mktemp("simulated") / "quiet"
+    assert cli("simulate", "--out", path, "--duration", 8, "--at", 0, "--x", 0, "--rate", 10) == 0
+    return path
+
+
+def test_a_simulated_trouble_can_come_with_a_knock_and_end_with_it(tmp_path):
+    options = "--duration", 9, "--rate", 10, "--at", 3, "--undo-at", 7, "--range-offset", 0.05
+    assert cli("simulate", "--out", tmp_path / "bag", "--yaw-degrees", 3, *options) == 0
+    assert cli("replay", tmp_path / "bag", "--out", tmp_path) == 0
+    during, after = (rows(tmp_path / "track.csv")[row] for row in (68, -1))
+    assert (during["state"], during["problems"]) == ("bias", "range")
+    assert (after["state"], after["problems"], after["range_offset"]) == ("healthy", "", "0")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--range-scale", 0.02), "--range-scale must be 0.5 to 2, not 0.02"),
+        (("--blocked", 30, -30), "lower bearing first"),
+        (("--height", 1), "--height needs --tilt-degrees"),
+    ],
+)
+def test_a_trouble_that_makes_no_sense_is_refused(tmp_path, capsys, options, cause):
+    assert cli("simulate", "--out", tmp_path / "bag", *options) == 2
+    assert cause in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

@@ -6,12 +6,13 @@ from gp_fault_tracker.faults.episode_log import EpisodeLog, FaultBelief
 from gp_fault_tracker.faults.model import BIAS, FIRST_DRIFT, Change
 
 DRIFT, JOLT, SETTLE = Change("drift", FIRST_DRIFT), Change("jolt", BIAS), Change("settle", BIAS)
-HEALTHY = FaultBelief(Gaussian(np.zeros(1), np.zeros((1, 1))), 0.0, 0.0, ())
+HEALTHY = FaultBelief(Gaussian(np.zeros(1), np.zeros((1, 1))), 0.0, 0.0, (), np.zeros(1))
 
 
 def belief(size, *changes):
     drifting = float(changes[-1][1] is DRIFT)
-    return FaultBelief(Gaussian(np.array([size]), np.full((1, 1), 1e-6)), 1.0, drifting, changes)
+    fault = Gaussian(np.array([size]), np.full((1, 1), 1e-6))
+    return FaultBelief(fault, 1.0, drifting, changes, fault.mean)
 
 
 def follow(*beliefs):
@@ -29,7 +30,7 @@ def summary(episode):
     [(0.5, 0.5, "healthy"), (0.6, 0.31, "drift"), (0.6, 0.29, "bias")],
 )
 def test_the_state(probability, drifting, state):
-    assert FaultBelief(HEALTHY.fault, probability, drifting, ()).state == state
+    assert FaultBelief(HEALTHY.fault, probability, drifting, (), np.zeros(1)).state == state
 
 
 def test_a_drift_comes_to_rest_and_is_put_right():

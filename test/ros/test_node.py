@@ -30,6 +30,7 @@ from gp_fault_tracker.ros.messages import from_time
 from gp_fault_tracker.ros.people_markers import PEOPLE_NAMESPACES
 from gp_fault_tracker.settings import DECLARATIONS
 from gp_fault_tracker.sim.rooms import demo_scene, paper_scene
+from gp_fault_tracker.sim.troubles import Trouble
 
 SCANS = [scan for scan, _ in paper_scene().play()]
 KNOCK = paper_scene().knocks[0].by
@@ -292,6 +293,28 @@ def test_a_covered_scanner_is_an_error_and_has_no_corrected_scan(start, connect)
     status, values = next_status(client)
     assert (status.level, values["state"]) == (DiagnosticStatus.ERROR, "lost")
     assert 50 <= len(client.heard["scan_corrected"]) < 60
+
+
+def test_problems_are_latched_logged_diagnosed_and_drawn_and_ranges_are_corrected(start, connect):
+    node, client = start(*tracker_command("-p", "output.marker_rate:=100")), connect()
+    next_status(client)
+    healthy = replace(paper_scene(), duration=5, knocks=())
+    trouble = Trouble(2, range_offset=0.08, blocked=(-1.5, -0.5))
+    feed(client, [scan for scan, _ in replace(healthy, trouble=trouble).play()])
+    assert [message.data for message in client.heard["problems"]] == ["", "range", "range blocked"]
+    error = client.heard["scan_corrected"][-1].ranges - list(healthy.play())[-1][0].ranges
+    assert np.abs(error[70:]).max() < 0.01
+    (label,) = (m for m in client.heard["markers"][-1].markers if m.ns == "label")
+    assert label.text.split() == ["healthy", "range", "blocked"]
+    status, values = next_status(client)
+    assert (status.level, values["problems"]) == (DiagnosticStatus.WARN, "range blocked")
+    assert float(values["view"]) == pytest.approx(0.68, abs=0.02)
+    assert float(values["range offset (m)"]) == pytest.approx(0.08, abs=0.005)
+    for text in (status.message, node.output()):
+        assert "range: the ranges are off" in text
+        assert "blocked: much of the view has gone" in text
+    late = connect()
+    assert late.wait(lambda: [m.data for m in late.heard["problems"]] == ["range blocked"])
 
 
 def test_two_scanners_in_two_namespaces(start, connect):

@@ -8,14 +8,18 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import RangeFault
 
 _PERSON = "track_id,x,y,vx,vy,var_x,cov_xy,var_y"
 _FAULT = "fault_x,fault_y,fault_yaw"
 _FAULT_AND_SD = f"{_FAULT},fault_x_sd,fault_y_sd,fault_yaw_sd"
-TRACK_HEADER = f"stamp,{_PERSON},observed_x,observed_y,{_FAULT_AND_SD},p_fault,state"
+_RANGES = "range_offset,range_scale"
+TRACK_HEADER = (
+    f"stamp,{_PERSON},observed_x,observed_y,{_FAULT_AND_SD},p_fault,state,problems,view,{_RANGES}"
+)
 PEOPLE_HEADER = f"stamp,{_PERSON},seen"
 EVENTS_HEADER = f"kind,detected,started,settled,ended,{_FAULT_AND_SD}"
-TRUTH_HEADER = f"stamp,{_FAULT},x,y"
+TRUTH_HEADER = f"stamp,{_FAULT},x,y,{_RANGES}"
 PEOPLE_TRUTH_HEADER = "stamp,person,x,y,beams"
 
 
@@ -26,7 +30,9 @@ def track_row(estimate: Estimate) -> str:
         seen = ["", ""] if target.observed is None else _numbers(target.observed)
         cells = [*_person(target), *seen]
     fault = _numbers((*estimate.fault.mean, *estimate.fault.sd, estimate.p_fault))
-    return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, estimate.state])
+    sizes = _numbers((estimate.view, estimate.range_offset, estimate.range_scale))
+    health = [estimate.state, " ".join(estimate.problems), *sizes]
+    return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, *health])
 
 
 def people_rows(stamp_ns: int, people: Iterable[Target]) -> list[str]:
@@ -44,10 +50,11 @@ def event_row(episode: Episode[Array]) -> str:
     return ",".join([episode.kind, *cells, *_numbers((*episode.size, *episode.size_sd))])
 
 
-def truth_row(stamp_ns: int, fault: Pose, person: complex | None) -> str:
+def truth_row(stamp_ns: int, fault: Pose, person: complex | None, ranges: RangeFault) -> str:
     """Return one line of a truth table."""
     place = ["", ""] if person is None else _numbers((person.real, person.imag))
-    return ",".join([_stamp(stamp_ns), *_numbers(fault), *place])
+    of_ranges = _numbers((ranges.offset, 1 + ranges.stretch))
+    return ",".join([_stamp(stamp_ns), *_numbers(fault), *place, *of_ranges])
 
 
 def people_truth_rows(

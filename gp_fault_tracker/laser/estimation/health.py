@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
-from gp_fault_tracker.faults.episode_log import EpisodeLog, FaultBelief
+from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.estimation.joint_filter import ScannerBelief
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.registration.localiser import Location
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.matcher import Guess
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.settings import FaultSettings
 
 _LOST_COVARIANCE = np.eye(3)
@@ -24,13 +28,18 @@ _AT_REST = 0.2
 """The probability of a drift below which the scanner is surely at rest."""
 _REST = 0.5
 """Seconds. A drift that pauses for less is still the same knock."""
+_LEAST_RANGE_FAULT = 1e-3
+"""Metres. A smaller range fault counts as none, so that a healthy scan is left exactly as it is."""
+NO_RANGES = Gaussian(np.zeros(2), np.zeros((2, 2)))
+"""The range fault of a scanner of which nothing is known yet."""
 
 
 @dataclass(frozen=True)
 class Health:
     """The scanner's ``state``, its ``fault`` with that fault's probability, and its episode.
 
-    It is ``at_rest`` if it is so surely still that not every scan needs matching.
+    It is ``at_rest`` if it is so surely still that not every scan needs matching. ``resting`` is
+    its pose when it was last in place or in a bias. ``ranges`` is ``(offset, stretch)``.
     """
 
     state: str
@@ -38,6 +47,8 @@ class Health:
     p_fault: float = 0.0
     episode: Episode[Array] | None = None
     at_rest: bool = False
+    resting: Pose = field(default_factory=Pose)
+    ranges: Gaussian = NO_RANGES
 
     @classmethod
     def while_learning(cls, *, failing: bool) -> Health:
@@ -51,6 +62,16 @@ class Health:
         """The mean of the fault."""
         return Pose.of(self.fault.mean)
 
+    @cached_property
+    def range_fault(self) -> RangeFault:
+        """The mean of the range fault."""
+        return RangeFault.of(self.ranges.mean)
+
+    def guess_after(self, match: Match) -> Guess:
+        """Return what the next scan starts from, given this one's match."""
+        last = match.assuming(self.range_fault).completed_by(self.pose)
+        return Guess(last.near(0.0), self.range_fault, self.resting, self.at_rest)
+
     @property
     def is_certain(self) -> bool:
         """Whether the pose is known well enough to map from."""
@@ -62,15 +83,36 @@ class HealthMonitor:
 
     def __init__(self) -> None:
         self._episodes = EpisodeLog(rest=_REST)
+        self._resting = Pose()
+        self._last = Pose()
+        self._last_step = np.zeros(3)
 
     def assess(
-        self, time: float, belief: FaultBelief, location: Location, settings: FaultSettings
+        self, time: float, belief: ScannerBelief, location: Location, settings: FaultSettings
     ) -> Health:
         """Return the health after the scan at ``time``."""
-        episode = self._episodes.follow(time, belief, alarm_threshold(settings))
-        state, fault = belief.state, belief.fault
+        threshold = alarm_threshold(settings)
+        if self._keeps_moving(Pose.of(belief.estimate), threshold):
+            belief = replace(belief, probability=1.0, drift_probability=1.0)
+        episode = self._episodes.follow(time, belief, threshold)
+        state, pose = belief.state, Pose.of(belief.fault.mean).near(0.0)
+        if state != "drift":
+            self._resting = pose
+        fault = Gaussian(np.array(pose), belief.fault.covariance)
         if location.lost:
             state, fault = "lost", Gaussian(fault.mean, fault.covariance + _LOST_COVARIANCE)
         # Without the room as evidence, every scan's sightings count, so none may be passed over.
         at_rest = belief.drift_probability < _AT_REST and settings.evidence == "scene"
-        return Health(state, fault, belief.probability, episode, at_rest)
+        ranges = belief.ranges
+        if RangeFault.of(ranges.mean).distance(NO_RANGE_FAULT) < _LEAST_RANGE_FAULT:
+            ranges = Gaussian(np.zeros(2), ranges.covariance)
+        return Health(state, fault, belief.probability, episode, at_rest, self._resting, ranges)
+
+    def _keeps_moving(self, pose: Pose, threshold: Array) -> bool:
+        """Say whether the scanner has gone on the same way twice, by more than the threshold.
+
+        The bank follows a move that is quicker than any of its drifts as a run of jolts.
+        """
+        step = np.subtract(pose.near(self._last.yaw), self._last) / threshold
+        before, self._last_step, self._last = self._last_step, step, pose
+        return bool(min(step @ step, before @ before, step @ before) > 1)

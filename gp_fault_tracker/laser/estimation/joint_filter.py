@@ -4,33 +4,43 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
+from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.estimation.priors import alarm_threshold
-from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_room
+from gp_fault_tracker.laser.estimation.priors import POSE_DRIFTS, alarm_threshold, pose_changes
+from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_ranges, observe_room
 from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose, wrap
 from gp_fault_tracker.settings import Settings
 
 _LONGEST_UNBRANCHED = 5.0
-"""Seconds. Changes are only supposed when there is evidence to judge them by, so that a bias is
-not forgotten while nothing is seen. The time without evidence counts up to this."""
+"""Seconds without evidence that count towards the chance of a change, at most."""
 _MOST_WITNESSES = 6
 """People whose paths are in the state at once. More cost much time and add little."""
 _WITNESS_MEMORY = 0.5
 """Seconds for which somebody's path stays in the state after they were last a witness."""
+_FURTHEST_YAW = 1.05 * math.pi
+"""Radians beyond which the state's yaw is wrapped. At just half a turn it would flip with noise."""
+
+
+@dataclass(frozen=True)
+class ScannerBelief(FaultBelief):
+    """The belief about the pose, with that about the ``ranges``, as ``(offset, stretch)``."""
+
+    ranges: Gaussian
 
 
 class JointFilter:
-    """The posterior of the scanner's pose.
+    """The posterior of the scanner's pose and of its range fault.
 
     While the room fixes the pose, people have nothing to add. Otherwise their paths join the
     state, as in the paper, and a jolt shows as all of them jumping at once.
@@ -40,15 +50,16 @@ class JointFilter:
         self._configure(settings)
         self._layout = self._layout_for(0)
         self._bank = Bank(self._layout.model, slots=settings.fault.hypotheses)
-        self._since_branching = _LONGEST_UNBRANCHED
         self._unchanged_at = -math.inf
         self._stamp_ns: int | None = None
         self._origins: dict[int, complex] = {}
         """For each track whose path is in the state, in order, the prior mean of that path."""
         self._last_seen: dict[int, float] = {}
+        self._latest = self._belief()
 
     def _configure(self, settings: Settings) -> None:
-        self._settings, self._threshold = settings, alarm_threshold(settings.fault)
+        self._settings = settings
+        self._threshold = np.append(alarm_threshold(settings.fault), [np.inf, np.inf])
         self._layout_for = cache(partial(StateLayout, settings))
 
     def retune(self, settings: Settings) -> None:
@@ -62,34 +73,49 @@ class JointFilter:
 
     def step(
         self, scan: NormalisedScan, match: Match, guess: Pose, sightings: Sequence[Sighting]
-    ) -> FaultBelief:
+    ) -> ScannerBelief:
         """Take in one scan's evidence: its ``match`` to the room, and the people who were seen.
 
         ``guess`` is the pose at which those people are where they were due.
         """
-        time, interval = scan.time, scan.interval_since(self._stamp_ns)
-        self._stamp_ns = scan.stamp_ns
-        # A change is dated at the scan before it, which may be one that was passed over.
-        self._bank.set_time(max(time - interval, self._unchanged_at))
         if self._settings.fault.evidence == "track":
             match = Match.blind(guess)
-        guess = match.completed_by(guess)
-        witnesses = self._choose_witnesses(time, guess, () if match.fixes_pose else sightings)
+        believed = self._latest.estimate.item(2)
+        match = match._replace(pose=match.pose.near(believed))
+        guess = match.completed_by(guess.near(believed))
+        witnesses = self._choose_witnesses(scan.time, guess, () if match.fixes_pose else sightings)
         observations = []
         if match.rank:
             observations.append(observe_room(match, self._layout, self._settings.match))
+        if len(match.ranges.variance):
+            observations.append(observe_ranges(match.ranges, self._layout))
         if witnesses:
             yaw = guess.yaw if self._settings.fault.yaw_scale else 0.0
             observations.append(observe_people(witnesses, self._origins, self._layout, yaw))
+        if not observations:
+            # The prior alone would pull a drift back to zero, and forget a bias in the end.
+            return self._latest
 
-        self._since_branching = min(self._since_branching + interval, _LONGEST_UNBRANCHED)
-        if observations:
-            self._bank.predict(interval, since_branching=self._since_branching)
-            self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
-            self._since_branching = 0.0
-        else:
-            self._bank.predict(interval, since_branching=0.0)
-        return self._belief()
+        interval = scan.interval_since(self._stamp_ns)
+        unbranched = _LONGEST_UNBRANCHED if self._stamp_ns is None else interval
+        self._stamp_ns = scan.stamp_ns
+        # A change is dated at the scan before it, which may be one that was passed over.
+        self._bank.set_time(max(scan.time - interval, self._unchanged_at))
+        self._bank.predict(
+            interval, since_branching=min(unbranched, _LONGEST_UNBRANCHED), among=self._among(match)
+        )
+        self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
+        self._latest = self._belief()
+        if abs(yaw := self._latest.estimate[2]) > _FURTHEST_YAW:
+            self._bank.add_to_fault(np.array([0.0, 0.0, wrap(yaw) - yaw, 0.0, 0.0]))
+            self._latest = self._belief()
+        return self._latest
+
+    def _among(self, match: Match) -> Mask | None:
+        """Return the changes that are worth supposing, if that is not all of them."""
+        if match.scans > 1:
+            return self._layout.gradual  # Each of those scans was like the one before.
+        return None if len(match.ranges.variance) else self._layout.of_pose
 
     def _choose_witnesses(
         self, time: float, pose: Pose, sightings: Sequence[Sighting]
@@ -125,16 +151,18 @@ class JointFilter:
         )
         self._layout, self._origins = layout, origins
 
-    def _belief(self) -> FaultBelief:
-        pose = self._bank.moments(self._layout.pose)
+    def _belief(self) -> ScannerBelief:
+        fault = self._bank.moments(self._layout.model.fault_rows)
+        mean, covariance = fault.mean, (fault.covariance + fault.covariance.T) / 2
         # A move within the threshold cannot be told from a change in the room, so it is not
         # reported as a fault: it widens the fault's covariance instead.
         probability, reported = self._bank.fault_beyond(self._threshold)
-        unreported = pose.mean - reported
-        covariance = (pose.covariance + pose.covariance.T) / 2 + unreported[:, None] * unreported
-        return FaultBelief(
-            fault=Gaussian(reported, covariance),
+        unreported = (mean - reported)[:3]
+        return ScannerBelief(
+            fault=Gaussian(reported[:3], covariance[:3, :3] + unreported[:, None] * unreported),
             probability=probability,
-            drift_probability=self._bank.drift_probability(),
-            changes=self._bank.likeliest_fault(),
+            drift_probability=self._bank.probability_of(POSE_DRIFTS),
+            changes=pose_changes(self._bank.likeliest_fault()),
+            estimate=mean[:3],
+            ranges=Gaussian(mean[3:], covariance[3:, 3:]),
         )

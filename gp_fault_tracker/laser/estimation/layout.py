@@ -7,20 +7,22 @@ import numpy as np
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import stack, state_space
-from gp_fault_tracker.laser.estimation.priors import knock_prior
+from gp_fault_tracker.laser.estimation.priors import is_of_ranges, is_sudden, knock_prior
 from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
 from gp_fault_tracker.settings import Settings
 
 _SLOW_ERROR = Matern(1.0, 60.0, 0.5)
-"""The match's slow error, in its SDs: the reference's own error, and the scanner warming up."""
+"""The match's slow error, in its SDs: the reference's own error, and that of the model."""
 
 
 class StateLayout:
     """The state is ``[slow match error, the paths of some people, fault]``.
 
-    ``slow_error`` and ``pose`` are the rows that read those from a state, shape (3, states).
+    ``pose`` and ``ranges`` are the rows that read the two parts of the fault from a state, shapes
+    (3, states) and (2, states). ``slow_error`` reads the match's, shape (3, states).
     ``paths[k]`` are the states of person ``k``, and ``positions[k]`` reads their x and y.
+    ``gradual`` and ``of_pose`` are masks of the model's changes.
     """
 
     def __init__(self, settings: Settings, people: int = 0) -> None:
@@ -29,6 +31,8 @@ class StateLayout:
         self.model = FaultModel(signal, knock_prior(settings.fault))
         identity = np.eye(self.model.size)
         self.slow_error = identity[:DEGREES_OF_FREEDOM]
-        self.pose = self.model.fault_rows
+        self.pose, self.ranges = np.split(self.model.fault_rows, [DEGREES_OF_FREEDOM])
+        self.gradual = np.array([not is_sudden(change) for change in self.model.changes])
+        self.of_pose = np.array([not is_of_ranges(change) for change in self.model.changes])
         self.paths = np.arange(DEGREES_OF_FREEDOM, signal.size).reshape(people, 2 * path.size)
         self.positions = np.kron(np.eye(2), path.value) @ identity[self.paths]

@@ -15,8 +15,9 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.people.person import Sighting
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Match, RangeMatch
 from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
+from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES
 from gp_fault_tracker.settings import MatchSettings
 
 _SLOW_SHARE = 1.5
@@ -25,6 +26,14 @@ _WHITE_SHARE = 2.0
 """The same for its error from scan to scan, which changing correspondences add to."""
 _WHITE_FLOOR = 0.5
 """The least white error, as a share of the variance that the settings give the slow error."""
+_SCATTER_SHARE = 2.0
+"""The white error, as a multiple of the scatter that was seen, which is itself uncertain."""
+_SLOW_SCATTER = 0.15
+"""The share of the scatter of the reference's own scans that is left in their mean."""
+_RANGE_FLOOR = 0.003
+"""Metres. The ranges of a healthy scanner wander together by about this much."""
+_RANGE_SHARE = 4.0
+"""The error of the matched range fault, as a multiple of the variance that noise explains."""
 _ORDINARY_NIS = 4.0
 """A sighting whose normalised innovation squared is below this is never taken for an outlier."""
 
@@ -38,16 +47,34 @@ class Observation(NamedTuple):
 
 
 def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> Observation:
-    """Return ``match = pose + slow error + white error``, along each direction that is fixed."""
+    """Return ``match = pose + slow error + white error``, along each direction that is fixed.
+
+    The match assumed some range fault, and is off by its coupling to the true one.
+    """
     least_sd = TO_METRES * (settings.shift_error, settings.shift_error, settings.yaw_error)
-    floor = match.directions**2 @ least_sd**2
-    slow = np.sqrt(floor + _SLOW_SHARE * match.variance)[:, None] * match.directions
     along = match.directions * TO_METRES
+    floor = match.directions**2 @ least_sd**2
+    white = _WHITE_FLOOR * floor + _WHITE_SHARE * match.variance
+    # Scatter beyond that is the scanner's own, and may last for several scans.
+    seen = np.array([match.scatter, match.reference_scatter]) @ along.T**2
+    scatter, learnt = np.maximum(seen - white / _SCATTER_SHARE, 0.0)
+    slow = np.sqrt(floor + _SLOW_SHARE * match.variance + _SLOW_SCATTER * learnt)
+    doubt = np.maximum(_WHITE_SHARE * match.disagreement - white, 0.0)
+    by_ranges = match.directions @ match.ranges.coupling * RANGE_TO_METRES
     return Observation(
-        rows=along @ layout.pose + slow @ layout.slow_error,
-        value=along @ match.pose,
-        noise_variance=(_WHITE_FLOOR * floor + _WHITE_SHARE * match.variance) / match.scans,
+        rows=along @ layout.pose
+        - by_ranges @ layout.ranges
+        + slow[:, None] * match.directions @ layout.slow_error,
+        value=along @ match.pose - by_ranges @ match.ranges.assumed,
+        noise_variance=white / match.scans + np.maximum(_SCATTER_SHARE * scatter, doubt),
     )
+
+
+def observe_ranges(match: RangeMatch, layout: StateLayout) -> Observation:
+    """Return ``match = range fault + white error``, along each direction that is fixed."""
+    along = match.directions * RANGE_TO_METRES
+    noise = _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance
+    return Observation(along @ layout.ranges, along @ match.best, noise)
 
 
 def observe_people(

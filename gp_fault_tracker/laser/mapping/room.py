@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from gp_fault_tracker.arrays import Indices
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 
 _MIN_LANDMARKS = 5
 """Movable objects. With fewer, and no structure, there is nothing to be lost in."""
@@ -21,9 +23,11 @@ class Room:
     room. Surfaces are only dropped and added.
     """
 
-    def __init__(self, reference: Reference) -> None:
+    def __init__(self, reference: Reference, geometry: BeamGeometry | None = None) -> None:
+        """Make the room for scans of this ``geometry``, which is by default the reference's."""
         self.surfaces = reference.surfaces()
-        self.background = Background(reference)
+        self.reference = reference.on(geometry or reference.geometry)
+        self.background = Background(self.reference)
 
     @property
     def is_open_field(self) -> bool:
@@ -39,6 +43,10 @@ class Room:
         gone |= self.background.in_free_space(centres, clearance) & movable
         if gone.any():
             self.surfaces = self.surfaces.select(~gone)
+
+    def drop(self, pieces: Indices) -> None:
+        """Forget the pieces of something that has moved."""
+        self.surfaces = self.surfaces.select(~np.isin(np.arange(len(self.surfaces)), pieces))
 
     def add(self, surfaces: Surfaces) -> None:
         """Take in new surfaces, unless the map is full."""

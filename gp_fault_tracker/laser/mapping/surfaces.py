@@ -110,10 +110,12 @@ def fit_surfaces(points: Points, noise: Array, geometry: BeamGeometry, pose: Pos
     ``noise`` is each beam's range SD.
     """
     ranges, valid = np.abs(points), is_return(points)
-    gaps = np.where(linked(points, valid, geometry.step), np.abs(np.diff(points)), 0.0)
-    before, after = np.r_[0.0, gaps], np.r_[gaps, 0.0]
-    starts, ends = np.flatnonzero(before == 0), np.flatnonzero(after == 0)
-    segment = np.cumsum(before == 0) - 1
+    joined = linked(points, valid, geometry.step)
+    gaps = np.where(joined, np.abs(np.diff(points)), 0.0)
+    before, after = np.append(0.0, gaps), np.append(gaps, 0.0)
+    breaks = np.concatenate([[True], ~joined, [True]])
+    starts, ends = np.flatnonzero(breaks[:-1]), np.flatnonzero(breaks[1:])
+    segment = np.cumsum(breaks[:-1]) - 1
     first, last = starts[segment], ends[segment]
     short = last - first + 1 < _CURVE_RETURNS
     typical = max(float(np.median(noise[valid])) if valid.any() else 0.0, _MIN_NOISE)
@@ -132,7 +134,7 @@ def fit_surfaces(points: Points, noise: Array, geometry: BeamGeometry, pose: Pos
         + np.where(short, _UNSEEN_CURVE * spacing, 0.0) ** 2
     )
 
-    padded = np.r_[FAR, ranges, FAR]
+    padded = np.concatenate([[FAR], ranges, [FAR]])
     clear_before, clear_after = padded[first] > ranges[first], padded[last + 2] > ranges[last]
     size = np.abs(points[last] - points[first])
     narrow = clear_before & clear_after & short & (size < 2 * footprint)

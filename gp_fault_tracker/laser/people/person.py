@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+from gp_fault_tracker.laser.scans.pose import Pose
 
 
 class Sighting(NamedTuple):
@@ -34,3 +37,8 @@ class Person(NamedTuple):
     present: bool
     hidden: bool
     still_for: float
+
+
+def in_scan(people: Iterable[Person], fault: Pose) -> Iterator[complex]:
+    """Return the places, in the scanner's own frame, of those who are there."""
+    return (fault.undo(person.position) for person in people if person.present or person.hidden)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Indices
-from gp_fault_tracker.laser.registration.icp import Fit
+from gp_fault_tracker.arrays import Indices, solve
+from gp_fault_tracker.laser.registration.icp import DAMPING, Fit
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
@@ -15,8 +15,10 @@ _CHANGED = 4.0
 _KEPT_SHARE = 0.6
 """The share of the information in each direction that unchanged returns must still give.
 People hide some of it. A jolt changes all the returns that face it."""
-_STILL_NIS = 11.0
-"""The normalised innovation squared (NIS) of the pose's change that noise passes in 1% of scans."""
+_TINY = 1e-12
+"""Keeps a quotient of zero finite."""
+_STILL_NIS = 13.0
+"""The normalised innovation squared (NIS) of the change that noise passes in 1% of scans."""
 
 
 class Anchor:
@@ -35,9 +37,13 @@ class Anchor:
         normals = (across[0] + 1j * across[1]) / found.pose.turn
         self._to_sds = normals.conj() / sd
         # The step in metres for residuals in SDs, and then that step in its own SDs.
-        step = np.linalg.pinv((across * weights) @ across.T) @ (across * weights * sd)
+        step = solve((across * weights) @ across.T + DAMPING, across * weights * sd)
         whitened = np.linalg.svd(step, full_matrices=False)[2]
-        self._gains = np.vstack([-step / TO_METRES[:, None], whitened])
+        # A range fault moves every return outwards. Only what no pose explains of that is new.
+        outwards = (self._points * self._to_sds).real
+        outwards -= whitened @ outwards @ whitened
+        outwards /= np.linalg.norm(outwards) + _TINY
+        self._gains = np.vstack([-step / TO_METRES[:, None], whitened, outwards])
         self._shares = whitened**2
 
     def match(self, scan: NormalisedScan) -> Match | None:
@@ -49,5 +55,5 @@ class Anchor:
         dx, dy, turn, *whitened = (self._gains @ (residuals * same)).tolist()
         if sum(part * part for part in whitened) > _STILL_NIS:
             return None
-        (x, y, yaw), directions, variance, _ = self._match
-        return Match(Pose(x + dx, y + dy, yaw + turn), directions, variance)
+        (x, y, yaw), *others = self._match
+        return Match._make((Pose(x + dx, y + dy, yaw + turn), *others))

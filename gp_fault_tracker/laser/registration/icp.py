@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gp_fault_tracker.arrays import Array, Indices, Mask, Points, solve
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import LEVER, Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 
 WIDE = (0.25, 0.12, 0.06, 0.03, 0.012)
 """Metres of extra tolerance, step by step, that pull in a pose from half a metre away."""
@@ -27,7 +29,7 @@ _CONVERGED = 0.004
 """Metres. After a smaller step, no return changes its piece of surface."""
 _MAX_STEPS = 6
 """Steps after which a fit that has not converged is taken as it is."""
-_DAMPING = np.eye(3) / 0.3**2
+DAMPING = np.eye(3) / 0.3**2
 """A prior of 0.3 m on a step, which keeps it finite along a direction that nothing fixes."""
 _MIN_FACING = 0.04
 """A squared tangent. A return that faces a motion by less may do so only by noise in its normal."""
@@ -37,26 +39,39 @@ _MAX_SD = 0.1
 """Metres. A direction that is known less well than this counts as open."""
 _WALKERS = 2
 """A direction must be fixed without this many of the movable objects: they may be people."""
+_SECTORS = 8
+"""Runs of returns, within which errors may be shared."""
 _GAIN_OVER_LOSS = 2
 """A better fit gains this many inliers for each one that it loses."""
 _CHANCE_GAIN = 2
 """Inliers that a fit can gain by chance."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Fit:
-    """A pose fitted to n points. ``inliers``, ``owners`` and ``variance`` have one entry each.
+    """A pose fitted to n points, whose ``ranges`` were corrected first.
 
-    Each point has two residuals: across its surface, and along it. ``weights`` has shape (2, n),
-    and ``jacobian``, their derivatives by ``(x, y, LEVER * yaw)``, has shape (3, 2, n).
+    ``arms`` are the points as the room sees them from the scanner. Each was laid on one of the
+    room's ``pieces``, which has an owner and a ``variance``, and is ``misfit`` squared SDs off it.
+    Each has two ``residuals``: across its surface, and along it; shape (2n,). ``weights`` has shape
+    (2, n), and ``jacobian``, their derivatives by ``(x, y, LEVER * yaw)``, has shape (3, 2, n).
     """
 
     pose: Pose
-    inliers: Mask
+    ranges: RangeFault
+    arms: Points
+    pieces: Indices
     owners: Indices
     variance: Array
+    misfit: Array
+    residuals: Array
     jacobian: Array
     weights: Array
+
+    @cached_property
+    def inliers(self) -> Mask:
+        """Which points lie on the room."""
+        return self.misfit < _INLIER**2
 
     @property
     def count(self) -> int:
@@ -64,21 +79,49 @@ class Fit:
         return int(np.count_nonzero(self.inliers))
 
     def beats(self, other: Fit) -> bool:
+        """Say whether this explains more than another fit of the same points."""
+        return self.explains_more_than(other.inliers)
+
+    def explains_more_than(self, inliers: Mask) -> bool:
         """Say whether this explains clearly more, and at little cost.
 
         After a real knock the right pose explains almost all that the wrong one did. A pose that
         follows moved furniture has to give up the walls.
         """
-        gained = np.count_nonzero(self.inliers & ~other.inliers)
-        lost = np.count_nonzero(other.inliers & ~self.inliers)
+        gained = np.count_nonzero(self.inliers & ~inliers)
+        lost = np.count_nonzero(inliers & ~self.inliers)
         return bool(gained > _GAIN_OVER_LOSS * lost + _CHANCE_GAIN)
 
     def match(self) -> Match:
-        """Keep the directions that structure fixes, with the information that it gives."""
-        rows = self.jacobian.reshape(3, -1)
+        """Keep the directions of the pose that structure fixes."""
+        directions, information = self.fixed_directions(self.jacobian)
+        return Match(self.pose, directions, 1 / information)
+
+    def disagreement(self, directions: Array) -> Array:
+        """Return the variance along these directions that comes from sectors which disagree.
+
+        This is the cluster-robust ("sandwich") estimate. It is large where the model is wrong.
+        """
+        count = len(self.misfit)
+        rows = directions @ self.jacobian[:, 0]
+        weighted, starts = rows * self.weights[0], np.arange(0, count, -(-count // _SECTORS))
+        pulls, holds = np.add.reduceat(
+            [weighted * self.residuals[:count], weighted * rows], starts, 2
+        )
+        total = holds.sum(axis=1, keepdims=True) + _MAX_SD**-2
+        apart = (pulls - holds / total * pulls.sum(axis=1, keepdims=True)) / total
+        return np.asarray((apart * apart).sum(axis=1))
+
+    def fixed_directions(self, jacobian: Array) -> tuple[Array, Array]:
+        """Return the directions that structure fixes among k unknowns, with their information.
+
+        ``jacobian`` has the derivatives of the residuals by those, shape (k, 2, n).
+        """
+        count = len(jacobian)
+        rows = jacobian.reshape(count, -1)
         directions = np.linalg.eigh((rows * self.weights.ravel()) @ rows.T)[1].T
-        # How far a unit motion in each direction moves each point, squared: (3, n) each.
-        moved_across, moved_along = ((directions @ rows) ** 2).reshape(3, 2, -1).swapaxes(0, 1)
+        # How far a unit motion in each direction moves each point, squared: (k, n) each.
+        moved_across, moved_along = ((directions @ rows) ** 2).reshape(count, 2, -1).swapaxes(0, 1)
         facing = moved_across > _MIN_FACING * moved_along
         by_point = moved_across * self.weights[0] * facing + moved_along * self.weights[1]
         by_owner = np.array([np.bincount(self.owners, row) for row in by_point])
@@ -86,8 +129,9 @@ class Fit:
         information = by_owner[:, STRUCTURE] + movable[:, :-_WALKERS].sum(axis=1)
         # What each direction would have if every point faced it. Noisy normals give a share of it.
         utmost = (moved_across + moved_along) @ self.weights[0]
-        fixed = information > _MIN_SHARE * utmost + _MAX_SD**-2
-        return Match(self.pose, directions[fixed], 1 / information[fixed])
+        by_chance = _CHANCE_GAIN * by_point.max(axis=1)
+        fixed = information > np.maximum(_MIN_SHARE * utmost + _MAX_SD**-2, by_chance)
+        return directions[fixed], information[fixed]
 
 
 def fit(
@@ -95,12 +139,13 @@ def fit(
     points: Points,
     pose: Pose,
     blurs: Sequence[float] = (),
+    ranges: RangeFault = NO_RANGE_FAULT,
 ) -> Fit:
     """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then to convergence."""
     for blur in blurs:
-        pose = _step(surfaces, points, pose, blur).pose
+        pose = step(surfaces, points, pose, ranges, blur).pose
     for _ in range(_MAX_STEPS):
-        result = _step(surfaces, points, pose, 0.0)
+        result = step(surfaces, points, pose, ranges)
         if result.pose.distance(pose) < _CONVERGED:
             break
         pose = result.pose
@@ -111,11 +156,14 @@ def explained(surfaces: Surfaces, points: Points) -> Mask:
     """Say which points of the room's frame lie on its surfaces."""
     if not len(surfaces):
         return np.zeros(len(points), dtype=bool)
-    return _step(surfaces, points, Pose(), 0.0).inliers
+    return step(surfaces, points, Pose(), NO_RANGE_FAULT).inliers
 
 
-def _step(surfaces: Surfaces, points: Points, pose: Pose, blur: float) -> Fit:
-    turned = points * pose.turn
+def step(
+    surfaces: Surfaces, points: Points, pose: Pose, ranges: RangeFault, blur: float = 0.0
+) -> Fit:
+    """Make one step. All but the pose of the result is as it was before that step."""
+    turned = ranges.correct(points) * pose.turn
     placed = turned + pose.shift
     nearest = surfaces.nearest(placed)
     # Multiplying by the conjugate normal turns a vector into its piece's own axes.
@@ -143,7 +191,11 @@ def _step(surfaces: Surfaces, points: Points, pose: Pose, blur: float) -> Fit:
     rows = jacobian.reshape(3, -1)
     weighted = rows * weights.ravel()
     # A blur weakens every weight, so the damping must weaken too or it would hold the step back.
-    information = weighted @ rows.T + _DAMPING / (1 + blur / _CONVERGED)
-    dx, dy, arc = solve(information, weighted @ np.concatenate([across, along])).tolist()
+    information = weighted @ rows.T + DAMPING / (1 + blur / _CONVERGED)
+    residuals = np.concatenate([across, along])
+    dx, dy, arc = solve(information, weighted @ residuals).tolist()
     moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)
-    return Fit(moved, misfit < _INLIER**2, surfaces.owner[nearest], variance, jacobian, weights)
+    owners = surfaces.owner[nearest]
+    return Fit(
+        moved, ranges, turned, nearest, owners, variance, misfit, residuals, jacobian, weights
+    )

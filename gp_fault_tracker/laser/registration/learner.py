@@ -8,10 +8,13 @@ import math
 import numpy as np
 
 from gp_fault_tracker.laser.mapping.reference import Reference, summarise
-from gp_fault_tracker.laser.mapping.surfaces import stride
+from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, fit
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.odometer import Odometer
+from gp_fault_tracker.laser.registration.shake import scatter_of
+from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 
 _log = logging.getLogger(__name__)
 
@@ -23,8 +26,15 @@ _STILL = 0.015
 """Metres that a typical point may seem to move, beyond noise, while the scanner stands still."""
 _STILL_SDS = 4
 """SDs of the match that count as noise."""
-_COVER = 0.5
-"""Metres. A scanner with no return from further away is covered, starting up or in a field."""
+_SAMPLES = 16
+"""Scans whose poses show how much the scanner shakes."""
+_MOST_SHAKE = 0.04
+"""Metres of SD that count as shaking about one place, and not as moving."""
+_PARKED = 60.0
+"""Seconds for which a scanner that travelled must stand before its place counts as its own.
+A robot's stops are mostly shorter."""
+_MOVING = 10.0
+"""Seconds after its last move for which such a scanner is still said to be moving."""
 _OPENING = 0.1
 """A view that doubles, and gains this share of the beams, was not a view of the room before."""
 
@@ -37,9 +47,28 @@ class Learner:
         self._scans: list[NormalisedScan] = []
         self._sighted = 0
         self._warned = False
+        self._odometer = Odometer(Pose())
+        self._still_for = math.inf
+        """Seconds since the scanner last moved, once it has been seen to travel."""
 
-    def add(self, scan: NormalisedScan, duration: float) -> Reference | None:
+    @property
+    def has_travelled(self) -> bool:
+        """Whether the scanner was seen to travel, and has not stood for long since."""
+        return self._still_for < _PARKED
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether it travelled a moment ago."""
+        return self._still_for < _MOVING
+
+    def add(self, scan: NormalisedScan, duration: float, max_shift: float) -> Reference | None:
         """Take one more scan, and return the reference if it is now known."""
+        self._odometer.add(scan)
+        if self.has_travelled or self._odometer.distance > max_shift:
+            self._still_for = scan.time - self._odometer.moved_at
+        if self.has_travelled:
+            self._scans, self._sighted, self.failures = [], 0, max(self.failures, 1)
+            return None
         view = _view(scan)
         if self._scans and view > 2 * _view(self._scans[0]) + _OPENING:
             self._scans, self._sighted = [], 0
@@ -54,12 +83,12 @@ class Learner:
                 _log.warning(
                     "nothing is in view beyond %g m: is the scanner covered, "
                     "or are its ranges not in metres?",
-                    _COVER,
+                    COVER,
                 )
             return None
         scans, self._scans, self._sighted = self._scans, [], 0
         reference = summarise(scans)
-        if reference and not _moved(reference, scans[0], scans[-1]):
+        if reference and self._odometer.moved_at < scans[0].time and not _moved(reference, scans):
             if reference.is_empty:
                 _log.warning("nothing fixed is in view, so only the track can show a knock")
             return reference
@@ -71,18 +100,32 @@ class Learner:
 
 def _view(scan: NormalisedScan) -> float:
     """Return the share of the beams that see something other than a cover."""
-    return float(np.mean((scan.ranges > _COVER) & (scan.ranges < FAR)))
+    return float(np.mean((scan.ranges > COVER) & (scan.ranges < FAR)))
 
 
-def _moved(reference: Reference, *scans: NormalisedScan) -> bool:
-    """Say whether any of the scans was taken from another pose than the reference."""
+def _moved(reference: Reference, scans: list[NormalisedScan]) -> bool:
+    """Say whether the first or the last scan is from another pose than the reference."""
     surfaces = reference.surfaces()
-    for scan in scans:
-        points = scan.returns[:: stride(scan.geometry)]
-        if len(surfaces) and len(points):
-            near, wide = fit(surfaces, points, Pose()), fit(surfaces, points, Pose(), WIDE)
-            match = (wide if wide.beats(near) else near).match()
-            noise = math.sqrt(match.variance.sum())
-            if match.completed_by(Pose()).distance(Pose()) > _STILL + _STILL_SDS * noise:
-                return True
-    return False
+    ends = [_match(surfaces, scans[0]), _match(surfaces, scans[-1])]
+
+    def is_off(shake: float) -> bool:
+        return any(
+            match.completed_by(Pose()).distance(Pose())
+            > _STILL + _STILL_SDS * math.sqrt(match.variance.sum() + shake)
+            for match in ends
+        )
+
+    if not is_off(0.0):
+        return False
+    sample = scans[:: math.ceil(len(scans) / _SAMPLES)]
+    poses = np.array([_match(surfaces, scan).completed_by(Pose()) for scan in sample])
+    shake = float(scatter_of(poses) @ TO_METRES**2)
+    return shake > _MOST_SHAKE**2 or is_off(shake)
+
+
+def _match(surfaces: Surfaces, scan: NormalisedScan) -> Match:
+    points = scan.returns[:: stride(scan.geometry)]
+    if not (len(surfaces) and len(points)):
+        return Match.blind(Pose())
+    near, wide = fit(surfaces, points, Pose()), fit(surfaces, points, Pose(), WIDE)
+    return (wide if wide.beats(near) else near).match()

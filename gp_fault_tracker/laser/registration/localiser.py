@@ -7,18 +7,30 @@ import statistics
 from enum import Enum, auto
 from typing import NamedTuple
 
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.mapping.room import Room
+from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.matcher import ScanMatcher
+from gp_fault_tracker.laser.registration.matcher import Guess, ScanMatcher
+from gp_fault_tracker.laser.registration.odometer import Odometer
+from gp_fault_tracker.laser.registration.relocaliser import Relocaliser
+from gp_fault_tracker.laser.registration.shake import Shake
+from gp_fault_tracker.laser.scans.freeze import Freeze
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
 _LOST_AFTER = 0.3
 """Seconds without a match. Somebody who brushes past the scanner hides the room for less."""
-_MATCH_INTERVAL = 0.29
+_MATCH_INTERVAL = 0.39
 """Seconds between new locations while the scans show no change. Their matches are averaged."""
-_PUT_BACK = 0.15
-"""Metres from its place within which a scanner that travelled is accepted again."""
+_SURE_QUALITY = 0.7
+"""The share of the returns on the room with which a match rules out that the scanner travels."""
+_SET_DOWN = 1.0
+"""Seconds for which a lost scanner must stand still before it is searched for."""
+_PARKED = 10.0
+"""Seconds for which a scanner that travelled must stand still to be no longer moving."""
 
 
 class Status(Enum):
@@ -28,8 +40,12 @@ class Status(Enum):
     """It fits the room, or there is no room that it could fail to fit."""
     UNMATCHED = auto()
     """It fits nowhere within reach."""
-    TRAVELLED = auto()
+    MOVING = auto()
     """The scanner was seen to leave. A robot that drives past again was not knocked."""
+    PARKED = auto()
+    """It left, and has now stood somewhere else for a while."""
+    FROZEN = auto()
+    """It repeats the one before exactly, though the scanner is a noisy one."""
 
 
 class Location(NamedTuple):
@@ -37,7 +53,8 @@ class Location(NamedTuple):
 
     ``quality`` is the share of the returns that lie on the room, and ``unmatched_for`` the
     seconds since a scan last matched. A location is ``repeated`` from a moment ago if the scan
-    shows no change, and its evidence comes with the next one.
+    shows no change, and its evidence comes with the next one. ``shake`` is the usual variance of
+    x, y and yaw from scan to scan.
     """
 
     status: Status
@@ -45,11 +62,17 @@ class Location(NamedTuple):
     quality: float = 0.0
     unmatched_for: float = 0.0
     repeated: bool = False
+    shake: Array = np.zeros(3)
 
     @property
     def matched(self) -> bool:
         """Whether the returns can be placed in the room."""
         return self.status is Status.MATCHED
+
+    @property
+    def travelled(self) -> bool:
+        """Whether the scanner was seen to leave, and has not been put back."""
+        return self.status in (Status.MOVING, Status.PARKED)
 
     @property
     def lost(self) -> bool:
@@ -58,53 +81,108 @@ class Location(NamedTuple):
 
 
 class Localiser:
-    """Follow the scanner from scan to scan."""
+    """Follow the scanner through one ``room``, from scan to scan."""
 
-    def __init__(self) -> None:
-        self._matcher = ScanMatcher()
+    def __init__(self, room: Room) -> None:
+        self._room, self._matcher, self._relocaliser = room, ScanMatcher(), Relocaliser()
+        self._shake, self._freeze = Shake(room.reference.scatter), Freeze()
+        self._odometer: Odometer | None = None
         self._last = Location(Status.MATCHED, Match.blind(Pose()))
         self._last_match = -math.inf
+        self._travelled_at: float | None = None
         self._unmoved: list[Pose] = []
 
-    def locate(
-        self, scan: NormalisedScan, room: Room, last: Pose, max_shift: float, *, at_rest: bool
-    ) -> Location:
-        """Match a scan, starting from the ``last`` pose. That is cheap if it is ``at_rest``."""
-        unmatched_for = scan.time - self._last_match
-        match = self._matcher.match_if_unmoved(scan) if at_rest and self._last.matched else None
-        if match:
+    def locate(self, scan: NormalisedScan, guess: Guess, max_shift: float) -> Location:
+        """Match a scan, starting from the guess. That is cheap if the scanner is at rest."""
+        if self._freeze.is_frozen(scan) and self._room.reference.is_noisy:
+            self._last = Location(Status.FROZEN, Match.blind(guess.last), 0.0, math.inf)
+            return self._last
+        at_rest = guess.at_rest and self._last.matched
+        if at_rest and (match := self._matcher.match_if_unmoved(scan)):
+            self._shake.add(scan.time, match.pose)
             self._unmoved.append(match.pose)
-            if unmatched_for < _MATCH_INTERVAL:
+            if scan.time - self._last_match < _MATCH_INTERVAL:
                 return self._last._replace(repeated=True)
             mean = Pose(*map(statistics.fmean, zip(*self._unmoved, strict=True)))
-            match, quality = match._replace(pose=mean, scans=len(self._unmoved)), self._last.quality
-        else:
-            match, quality = self._matcher.match(
-                scan, room, last, reach=max_shift, lost=self._last.lost, at_rest=at_rest
-            )
+            match = match._replace(pose=mean, scans=len(self._unmoved)).assuming(guess.ranges)
+            self._odometer, self._unmoved = None, []
+            return self._conclude(scan.time, match, self._last.quality, guess, max_shift)
+
         self._unmoved = []
-        if match:
-            match = match._replace(pose=match.completed_by(last))
-        status = self._judge(match, max_shift)
-        if match and status is Status.MATCHED:
-            self._last_match, unmatched_for = scan.time, 0.0
+        if self._last.lost or self._last.travelled:
+            match, quality = self._look_for(scan, guess, max_shift)
         else:
-            match = Match.blind(last)
-            status = Status.MATCHED if room.is_open_field else status
-        self._last = Location(status, match, quality, unmatched_for)
-        return self._last
+            match, quality = self._follow(scan, guess, max_shift)
+        return self._conclude(scan.time, match, quality, guess, max_shift)
 
     def forget_travel(self) -> None:
         """Accept the next pose within reach, even if the scanner was seen to leave."""
-        if self._last.status is Status.TRAVELLED:
-            self._last = self._last._replace(status=Status.UNMATCHED)
+        self._travelled_at = self._odometer = None
 
-    def _judge(self, match: Match | None, max_shift: float) -> Status:
-        in_reach = match is not None and abs(match.pose.shift) <= max_shift
-        if self._last.status is Status.TRAVELLED:
-            put_back = match and in_reach and match.pose.distance(Pose()) < _PUT_BACK
-            return Status.MATCHED if put_back else Status.TRAVELLED
-        if in_reach:
-            return Status.MATCHED
-        seen_to_leave = match and match.fixes_pose and self._last.status is Status.MATCHED
-        return Status.TRAVELLED if seen_to_leave else Status.UNMATCHED
+    def _follow(
+        self, scan: NormalisedScan, guess: Guess, max_shift: float
+    ) -> tuple[Match | None, float]:
+        match, quality = self._matcher.match(scan, self._room, guess, reach=max_shift)
+        if match:
+            match = match._replace(pose=match.completed_by(guess.last))
+            self._shake.add(scan.time, match.pose)
+            self._shake.update(scan.time)
+        if match and match.fixes_pose and abs(match.pose.shift) > max_shift:
+            self._odometer, self._travelled_at = Odometer(match.pose), scan.time
+        elif match and match.fixes_pose and quality > _SURE_QUALITY:
+            self._odometer = None
+        elif not self._room.is_open_field:
+            self._reckon(scan, guess, max_shift)
+        return match, quality
+
+    def _look_for(
+        self, scan: NormalisedScan, guess: Guess, max_shift: float
+    ) -> tuple[Match | None, float]:
+        """Do one small piece of work towards finding a lost scanner."""
+        odometer = self._reckon(scan, guess, max_shift)
+        if scan.time - odometer.moved_at < _SET_DOWN:
+            self._relocaliser = Relocaliser()
+            return None, 0.0
+        travelled = self._travelled_at is not None
+        guesses = list(dict.fromkeys([odometer.pose, guess.last, Pose()]))
+        points = guess.ranges.correct(scan.returns)
+        pose = self._relocaliser.step(self._room, points, guesses, max_shift, travelled=travelled)
+        if pose is None:
+            return None, 0.0
+        match, quality = self._matcher.match(
+            scan,
+            self._room,
+            guess._replace(last=pose, resting=pose),
+            reach=max_shift,
+            standard=RETURNING if travelled else JUMPING,
+        )
+        if match is None or (travelled and not match.fixes_pose):
+            return None, quality
+        self.forget_travel()
+        self._shake.interrupt()
+        return match._replace(pose=match.completed_by(guess.last)), quality
+
+    def _reckon(self, scan: NormalisedScan, guess: Guess, max_shift: float) -> Odometer:
+        odometer = self._odometer = self._odometer or Odometer(guess.last)
+        odometer.add(scan)
+        has_left = self._travelled_at is not None or odometer.distance > max_shift
+        if has_left and odometer.moved_at == scan.time:
+            self._travelled_at = scan.time
+        return odometer
+
+    def _conclude(
+        self, time: float, match: Match | None, quality: float, guess: Guess, max_shift: float
+    ) -> Location:
+        if self._travelled_at is not None:
+            status = Status.MOVING if time - self._travelled_at < _PARKED else Status.PARKED
+            self._last = Location(status, Match.blind(guess.last, guess.ranges), quality, math.inf)
+        elif match and abs(match.pose.shift) <= max_shift:
+            learnt = np.minimum(self._shake.most, self._room.reference.scatter)
+            match = match._replace(scatter=self._shake.most, reference_scatter=learnt)
+            self._last_match = time
+            self._last = Location(Status.MATCHED, match, quality, 0.0, False, self._shake.usual)
+        else:
+            status = Status.MATCHED if self._room.is_open_field else Status.UNMATCHED
+            blind = Match.blind(guess.last, guess.ranges)
+            self._last = Location(status, blind, quality, time - self._last_match)
+        return self._last

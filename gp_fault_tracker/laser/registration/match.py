@@ -8,9 +8,25 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
 
 _SAME_DIRECTIONS = 0.1
 """Radians by which noise can tilt the directions that one room fixes, from scan to scan."""
+
+
+class RangeMatch(NamedTuple):
+    """The range fault that fits ``best``, whatever the pose, known along k directions.
+
+    The rows of ``directions``, shape (k, 2), are orthonormal in ``(offset, LEVER * stretch)``, and
+    each has a ``variance``. The pose was fitted with the ``assumed`` fault. ``coupling``, shape
+    (3, 2), says how it would move with another, in those same lengths.
+    """
+
+    assumed: RangeFault = NO_RANGE_FAULT
+    best: RangeFault = NO_RANGE_FAULT
+    directions: Array = np.zeros((0, 2))
+    variance: Array = np.zeros(0)
+    coupling: Array = np.zeros((DEGREES_OF_FREEDOM, 2))
 
 
 class Match(NamedTuple):
@@ -18,18 +34,24 @@ class Match(NamedTuple):
 
     The rows of ``directions``, shape (k, 3), are orthonormal in ``(x, y, LEVER * yaw)``. Along
     each, ``pose`` has the ``variance`` (k,) that the noise of one scan's returns explains. It may
-    be the mean over several ``scans``.
+    be the mean over several ``scans``. ``scatter`` is the variance of x, y and yaw that has been
+    seen from scan to scan, and ``reference_scatter`` is as much of it as the reference's scans had.
+    ``disagreement`` is the variance along each direction that the residuals themselves show.
     """
 
     pose: Pose
     directions: Array
     variance: Array
     scans: int = 1
+    ranges: RangeMatch = RangeMatch()
+    scatter: Array = np.zeros(DEGREES_OF_FREEDOM)
+    reference_scatter: Array = np.zeros(DEGREES_OF_FREEDOM)
+    disagreement: Array | float = 0.0
 
     @classmethod
-    def blind(cls, pose: Pose) -> Match:
+    def blind(cls, pose: Pose, ranges: RangeFault = NO_RANGE_FAULT) -> Match:
         """Return a match that says nothing."""
-        return cls(pose, np.zeros((0, DEGREES_OF_FREEDOM)), np.zeros(0))
+        return cls(pose, np.zeros((0, DEGREES_OF_FREEDOM)), np.zeros(0), 1, RangeMatch(ranges))
 
     @property
     def rank(self) -> int:
@@ -60,9 +82,17 @@ class Match(NamedTuple):
         directions = self.directions @ other.directions.T @ other.directions
         return self._replace(directions=directions)
 
+    def assuming(self, ranges: RangeFault) -> Match:
+        """Return the match that another range fault would have given."""
+        if ranges == self.ranges.assumed:
+            return self
+        change = np.subtract(ranges, self.ranges.assumed) * RANGE_TO_METRES
+        pose = Pose.of(self.pose + self.ranges.coupling @ change / TO_METRES)
+        return self._replace(pose=pose, ranges=self.ranges._replace(assumed=ranges))
+
     def completed_by(self, belief: Pose) -> Pose:
         """Return the matched pose, with ``belief`` in the directions that the room leaves open."""
         if self.fixes_pose:
             return self.pose
-        offset = np.subtract(self.pose, belief) * TO_METRES
+        offset = np.subtract(self.pose.near(belief.yaw), belief) * TO_METRES
         return Pose.of(belief + self.directions @ offset @ self.directions / TO_METRES)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,17 @@ from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.anchor import Anchor
+from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING, Standard
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Match, RangeMatch
+from gp_fault_tracker.laser.registration.moved_object import moved_object
+from gp_fault_tracker.laser.registration.range_fit import fit_with_ranges, match_ranges
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import search
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 
-_MIN_INLIERS = 6
-"""Returns: twice as many as a pose has unknowns."""
-_CONVINCING = 0.8
-"""The share of the returns on the room above which a fit is believed without a check."""
 _EXPLAINED = 0.97
 """The share of the returns on the room above which no better fit is looked for."""
 _DIP = 0.92
@@ -34,26 +35,26 @@ _WIDE_INTERVAL = 2.0
 """Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum."""
 _SEARCH_INTERVAL = 0.4
 """Seconds between searches, each of which costs as much as twenty scans."""
-_ANCHOR_TIME = 1.0
+_DOUBT_INTERVAL = 0.25
+"""Seconds between checks for a range fault or a moved object while the scanner moves."""
+_SMALL_MOVE = 0.04
+"""Metres. Until a move is this large, each scan may be the first to show that an object made it."""
+_ANCHOR_TIME = 2.0
 """Seconds for which scans may be matched to an earlier one, before the room is used again."""
 _WIDE_REACH = 1.0
 """Metres. A wide fit that slides further has found another wall, so the search must judge."""
 
 
-@dataclass(frozen=True)
-class _Standard:
-    """What a credible pose shows. People can hide the room, but not put returns behind it."""
+class Guess(NamedTuple):
+    """What is believed before a scan: the ``last`` pose, and the fault of the ``ranges``.
 
-    least_inliers: float
-    """As a share of the returns that are in the background's view."""
-    most_behind: float
-    """Returns behind the room's surfaces, for each inlier."""
+    ``resting`` is the pose that the scanner had when it was last ``at_rest``.
+    """
 
-
-_CONTINUING = _Standard(least_inliers=0.1, most_behind=0.7)
-"""For a pose that follows from the last one."""
-_JUMPING = _Standard(least_inliers=0.45, most_behind=0.2)
-"""For a pose from a search, or after the scanner was lost."""
+    last: Pose = Pose()
+    ranges: RangeFault = NO_RANGE_FAULT
+    resting: Pose = Pose()
+    at_rest: bool = False
 
 
 class ScanMatcher:
@@ -64,6 +65,8 @@ class ScanMatcher:
         self._time = -math.inf
         self._directions = Match.blind(Pose())
         self._anchor: Anchor | None = None
+        self._coupling, self._object_moved = RangeMatch().coupling, False
+        self._doubts = Every(_DOUBT_INTERVAL)
         self._wide_fits = Every(_WIDE_INTERVAL)
         self._searches_on_collapse = Every(_SEARCH_INTERVAL)
         self._searches_on_doubt = Every(_SEARCH_INTERVAL)
@@ -72,39 +75,51 @@ class ScanMatcher:
         self,
         scan: NormalisedScan,
         room: Room,
-        last: Pose,
+        guess: Guess,
         *,
         reach: float,
-        lost: bool,
-        at_rest: bool = False,
+        standard: Standard = CONTINUING,
     ) -> tuple[Match | None, float]:
-        """Return the match, or None if no pose is credible, and the share of inliers.
+        """Return the match, or None if no pose meets the ``standard``, and the share of inliers.
 
         A search looks no further than ``reach`` metres from where the scanner should be. If it was
-        ``at_rest``, the scan is kept for ``match_if_unmoved``.
+        at rest, the scan is kept for ``match_if_unmoved``.
         """
         time, surfaces, every = scan.time, room.surfaces, stride(scan.geometry)
         beams = every * np.flatnonzero(scan.ranges[::every] < FAR)
         points = scan.points[beams]
         self._anchor = None
-        if not (len(points) and len(surfaces)):
+        if not (len(surfaces) and (scan.ranges[beams] > COVER).any()):
             self._note_inliers(0, time)
             return None, 0.0
 
-        best = fit(surfaces, points, last)
-        if best.count < _EXPLAINED * len(points):
-            best = self._widen(best, surfaces, points, last, time)
-            if self._search_is_due(best, room, points, time):
-                best = _best_of_search(best, room, points, last, reach)
+        best = fit(surfaces, points, guess.last, ranges=guess.ranges)
+        if best.count < _EXPLAINED * len(points) and standard is CONTINUING:
+            best = self._widen(best, surfaces, points, guess, time)
+            if self._search_is_due(best, room, time):
+                best = _best_of_search(best, room, points, guess, reach)
+        credible = standard.is_met_by(best, room)
+        # A knock goes on for many scans, and not each of them needs to be doubted.
+        thorough = guess.at_rest or best.ranges != guess.ranges or self._doubts.due(time)
+        if thorough or self._object_moved or best.pose.distance(guess.resting) < _SMALL_MOVE:
+            moved = moved_object(surfaces, points, best, guess.resting, guess.ranges)
+            self._object_moved = moved is not None
+            if moved is not None:
+                beams = beams[~moved]
+                best = fit(surfaces, points[~moved], guess.resting, ranges=guess.ranges)
         self._note_inliers(best.count, time)
 
         quality = best.count / len(points)
-        if not _credible(best, room, points, _JUMPING if lost else _CONTINUING):
+        if not credible:
             return None, quality
-        match = best.match()
+        ranges = (
+            match_ranges(best) if thorough else RangeMatch(best.ranges, coupling=self._coupling)
+        )
+        match, self._coupling = best.match(), ranges.coupling
+        match = match._replace(ranges=ranges, disagreement=best.disagreement(match.directions))
         if not match.opens_like(self._directions):
             self._directions = match
-        if at_rest and match.fixes_pose:
+        if guess.at_rest and match.fixes_pose:
             self._anchor = Anchor(scan, beams, best, match)
         return match.within(self._directions), quality
 
@@ -114,17 +129,28 @@ class ScanMatcher:
             return None
         return self._anchor.match(scan)
 
-    def _widen(self, best: Fit, surfaces: Surfaces, points: Points, last: Pose, time: float) -> Fit:
-        if best.count < _DIP * self._recent_inliers or self._wide_fits.due(time):
-            wide = fit(surfaces, points, last, WIDE)
-            if wide.beats(best) and wide.pose.distance(last) < _WIDE_REACH:
-                return wide
+    def _widen(
+        self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, time: float
+    ) -> Fit:
+        if not (best.count < _DIP * self._recent_inliers or self._wide_fits.due(time)):
+            return best
+
+        def is_better(wide: Fit) -> bool:
+            return wide.beats(best) and wide.pose.distance(guess.last) < _WIDE_REACH
+
+        if is_better(wide := fit(surfaces, points, guess.last, WIDE, guess.ranges)):
+            best = wide
+        if best.count < _DIP * len(points):
+            free = fit_with_ranges(surfaces, points, guess.last, guess.ranges)
+            # With two more unknowns, a wrong pose can explain more than it did, but not the room.
+            if is_better(free) and free.count > _COLLAPSE * len(points):
+                best = free
         return best
 
-    def _search_is_due(self, best: Fit, room: Room, points: Points, time: float) -> bool:
+    def _search_is_due(self, best: Fit, room: Room, time: float) -> bool:
         if best.count < _COLLAPSE * self._recent_inliers and self._searches_on_collapse.due(time):
             return True
-        if best.count >= _COLLAPSE * len(points) or _credible(best, room, points, _JUMPING):
+        if best.count >= _COLLAPSE * len(best.inliers) or JUMPING.is_met_by(best, room):
             return False
         return self._searches_on_doubt.due(time)
 
@@ -134,20 +160,11 @@ class ScanMatcher:
         self._recent_inliers, self._time = inliers + excess, time
 
 
-def _best_of_search(best: Fit, room: Room, points: Points, last: Pose, reach: float) -> Fit:
-    for found in search(room.surfaces, points, last):
+def _best_of_search(best: Fit, room: Room, points: Points, guess: Guess, reach: float) -> Fit:
+    corrected, last = guess.ranges.correct(points), guess.last
+    fits = filter(None, search(room.surfaces, corrected, [Pose()], last))
+    for found in sorted(fits, key=lambda found: found.pose.distance(last)):
         in_reach = abs(found.match().completed_by(last).shift) < reach
-        if in_reach and found.beats(best) and _credible(found, room, points, _JUMPING):
-            best = found
+        if in_reach and found.beats(best) and JUMPING.is_met_by(found, room):
+            best = replace(found, ranges=guess.ranges)
     return best
-
-
-def _credible(found: Fit, room: Room, points: Points, standard: _Standard) -> bool:
-    inliers = found.count
-    if inliers < _MIN_INLIERS:
-        return False
-    if inliers > _CONVINCING * len(points):
-        return True
-    behind, in_view = room.background.contradictions(found.pose.apply(points))
-    judged = max(in_view, len(points) / 2)  # A pose cannot excuse itself by looking away.
-    return inliers >= standard.least_inliers * judged and behind <= standard.most_behind * inliers

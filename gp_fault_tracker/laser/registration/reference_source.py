@@ -7,7 +7,7 @@ from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.validator import Restart
+from gp_fault_tracker.settings import Settings
 
 _ATTEMPTS = 3
 """Failures to learn the room after which the scanner is taken to be on something that moves."""
@@ -20,21 +20,29 @@ class ReferenceSource:
         self._file = ReferenceFile(path)
         self._learner = Learner()
         self._reference = self._file.load()
+        self._is_replaced = False
+        self._set_aside: Reference | None = None
 
     @property
     def keeps_failing(self) -> bool:
         """Whether the scans never hold still for long enough."""
-        return self._learner.failures >= _ATTEMPTS
+        return self._learner.failures >= _ATTEMPTS or self._learner.has_travelled
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether the reference cannot be learnt because the scanner travels."""
+        return self._learner.is_moving
 
     @property
     def warning(self) -> str:
         """Why the reference in use is not the one in the file, or nothing."""
         return self._file.warning
 
-    def reference_for(self, scan: NormalisedScan, learn_time: float) -> Reference | None:
-        """Return the reference on this scan's bearings, or None while it is being learnt."""
+    def reference_for(self, scan: NormalisedScan, settings: Settings) -> Reference | None:
+        """Return the reference for this scan's scanner, or None while it is being learnt."""
         if self._reference is None:
-            self._reference = self._learner.add(scan, learn_time)
+            duration, max_shift = settings.reference.learn_time, settings.match.max_shift
+            self._reference = self._learner.add(scan, duration, max_shift)
             if self._reference is None:
                 return None
             self._file.save(self._reference, disturbed=self._learner.failures > 0)
@@ -43,16 +51,22 @@ class ReferenceSource:
                 f"{self._file.path}: was learnt with {self._reference.geometry}, but the scanner "
                 f"has {scan.geometry}. It was left as it is; choose another reference.path"
             )
-        return self._reference.on(scan.geometry)
+        return self._reference
 
-    def restart(self, cause: Restart) -> None:
-        """Drop what was half learnt. For another scanner, go back to the file as well."""
+    def rewind(self) -> None:
+        """Drop what was half learnt."""
         self._learner = Learner()
-        if cause == "scanner":
-            self._reference = None  # Also if the file turns out to be unreadable.
-            self._reference = self._file.load()
+
+    def change_scanner(self, *, is_replacement: bool) -> None:
+        """Go back to the file for another scanner, or to its own room for one that has returned."""
+        if is_replacement:
+            self._set_aside = self._set_aside if self._is_replaced else self._reference
+        own = self._set_aside if self._is_replaced and not is_replacement else None
+        self._is_replaced, self._learner = is_replacement, Learner()
+        self._reference = own  # Also if the file turns out to be unreadable.
+        self._reference = own or self._file.load()
 
     def relearn(self) -> None:
         """Learn a new reference, which will replace the saved one."""
         self._file.allow_replacing()
-        self._reference, self._learner = None, Learner()
+        self._reference, self._learner, self._is_replaced = None, Learner(), False

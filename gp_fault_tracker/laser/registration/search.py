@@ -1,8 +1,10 @@
-"""Relocalisation: find a scanner that has turned too far for ICP to follow."""
+"""Relocalisation: find a scanner that has moved too far for ICP to follow."""
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,22 +15,48 @@ from gp_fault_tracker.laser.scans.pose import Pose, as_xy, wrap
 
 _YAWS = np.radians(np.arange(-180, 180, 3))
 """The turns that are tried. A wide fit pulls in what lies between two of them."""
-_POINTS = 48
+_SECTORS = 3
+"""Parts in which the turns are scored, each of which costs about as much as a wide fit."""
+_SCORED_POINTS = 48
 """Returns with which each turn is scored. More cost time and choose the same turns."""
+_FITTED_POINTS = 120
+"""Returns with which a pose is fitted where it need not be exact."""
 _BLUR = 0.5
 """Metres from a surface within which a return scores, which allows for a shift as well."""
 _PEAKS = 3
 """The best turns that are fitted, as a rectangular room looks alike in several."""
+_GRID = 0.6
+"""Metres between the places that are tried. A wide fit pulls in what lies between them."""
 
 
-def search(surfaces: Surfaces, points: Points, last: Pose) -> list[Fit]:
-    """Fit from the nominal pose and from the best few yaws of a whole turn, nearest first."""
-    sample = points[:: math.ceil(len(points) / _POINTS)]
-    turned = np.exp(1j * (last.yaw + _YAWS))[:, None] * sample + last.shift
-    distance = surfaces.tree.query(as_xy(turned.ravel()), distance_upper_bound=_BLUR)[0]
-    score = np.maximum(1 - distance / _BLUR, 0.0).reshape(turned.shape).sum(axis=1)
+def thinned(points: Points, most: int = _FITTED_POINTS) -> Points:
+    """Return at most so many of the points, evenly spread."""
+    return points[:: max(math.ceil(len(points) / most), 1)]
+
+
+def search(
+    surfaces: Surfaces, points: Points, guesses: Sequence[Pose], about: Pose
+) -> Iterator[Fit | None]:
+    """Fit from each of the ``guesses``, and then from the best few turns ``about`` one pose.
+
+    Each item is a small piece of work, so that a search can be spread over several scans.
+    """
+    for guess in guesses:
+        yield fit(surfaces, points, guess, WIDE)
+    sample, scores = thinned(points, _SCORED_POINTS), []
+    for yaws in np.split(_YAWS, _SECTORS):
+        turned = np.exp(1j * (about.yaw + yaws))[:, None] * sample + about.shift
+        distance = surfaces.tree.query(as_xy(turned.ravel()), distance_upper_bound=_BLUR)[0]
+        scores.append(np.maximum(1 - distance / _BLUR, 0.0).reshape(turned.shape).sum(axis=1))
+        yield None
+    score = np.concatenate(scores)
     peaks = np.flatnonzero((score >= np.roll(score, 1)) & (score > np.roll(score, -1)))
-    best = peaks[np.argsort(-score[peaks])[:_PEAKS]]
-    starts = [Pose(), *(last._replace(yaw=wrap(last.yaw + _YAWS[k])) for k in best)]
-    fits = [fit(surfaces, points, start, WIDE) for start in starts]
-    return sorted(fits, key=lambda found: found.pose.distance(last))
+    for peak in peaks[np.argsort(-score[peaks])[:_PEAKS]]:
+        yield fit(surfaces, points, about._replace(yaw=wrap(about.yaw + _YAWS[peak])), WIDE)
+
+
+def places_within(reach: float) -> list[Pose]:
+    """Return a grid of poses that covers this distance from the nominal one, nearest first."""
+    steps = range(-math.ceil(reach / _GRID), math.ceil(reach / _GRID) + 1)
+    grid = (Pose(_GRID * x, _GRID * y) for x, y in itertools.product(steps, steps))
+    return sorted((at for at in grid if abs(at.shift) < reach + _GRID / 2), key=Pose().distance)

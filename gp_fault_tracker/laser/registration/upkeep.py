@@ -12,9 +12,11 @@ from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
 from gp_fault_tracker.laser.registration.icp import explained, fit
+from gp_fault_tracker.laser.registration.moved_object import moved_object
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT
 from gp_fault_tracker.settings import Settings
 
 _LEARN_INTERVAL = 0.13
@@ -92,7 +94,11 @@ def survey(room: Room, pose: Pose, clearance: float) -> None:
     by_beam = background.stable_points()
     points = by_beam[is_return(by_beam)]
     if len(points) and len(room.surfaces):
-        pose = fit(room.surfaces, points, pose).match().completed_by(pose)
+        found = fit(room.surfaces, points, pose)
+        if (moved := moved_object(room.surfaces, points, found, pose, NO_RANGE_FAULT)) is not None:
+            pieces, found = found.pieces[moved], fit(room.surfaces, points[~moved], pose)
+            room.drop(pieces)
+        pose = found.match().completed_by(pose)
     new = ~explained(room.surfaces, pose.apply(points))
     if np.count_nonzero(new) >= _FEWEST_NEW:
         room.add(fit_surfaces(by_beam, background.noise, background.geometry, pose).select(new))

@@ -16,10 +16,10 @@ _NEIGHBOURHOOD = math.radians(0.5)
 """Radians. A beam this near to an edge can land on either side of it."""
 _MOST_NEIGHBOURS = 8
 """Beams on each side, which bounds the cost for a very dense scanner."""
-_SPARE_BEAMS = 2
-"""Beams that one scanner may gain or lose between scans, as interlacing makes it do."""
-_SLACK = _SPARE_BEAMS + 0.1
-"""Steps by which its bearings may then differ, with a tenth for rounding."""
+_SLACK_STEPS = 2.1
+"""Steps by which the edges of one scanner's view may move, as interlacing makes them do."""
+_SLACK = math.radians(3)
+"""Radians by which they may move anyway. Low-cost scanners start each turn where it happens to."""
 
 
 @dataclass(frozen=True)
@@ -64,15 +64,14 @@ class BeamGeometry:
         return around % self.count if self.closed else around.clip(0, self.count - 1)
 
     def resembles(self, other: BeamGeometry) -> bool:
-        """Say whether both can be one scanner's."""
+        """Say whether both have one field of view, whatever their numbers of beams."""
         if other is self:
             return True
-        slack = _SLACK * self.step
-        return (
-            abs(self.step - other.step) * self.count < slack
-            and abs(self.count - other.count) <= _SPARE_BEAMS
-            and abs(wrap(self.start - other.start)) < slack
-        )
+        slack = _SLACK + _SLACK_STEPS * min(self.step, other.step)
+        span, other_span = self.step * self.count, other.step * other.count
+        if min(span, other_span) > math.tau - slack:
+            return True
+        return abs(span - other_span) < slack and abs(wrap(self.start - other.start)) < slack
 
     def beam_of(self, point: complex) -> int | None:
         """Return the bearing nearest to one point, or None if it is out of view."""

@@ -10,11 +10,14 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import ScanSettings
 
 FAR = 1000.0
 """Metres: the range of a beam with no return. Such a beam saw free space; it is not missing."""
+COVER = 0.5
+"""Metres. A nearer return may be a cover, or the scanner's own mount, and not the room."""
 _SICK_OVERFLOW = 16.383
 """Metres. An LMS2xx reports no return as its largest 14-bit number of millimetres."""
 _FLOAT32_ERROR = 1e-4
@@ -23,8 +26,8 @@ _TICK_NS = 250_000
 """Intervals are whole multiples of this, so that uneven ones share their transition matrices."""
 _LONGEST_INTERVAL = 1e4
 """Seconds. After this long every process has forgotten its past, so more would only overflow."""
-_SLOT_OFFSET = 0.375
-"""Steps. Interlacing offsets beams by quarters of a step, so no boundary may lie on a quarter."""
+_TIE_BREAK = 0.125
+"""Steps. Interlacing offsets beams by quarters of a step, and no bearing may lie between two."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,14 @@ class NormalisedScan:
         if beams is not None:
             ranges = np.append(ranges, FAR)[beams]
         return cls(stamp_ns, frame_of(scan), geometry, ranges, ranges * directions)
+
+    def corrected(self, fault: RangeFault) -> NormalisedScan:
+        """Return the scan with a range fault taken out."""
+        if not any(fault):
+            return self
+        ranges = np.where(self.ranges < FAR, fault.true_ranges(self.ranges), FAR)
+        points = self.points * (ranges / self.ranges)
+        return NormalisedScan(self.stamp_ns, self.frame_id, self.geometry, ranges, points)
 
     @property
     def time(self) -> float:
@@ -90,18 +101,21 @@ def clean_ranges(scan: Scan, limits: ScanSettings) -> Array:
     return np.where(valid, ranges, FAR)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
 ) -> tuple[Indices | None, Points]:
-    """Return each bearing's beam (``count`` if there is none) and that beam's direction.
+    """Return each bearing's nearest beam (``count`` if there is none) and that beam's direction.
 
     If the beams are the bearings already, one for one, the first is None.
     """
-    angles = angle_min + increment * np.arange(count)
-    turned = (angles - geometry.start + _SLOT_OFFSET * geometry.step) % math.tau
-    slots = (turned / geometry.step).astype(np.intp)
-    kept = np.flatnonzero(slots < geometry.count)
-    beams, directions = np.full(geometry.count, count), geometry.directions.copy()
-    beams[slots[kept]], directions[slots[kept]] = kept, np.exp(1j * angles[kept])
+    step, middle = abs(increment), angle_min + increment * (count - 1) / 2
+    bearings = geometry.start + geometry.step * np.arange(geometry.count)
+    from_middle = (bearings + _TIE_BREAK * step - middle + math.pi) % math.tau - math.pi
+    nearest = np.rint(from_middle / increment + (count - 1) / 2).astype(np.intp)
+    if (count + 0.5) * step >= math.tau:
+        nearest = nearest.clip(0, count - 1)  # A full circle has a beam for every bearing.
+    found = (nearest >= 0) & (nearest < count)
+    beams = np.where(found, nearest, count)
+    directions = np.exp(1j * np.where(found, angle_min + increment * nearest, bearings))
     return None if np.array_equal(beams, np.arange(count)) else beams, directions

@@ -61,6 +61,12 @@ class Pose(NamedTuple):
         shift = self.apply(before.undo(after.shift))
         return Pose(shift.real, shift.imag, self.yaw + after.yaw - before.yaw)
 
+    def near(self, yaw: float) -> Pose:
+        """Return the same pose, with its yaw within half a turn of this one."""
+        if abs(self.yaw - yaw) <= math.pi:
+            return self
+        return Pose(self.x, self.y, yaw + wrap(self.yaw - yaw))
+
     def distance(self, other: Pose) -> float:
         """Return roughly how far a typical point moves between the two poses, in metres."""
         return math.hypot(self.x - other.x, self.y - other.y, LEVER * wrap(self.yaw - other.yaw))

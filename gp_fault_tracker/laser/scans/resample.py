@@ -11,6 +11,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Mask, Points
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges, valid_range
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.segments import linked
 from gp_fault_tracker.settings import ScanSettings
@@ -19,14 +20,18 @@ _ROUNDING = 1e-6
 """Steps by which a ray may miss the end of a segment through rounding, and still hit it."""
 
 
-def seen_from(scan: Scan, pose: Pose, limits: ScanSettings) -> Scan:
+def seen_from(
+    scan: Scan, pose: Pose, limits: ScanSettings, fault: RangeFault = NO_RANGE_FAULT
+) -> Scan:
     """Cast the scan's own beams, from ``pose``, at the surfaces that its returns trace.
 
     A beam with no return is inf. One into space that the scanner did not see is 0, which is below
-    ``range_min``, so that nobody takes it for free space.
+    ``range_min``, so that nobody takes it for free space. A range ``fault`` is taken out first.
     """
     ranges, step = clean_ranges(scan, limits), scan.angle_increment
     low, high = valid_range(scan, limits)
+    if any(fault):
+        ranges = np.where(ranges < FAR, fault.true_ranges(ranges).clip(low, high), FAR)
     if not any(pose):
         return replace(
             scan, ranges=np.where(ranges < FAR, ranges, np.inf), range_min=low, range_max=high

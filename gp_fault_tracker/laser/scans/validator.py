@@ -6,6 +6,7 @@ import logging
 import math
 import time
 from collections import Counter
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ import numpy as np
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, frame_of
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
+from gp_fault_tracker.laser.scans.sources import Source, Sources
+from gp_fault_tracker.laser.scans.twins import Twins
 from gp_fault_tracker.settings import ScanSettings
 
 _log = logging.getLogger(__name__)
@@ -29,24 +32,34 @@ _JUMP_FORWARD = 0.25
 """Seconds. A shorter gap is never a jump, as fast drivers send their scans in bunches."""
 _JUMP_BACK = 1.0
 """Seconds. A smaller step back is a late scan, and never a bag that loops."""
+_REWOUND = 2.0
+"""Seconds from the first stamp within which a jump back is a recording that starts again."""
 _FIRST_PERIOD = 0.25
 """Seconds between scans until that has been measured. Few scanners are slower."""
 _PERIOD_GAIN = 0.2
 """The weight of the latest interval in the running mean of the period."""
-_TAKEOVER = 10
-"""Scans in a row from another scanner after which the first one is taken to be gone."""
 _WARNING_INTERVAL = 10.0
 """Seconds between two warnings of one kind."""
+
+_TWO_SCANNERS = "two scanners share this frame id"
 
 Restart = Literal["time", "scanner"]
 """Why a scan does not continue the last one: time jumped back, or another scanner sent it."""
 
 
 class Accepted(NamedTuple):
-    """A usable scan. With a ``restart``, it does not continue the one before."""
+    """A usable scan, and its own ``stamp_ns``. In ``scan``, time goes on through a jump back.
+
+    With a ``restart``, it does not continue the one before. It ``is_rewound`` if time went back to
+    the first stamp, as when a bag loops. It ``is_replacement`` if its scanner took over from
+    another, which may yet come back.
+    """
 
     scan: NormalisedScan
-    restart: Restart | None
+    stamp_ns: int
+    restart: Restart | None = None
+    is_rewound: bool = False
+    is_replacement: bool = False
 
 
 class _SkipError(Exception):
@@ -58,24 +71,26 @@ class ScanValidator:
 
     def __init__(self) -> None:
         self.skipped: Counter[str] = Counter()
-        self._frame = ""
-        self._geometry: BeamGeometry | None = None
-        self._strangers = 0
+        self._sources, self._twins = Sources(), Twins()
         self._period = _FIRST_PERIOD
         self._last_stamp: int | None = None
         self._jumped_stamp: int | None = None
+        self._first_stamp = self._lag_ns = 0
         self._warned: dict[str, float] = {}
 
     def accept(self, scan: Scan, settings: ScanSettings) -> Accepted | None:
         """Return the scan in normal form, or None if it is skipped."""
-        stamp = scan.stamp_ns
+        stamp, last = scan.stamp_ns, self._last_stamp
         if not stamp:
             self._warn("scans have no stamp, so their time of arrival is used")
             stamp = time.time_ns()
         try:
             count = np.size(scan.ranges)
             _check_form(scan, count)
-            geometry, new_scanner = self._check_source(scan, count, settings)
+            geometry, new_scanner = self._check_source(scan, stamp, count, settings)
+            normalised = NormalisedScan.of(scan, stamp, geometry, settings)
+            if self._twins.is_twin(normalised.ranges):
+                raise _SkipError(_TWO_SCANNERS)
             jumped_back = self._check_stamp(stamp)
         except _SkipError as skip:
             reason = str(skip)
@@ -83,28 +98,35 @@ class ScanValidator:
             self._warn(f"skipped a scan: {reason}", self._advice(reason))
             return None
         restart: Restart | None = "scanner" if new_scanner else "time" if jumped_back else None
-        return Accepted(NormalisedScan.of(scan, stamp, geometry, settings), restart)
+        is_rewound = restart == "time" and abs(stamp - self._first_stamp) * 1e-9 < _REWOUND
+        if new_scanner or is_rewound or last is None:
+            self._first_stamp, self._lag_ns = stamp, 0
+        elif jumped_back:
+            self._lag_ns += last - stamp + round(self._period * 1e9)
+        if self._lag_ns:
+            normalised = replace(normalised, stamp_ns=stamp + self._lag_ns)
+        return Accepted(normalised, stamp, restart, is_rewound, self._sources.is_replacement)
+
+    def accept_scanner(self) -> None:
+        """Take the scanner that is heard now to be the right one."""
+        self._sources.accept_current()
+        self._twins = Twins()
 
     def _check_source(
-        self, scan: Scan, count: int, settings: ScanSettings
+        self, scan: Scan, stamp: int, count: int, settings: ScanSettings
     ) -> tuple[BeamGeometry, bool]:
         """Return the scanner's geometry, and whether that scanner has just taken over."""
-        frame = frame_of(scan)
-        geometry = BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
-        if settings.frame_id and frame != settings.frame_id.lstrip("/"):
+        source = Source(
+            frame_of(scan), BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
+        )
+        if settings.frame_id and source.frame != settings.frame_id.lstrip("/"):
             raise _SkipError("another frame")
-        if self._geometry is None:
-            self._frame, self._geometry = frame, geometry
-        if frame == self._frame and self._geometry.resembles(geometry):
-            self._strangers = 0
-            return self._geometry, False
-        self._strangers += 1
-        if self._strangers < _TAKEOVER:
-            raise _SkipError("another frame" if frame != self._frame else "another geometry")
-        _log.warning("the scanner has changed to %r, %s: starting afresh", frame, geometry)
-        self._frame, self._geometry = frame, geometry
-        self._strangers, self._last_stamp = 0, None
-        return geometry, True
+        before, ours = self._sources.current, self._sources.choose(source, stamp)
+        if not ours.resembles(source):
+            raise _SkipError("another frame" if source.frame != ours.frame else "another geometry")
+        if took_over := before is not None and ours is not before:
+            self._twins, self._last_stamp = Twins(), None
+        return ours.geometry, took_over
 
     def _check_stamp(self, stamp: int) -> bool:
         """Return whether time has jumped back. A jump is believed once a second stamp agrees."""
@@ -125,15 +147,20 @@ class ScanValidator:
             self._jumped_stamp = stamp
             raise _SkipError("stamp jumped")
         if interval < 0:
-            _log.warning("time jumped back by %.1f s: starting afresh", -interval)
+            _log.warning("time jumped back by %.1f s", -interval)
         self._period += _PERIOD_GAIN * (period - self._period)
         self._last_stamp = stamp
         return interval < 0
 
     def _advice(self, reason: str) -> str:
+        ours = self._sources.current
         if reason == "another frame":
-            staying = f"staying with {self._frame!r}" if self._geometry else "none used so far"
+            staying = f"staying with {ours.frame!r}" if ours else "none used so far"
             return f" ({staying}; scan.frame_id chooses)"
+        if reason == "another geometry":
+            return f" (staying with {ours}; if {_TWO_SCANNERS}, give each its own)"
+        if reason == _TWO_SCANNERS:
+            return " (staying with the first; give each its own frame id or topic)"
         return f" ({self.skipped[reason]} so far)"
 
     def _warn(self, message: str, detail: str = "") -> None:

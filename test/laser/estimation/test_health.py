@@ -1,21 +1,23 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gp_fault_tracker import Gaussian, Settings
-from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.faults.model import BIAS, Change
-from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
+from gp_fault_tracker.laser.estimation.health import NO_RANGES, Health, HealthMonitor
+from gp_fault_tracker.laser.estimation.joint_filter import ScannerBelief
 from gp_fault_tracker.laser.registration.localiser import Location, Status
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import Pose
 
 FAULT = Gaussian(np.array([0.1, 0.0, 0.2]), 1e-6 * np.eye(3))
-BELIEF = FaultBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),))
+BELIEF = ScannerBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),), FAULT.mean, NO_RANGES)
 
 
 @pytest.mark.parametrize(
     ("status", "seconds", "state"),
-    [(Status.MATCHED, 0, "bias"), (Status.UNMATCHED, 0.1, "bias"), (Status.TRAVELLED, 1, "lost")],
+    [(Status.MATCHED, 0, "bias"), (Status.UNMATCHED, 0.1, "bias"), (Status.MOVING, 1, "lost")],
 )
 def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(status, seconds, state):
     location = Location(status, Match.blind(Pose()), unmatched_for=seconds)
@@ -28,3 +30,14 @@ def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(status, seconds,
 def test_a_room_that_cannot_be_learnt_is_lost():
     assert Health.while_learning(failing=False).state == "learning"
     assert Health.while_learning(failing=True).state == "lost"
+
+
+@pytest.mark.parametrize(
+    ("yaws", "state"), [((0.2, 0.4), "drift"), ((0.2, 0.1), "bias"), ((0.2, 0.201), "bias")]
+)
+def test_jolts_that_go_on_the_same_way_are_a_drift(yaws, state):
+    monitor, location = HealthMonitor(), Location(Status.MATCHED, Match.blind(Pose()))
+    for time, yaw in enumerate(yaws):
+        belief = replace(BELIEF, estimate=np.array([0, 0, yaw]))
+        health = monitor.assess(time, belief, location, Settings().fault)
+    assert health.state == state

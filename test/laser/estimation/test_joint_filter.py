@@ -8,7 +8,7 @@ from gp_fault_tracker import Settings
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
 from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose, wrap
 
 STEP = 0.05
 SCAN = scan_of(FIELD)
@@ -98,3 +98,19 @@ def test_a_newcomer_starts_from_the_prior_and_not_from_anybody_elses_path():
     walked = [joint._bank.moments(rows).mean for rows in joint._layout.positions]
     assert np.ravel(walked) == pytest.approx([1.8, -2.4, 0, 0], abs=0.02)
     assert run(joint, 3.05, 3.2, walks={1: WALKS[1], 2: WALKS[2]}, **common).probability < 0.05
+
+
+def test_a_drift_keeps_its_value_while_nothing_is_seen():
+    joint = JointFilter(Settings())
+    before = run(joint, 0, 3, lambda time: Pose(0.2 * max(time - 1, 0)))
+    after = run(joint, 3, 30, match=Match.blind)
+    assert (before.state, before.fault.mean[0]) == ("drift", pytest.approx(0.39, abs=0.01))
+    assert after.fault.mean.tolist() == before.fault.mean.tolist()
+
+
+def test_a_whole_turn_ends_in_place():
+    def turning(time):
+        return Pose(yaw=wrap(np.interp(time, [1, 4], [0, 2 * np.pi])))
+
+    belief = run(JointFilter(Settings()), 0, 6, turning)
+    assert (belief.state, belief.estimate[2]) == ("healthy", pytest.approx(0, abs=1e-3))

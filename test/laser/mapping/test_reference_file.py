@@ -118,11 +118,11 @@ def test_a_damaged_file_is_refused_and_kept(path, damage, cause):
     assert path.read_bytes() == damaged
 
 
-def test_a_file_of_another_geometry_is_refused_and_kept(path):
+def test_a_file_of_another_field_of_view_is_refused_and_kept(path):
     run(path)
     saved = path.read_bytes()
     with pytest.raises(InputError, match=r"180 beams.*541 beams"):
-        run(path, scanner=replace(Scanner(), beams=541))
+        run(path, scanner=Scanner(541, 4.7))
     assert path.read_bytes() == saved
 
 

@@ -83,5 +83,5 @@ def test_only_points_on_a_surface_are_explained():
 @pytest.mark.parametrize("yaw", [-0.9, 0.7])
 def test_the_search_finds_a_large_turn(yaw):
     pose = Pose(0.1, 0.1, yaw)
-    fits = search(SURFACES, scan_of(OFFICE, pose).returns, Pose())
+    fits = filter(None, search(SURFACES, scan_of(OFFICE, pose).returns, [], Pose()))
     assert max(fits, key=lambda found: found.count).pose.distance(pose) < 0.01

@@ -1,13 +1,16 @@
-from rooms import OFFICE, scans_of
+from rooms import OFFICE, scan_of, scans_of
 
+from gp_fault_tracker import Settings
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.scans.pose import Pose
 
+QUICK = Settings().updated({"reference.learn_time": 0.9})
+
 
 def test_the_reference_comes_after_the_learning_time():
     learner = Learner()
-    found = [learner.add(scan, 0.9) is not None for scan in scans_of(OFFICE, seconds=1)]
+    found = [learner.add(scan, 0.9, 1.0) is not None for scan in scans_of(OFFICE, seconds=1)]
     assert (found.index(True), learner.failures) == (23, 0)
 
 
@@ -20,16 +23,28 @@ def test_a_scanner_that_is_nudged_meanwhile_starts_again_and_in_the_end_is_faili
     source = ReferenceSource("")
     for attempt in range(3):
         assert not source.keeps_failing
-        assert not any(source.reference_for(scan, 0.9) for scan in nudged(0.96 * attempt))
+        assert not any(source.reference_for(scan, QUICK) for scan in nudged(0.96 * attempt))
     assert source.keeps_failing
 
 
 def test_only_another_scanner_or_a_request_drops_the_reference():
     scans = scans_of(OFFICE, seconds=1)
-    for drop in (lambda source: source.restart("scanner"), ReferenceSource.relearn):
+    for drop in (
+        lambda source: source.change_scanner(is_replacement=True),
+        ReferenceSource.relearn,
+    ):
         source = ReferenceSource("")
-        assert [source.reference_for(scan, 0.9) for scan in scans][-1]
-        source.restart("time")
-        assert source.reference_for(scans[0], 0.9)
+        assert [source.reference_for(scan, QUICK) for scan in scans][-1]
+        source.rewind()
+        assert source.reference_for(scans[0], QUICK)
         drop(source)
-        assert source.reference_for(scans[0], 0.9) is None
+        assert source.reference_for(scans[0], QUICK) is None
+
+
+def test_after_a_drive_only_a_long_stop_is_learnt():
+    source, states = ReferenceSource(""), {}
+    for step in range(260):
+        scan = scan_of(OFFICE, Pose(0.2 * min(step, 8)), start=step / 4)
+        learnt = source.reference_for(scan, QUICK) is not None
+        states[step / 4] = source.is_moving, source.keeps_failing, learnt
+    assert [states[time] for time in (2, 30, 64.75)] == [(1, 1, 0), (0, 1, 0), (0, 0, 1)]

@@ -23,7 +23,13 @@ def test_only_a_full_circle_has_neighbours_across_its_ends():
 
 @pytest.mark.parametrize(
     ("start", "step", "count", "same"),
-    [(90, -1, 181, True), (-89.5, 1, 180, True), (-80, 1, 181, False), (-90, 0.5, 181, False)],
+    [
+        (-90, 0.25, 721, True),
+        (90, -1, 181, True),
+        (-89.5, 1, 180, True),
+        (-80, 1, 181, False),
+        (-90, 0.5, 181, False),
+    ],
 )
 def test_which_geometries_can_be_one_scanners(start, step, count, same):
     assert HALF.resembles(BeamGeometry.of(start * DEGREE, step * DEGREE, count)) == same

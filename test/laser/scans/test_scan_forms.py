@@ -187,11 +187,56 @@ def test_a_jump_back_starts_afresh_in_the_same_room():
     assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
 
 
-def test_another_scanner_takes_over_and_learns_again():
-    other = [replace(s, stamp_ns=s.stamp_ns + 7 * SECOND) for s in clean(541)[:42]]
+def later(scans, seconds, **changes):
+    return [replace(s, stamp_ns=s.stamp_ns + round(seconds * SECOND), **changes) for s in scans]
+
+
+@pytest.mark.parametrize("beams", [90, 177, 541])
+def test_another_beam_count_is_the_same_scanner_with_the_same_fault(beams):
+    tracker, estimates = outcome([*clean()[:75], *clean(beams)[75:]])
+    assert not tracker.skipped
+    assert {(e.state, e.problems, e.restart) for e in estimates[75:]} == {("bias", (), None)}
+    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
+    assert estimates[-1].target.track_id == 1
+
+
+def test_a_clock_that_is_set_back_keeps_the_fault_and_dates_it_by_the_new_clock():
+    estimates = outcome([*clean()[:75], *later(clean()[75:], -1000)])[1]
+    assert (estimates[75].restart, {e.state for e in estimates[75:]}) == ("time", {"bias"})
+    assert estimates[-1].stamp_ns == clean()[-1].stamp_ns - 1000 * SECOND
+    assert estimates[-1].stamp_ns * 1e-9 - estimates[-1].episode.started == pytest.approx(
+        4, abs=0.3
+    )
+
+
+def test_another_scanner_takes_over_after_seconds_of_silence_until_ours_is_back():
+    other = later(
+        [*clean()[:40], *later(clean()[:40], 3), *later(clean()[:40], 6)], 7, frame_id="b"
+    )
     tracker, estimates = outcome([*clean(), *other])
-    assert tracker.skipped == {"another geometry": 9}
-    assert (estimates[len(clean())].state, estimates[-1].state) == ("learning", "healthy")
+    assert tracker.skipped == {"another frame": 70}
+    first, last = estimates[len(clean())], estimates[-1]
+    assert (first.state, first.restart, first.problems) == ("learning", "scanner", ("replaced",))
+    assert (last.state, last.problems) == ("healthy", ("replaced",))
+    back = tracker.update(later(clean(), 20)[-1])
+    assert (back.state, back.restart, back.problems) == ("bias", "scanner", ())
+
+
+def test_recalibrating_accepts_the_new_scanner():
+    tracker, _ = outcome([*clean(), *later(clean(), 7, frame_id="b")])
+    tracker.recalibrate()
+    assert tracker.update(later(clean(), 7.1, frame_id="b")[-1]).problems == ()
+    assert tracker.update(later(clean(), 7.2)[-1]) is None
+
+
+@pytest.mark.parametrize("field_of_view", [math.pi, 4.0])
+def test_two_scanners_under_one_frame_id_get_a_message(field_of_view, caplog):
+    second = Scene(box(1 + 1j, 5 + 6j), 7, scanner=Scanner(180, field_of_view, rate=15))
+    theirs = later([scan for scan, _ in second.play()], 0.01)
+    _, estimates = outcome(scan for pair in zip(clean(), theirs, strict=True) for scan in pair)
+    assert "two scanners share this frame id" in caplog.text
+    assert [e.stamp_ns for e in estimates[-100:]] == [s.stamp_ns for s in clean()[-100:]]
+    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
 
 
 FLOATS = st.floats(width=32)

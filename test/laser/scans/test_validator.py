@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from gp_fault_tracker import Scan, Settings
 from gp_fault_tracker.laser.scans.normalised import FAR
@@ -26,11 +27,13 @@ def test_two_wild_stamps_in_opposite_directions_are_no_jump():
     assert restarts(outcomes(ScanValidator(), 100, 50, 900, 100.1))[1:] == [*["skipped"] * 2, None]
 
 
-def test_another_scanner_takes_over_once_whatever_its_clock():
+@pytest.mark.parametrize(("ours", "skipped"), [(1, 9), (10, 50)])
+def test_another_scanner_takes_over_by_its_own_clock_and_sooner_from_a_stray_scan(ours, skipped):
     validator = ScanValidator()
-    outcomes(validator, 100)
-    results = outcomes(validator, *(5 + np.arange(11) / 10), frame_id="other")
-    assert restarts(results) == [*["skipped"] * 9, "scanner", None]
+    outcomes(validator, *(100 + np.arange(ours) / 10))
+    results = outcomes(validator, *(5 + np.arange(skipped + 2) / 10), frame_id="other")
+    assert restarts(results) == [*["skipped"] * skipped, "scanner", None]
+    assert results[-1].is_replacement == (ours > 1)
 
 
 def test_ranges_outside_the_limits_are_no_return():

@@ -1,0 +1,66 @@
+"""Everything that can be wrong with the scanner, other than its pose."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.mapping.view import View
+from gp_fault_tracker.laser.people.person import Person, in_scan
+from gp_fault_tracker.laser.registration.localiser import Location, Status
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan
+from gp_fault_tracker.settings import Settings
+
+_SURE_SDS = 2
+"""SDs by which a range fault must exceed its limit. A small room confuses offset and scale."""
+_CLEARED = 0.8
+"""A problem ends when its size falls below this share of its limit, so that it does not flicker."""
+
+
+class Problems(NamedTuple):
+    """The ``names`` of the problems, in a fixed order, and the share of the ``view`` left."""
+
+    names: tuple[str, ...] = ()
+    view: float = 1.0
+
+
+class ProblemMonitor:
+    """Watch a scanner in the room of one reference."""
+
+    def __init__(self, reference: Reference) -> None:
+        self._view, self._problems = View(reference), Problems()
+
+    def assess(
+        self,
+        scan: NormalisedScan,
+        location: Location,
+        health: Health,
+        people: Sequence[Person],
+        settings: Settings,
+    ) -> Problems:
+        """Return the problems after a scan, whose ranges have been corrected."""
+        if location.repeated:
+            return self._problems
+        if location.travelled:
+            self._view.forget()  # It is another view, and not a blocked one.
+        else:
+            self._view.update(scan, health.pose, in_scan(people, health.pose))
+        limits, fault = settings.problems, settings.fault
+        offset, stretch = (abs(health.ranges.mean) - _SURE_SDS * health.ranges.sd).tolist()
+        x, y, yaw = map(math.sqrt, location.shake.tolist())
+        shake = max(x / fault.min_shift, y / fault.min_shift, yaw / fault.min_yaw)
+        # Each is a multiple of the size at which it is reported.
+        sizes = {
+            "range": max(offset / limits.range_offset, stretch / limits.range_scale),
+            "blocked": (1 - self._view.share) / limits.blocked_share,
+            "frozen": location.status is Status.FROZEN,
+            "vibrating": shake,
+            "moving": location.status is Status.MOVING,
+        }
+        known = self._problems.names
+        names = (name for name, size in sizes.items() if size >= (_CLEARED if name in known else 1))
+        self._problems = Problems(tuple(names), self._view.share)
+        return self._problems

@@ -1,0 +1,76 @@
+"""How much of the learnt view the scanner still has.
+
+It is judged against the reference, which never changes, as the background absorbs an obstacle.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Mask
+from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan, is_return
+from gp_fault_tracker.laser.scans.pose import Pose
+
+_GONE_AFTER = 2.0
+"""Seconds for which a beam must have failed to show what it used to."""
+_FLICKER_PATIENCE = 1.75
+"""A beam that flickered when it was learnt may be empty for this many times as long."""
+_INTERVAL = 0.19
+"""Seconds between the scans that are looked at."""
+_LONGEST_STEP = 0.5
+"""Seconds. However long the gap before it, one scan counts for no more than this."""
+_KEPT_RANGE = 0.8
+"""A beam is cut short if it reaches less than this share of its learnt range."""
+_LEAST_CUT = 0.2
+"""Metres that it must also have lost, which noise and a range fault do not reach."""
+_OPEN_RANGE = 5.0
+"""Metres: what is taken to be the range of a beam that had no return."""
+_NEAREST_WALL = 1.0
+"""Metres. If something nearer is no longer seen, it was more likely a person than the room."""
+_LEAST_VIEW = 0.5
+"""The share of the beams that count as the view, however few of them had a return."""
+_PERSON = 0.55
+"""Metres from a person's centre within which a return is theirs."""
+
+
+class View:
+    """``share`` is what is left of the view, from 0 to 1."""
+
+    def __init__(self, reference: Reference) -> None:
+        self.share = 1.0
+        self._geometry = geometry = reference.geometry
+        returned = is_return(reference.points)
+        ranges = np.where(returned, np.abs(reference.points), _OPEN_RANGE)
+        self._reach = ranges[geometry.neighbours].min(axis=0)
+        self._solid: Mask = returned & (self._reach > _NEAREST_WALL)
+        self._fading = np.where(reference.flickers, 1 / _FLICKER_PATIENCE, 1.0)
+        self._gone_for = np.zeros(geometry.count)
+        self._time = -math.inf
+
+    def forget(self) -> None:
+        """Take the whole view to be there again."""
+        self.share, self._gone_for = 1.0, np.zeros(self._geometry.count)
+
+    def update(self, scan: NormalisedScan, pose: Pose, people: Iterable[complex]) -> None:
+        """Take a scan from ``pose``. Beams on the ``people``, in its frame, do not count."""
+        if (interval := scan.time - self._time) < _INTERVAL:
+            return
+        interval, self._time = min(interval, _LONGEST_STEP), scan.time
+        beam, in_view = self._geometry.index(self._geometry.directions * pose.turn)
+        reach = self._reach[beam] - abs(pose.shift)
+        least = np.where(in_view, np.minimum(_KEPT_RANGE * reach, reach - _LEAST_CUT), COVER)
+        solid, cut = self._solid[beam] & in_view, scan.ranges < least
+        empty = solid & (scan.ranges == FAR)
+        elapsed = interval * (cut + empty * self._fading[beam])
+        for place in people if elapsed.any() else ():
+            # Dark clothes return nothing, and neither does somebody nearer than the least range.
+            ends = np.where(empty, abs(place) * self._geometry.directions, scan.points)
+            elapsed[np.abs(ends - place) < _PERSON] = 0.0
+        self._gone_for = (self._gone_for + elapsed) * (cut | empty)
+        gone = self._gone_for >= _GONE_AFTER
+        learnt = max(int(np.count_nonzero(solid | gone)), _LEAST_VIEW * len(gone))
+        self.share = 1 - float(np.count_nonzero(gone) / learnt)

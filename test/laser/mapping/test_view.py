@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from rooms import FIELD, OFFICE, room_of, scans_of
+
+from gp_fault_tracker.laser.mapping.view import View
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.sim.world import outline
+
+CARD = outline(0.3 - 0.3j, 0.3 + 0.3j)
+
+
+def share(view, walls, start, seconds, pose=None, people=(), **scanner):
+    for scan in scans_of(walls, pose or Pose(), start=start, seconds=seconds, rate=10, **scanner):
+        view.update(scan, pose or Pose(), people)
+    return view.share
+
+
+@pytest.mark.parametrize("walls", [OFFICE, FIELD])
+def test_a_cover_counts_after_two_seconds_and_until_it_goes(walls):
+    view, covered = View(room_of(walls).reference), np.vstack([walls, CARD])
+    assert share(view, covered, 1, 1.4) == 1
+    assert share(view, covered, 2.4, 1) == pytest.approx(0.5 if len(walls) else 0, abs=0.02)
+    assert share(view, walls, 3.4, 0.4) == 1
+
+
+def test_a_person_explains_what_they_hide_but_not_a_cover_in_front_of_them():
+    covered = np.vstack([OFFICE, CARD])
+    assert share(View(room_of(OFFICE).reference), covered, 1, 3, people=[0.45]) == 1
+    assert share(View(room_of(OFFICE).reference), covered, 1, 3, people=[2]) < 0.52
+
+
+def test_neither_a_knock_nor_dropouts_take_any_view():
+    reference = room_of(OFFICE).reference
+    assert share(View(reference), OFFICE, 1, 3, Pose(0.5, 0.5, 0.8)) > 0.97
+    assert share(View(reference), OFFICE, 1, 3, dropout=0.6) > 0.97
