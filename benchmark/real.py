@@ -45,6 +45,7 @@ CASES = (
     *("sun", "rain"),
 )
 """Simulated troubles that come with the recordings."""
+DRIVES = ("aces", "csail", "intel")
 CROWDS = ("three", "six", "ten")
 CROWD_KNOCK = Knock(25.0, 1.0, Pose(0.05, -0.04, np.radians(6)))
 

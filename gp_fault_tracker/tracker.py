@@ -18,8 +18,8 @@ from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.people.people import People
 from gp_fault_tracker.laser.people.person import in_scan
 from gp_fault_tracker.laser.people.target import choose_target, in_area
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser
-from gp_fault_tracker.laser.registration.matcher import Guess
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry

@@ -1,6 +1,5 @@
 """The whole tracker with a scanner in trouble. The benchmark runs twenty rooms of each kind."""
 
-import bz2
 import math
 from dataclasses import replace
 from functools import cache
@@ -11,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark import real, troubles
+from benchmark.health import first_metre
 from benchmark.scores import track
 from benchmark.troubles import KINDS, KNOCK, Outcome, failures
 from gp_fault_tracker import Settings, Tracker
@@ -78,15 +78,12 @@ def test_a_small_real_bump_is_found_and_dated(data):
     assert -0.3 < math.degrees(outcome.estimates[-1].fault.mean[2]) < -0.1
 
 
-@pytest.mark.parametrize("name", ["aces", "csail", "intel"])
+@pytest.mark.parametrize("name", real.DRIVES)
 def test_a_driving_robot_is_lost_and_invents_no_knock(data, name):
     path = data / "moving" / f"{name}.clf.bz2"
-    with bz2.open(path, "rt") as log:
-        lines = [line.split() for line in log if line.startswith("FLASER")]
-    x, y, stamp = np.array([(line[-6], line[-5], line[-3]) for line in lines], dtype=float).T
-    first_metre = stamp[np.argmax(np.hypot(x - x[0], y - y[0]) > 1)]
+    start = first_metre(path)
     outcome = Outcome.of(scan for scan, _ in zip(open_recording(path), range(700), strict=False))
-    later = [e for e in outcome.estimates if e.stamp_ns * 1e-9 > first_metre]
+    later = [e for e in outcome.estimates if e.stamp_ns * 1e-9 > start]
     assert np.mean([e.state == "lost" for e in later]) >= 0.95
     assert np.mean([e.problems == ("moving",) for e in later]) >= 0.7
     assert len(outcome.record.episodes) <= 1

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gp_fault_tracker.arrays import Array, Indices, Mask
-from gp_fault_tracker.faults.model import FIRST_DRIFT, HEALTHY, Change, FaultModel, History
+from gp_fault_tracker.faults.model import HEALTHY, Change, FaultModel, History
 from gp_fault_tracker.gp.regression import Gaussian
 
 _NEGLIGIBLE = 1e-12
@@ -132,21 +132,19 @@ class Bank:
             return min(float(self.weights @ (np.array(self.regimes) != HEALTHY)), 1.0)
         return self.fault_beyond(tolerance)[0]
 
-    def fault_beyond(self, tolerance: Array) -> tuple[float, Array]:
+    def fault_beyond(self, tolerance: Array) -> tuple[float, Array, Gaussian]:
         """Return the probability of a fault beyond ``tolerance``, and the mean of such faults.
 
-        In that mean a fault within tolerance counts as zero.
+        In that mean a fault within tolerance counts as zero. The last is the whole fault.
         """
-        rows = self.model.fault_rows
-        size = self.means @ rows.T
-        sd = np.sqrt(np.maximum((rows @ self.covariances * rows).sum(axis=2), _TINY))
+        rows, weights = self.model.fault_rows, self.weights
+        size, within = self.means @ rows.T, rows @ self.covariances @ rows.T
+        sd = np.sqrt(np.maximum(within.diagonal(axis1=1, axis2=2), _TINY))
         inside = ndtr((tolerance - size) / sd) - ndtr((-tolerance - size) / sd)
-        beyond = self.weights * (1 - inside.prod(axis=1))
-        return min(float(beyond.sum()), 1.0), beyond @ size
-
-    def drift_probability(self) -> float:
-        """Return the probability that the fault is changing now."""
-        return float(self.weights @ (np.array(self.regimes) >= FIRST_DRIFT))
+        beyond, mean = weights * (1 - inside.prod(axis=1)), weights @ size
+        spread = size - mean
+        covariance = (within.T @ weights) + (spread.T * weights) @ spread
+        return min(float(beyond.sum()), 1.0), beyond @ size, Gaussian(mean, covariance)
 
     def probability_of(self, regimes: Container[int]) -> float:
         """Return the probability that the sensor is in one of these regimes."""

@@ -122,7 +122,7 @@ class FaultModel:
         return linear, kick
 
     def _scaled(self, drift: int, covariance: Array) -> Array:
-        return np.asarray(np.kron(np.diag(self.prior.drifts[drift].scale) ** 2, covariance))
+        return _blocks(np.square(self.prior.drifts[drift].scale), covariance)
 
     def _step(self, interval: float) -> tuple[Array, Array]:
         """Return each change's transition and noise over an interval, (changes, states, states)."""
@@ -132,8 +132,8 @@ class FaultModel:
         flow[:, signal, signal], noise[:, signal, signal] = self.signal.step(interval)
         for k, drift in enumerate(self._drifts):
             transition, added = drift.step(interval)
-            flow[FIRST_DRIFT + k, moving, moving] = np.kron(
-                np.eye(self.prior.dimension), transition
+            flow[FIRST_DRIFT + k, moving, moving] = _blocks(
+                np.ones(self.prior.dimension), transition
             )
             noise[FIRST_DRIFT + k, moving, moving] = self._scaled(k, added)
         regimes = [change.regime for change in self.changes]
@@ -181,3 +181,9 @@ class FaultModel:
             else:
                 total[:] = 0.0
         return total
+
+
+def _blocks(factors: Array, block: Array) -> Array:
+    """Return a block diagonal of one matrix times each factor. ``np.kron`` costs far more."""
+    size = len(factors) * len(block)
+    return (np.diag(factors)[:, None, :, None] * block[:, None]).reshape(size, size)

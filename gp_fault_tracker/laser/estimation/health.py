@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import gt
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.joint_filter import ScannerBelief
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.matcher import Guess
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.pose import Pose, wrap
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.settings import FaultSettings
 
@@ -26,6 +27,8 @@ _CERTAIN_SD = np.array([0.02, 0.02, 0.004])
 """Metres and radians. A pose that is known this well can place new surfaces in the room."""
 _AT_REST = 0.2
 """The probability of a drift below which the scanner is surely at rest."""
+_STEADY = 0.8
+"""Two steps are alike if they differ by less than this share of the larger."""
 _REST = 0.5
 """Seconds. A drift that pauses for less is still the same knock."""
 _LEAST_RANGE_FAULT = 1e-3
@@ -40,6 +43,7 @@ class Health:
 
     It is ``at_rest`` if it is so surely still that not every scan needs matching. ``resting`` is
     its pose when it was last in place or in a bias. ``ranges`` is ``(offset, stretch)``.
+    ``step`` is how far it has just moved, if it is in a steady drift.
     """
 
     state: str
@@ -49,6 +53,7 @@ class Health:
     at_rest: bool = False
     resting: Pose = field(default_factory=Pose)
     ranges: Gaussian = NO_RANGES
+    step: Pose = field(default_factory=Pose)
 
     @classmethod
     def while_learning(cls, *, failing: bool) -> Health:
@@ -70,7 +75,7 @@ class Health:
     def guess_after(self, match: Match) -> Guess:
         """Return what the next scan starts from, given this one's match."""
         last = match.assuming(self.range_fault).completed_by(self.pose)
-        return Guess(last.near(0.0), self.range_fault, self.resting, self.at_rest)
+        return Guess(last.near(0.0), self.range_fault, self.resting, self.at_rest, self.step)
 
     @property
     def is_certain(self) -> bool:
@@ -84,15 +89,16 @@ class HealthMonitor:
     def __init__(self) -> None:
         self._episodes = EpisodeLog(rest=_REST)
         self._resting = Pose()
-        self._last = Pose()
-        self._last_step = np.zeros(3)
+        self._last = self._last_step = Pose()
 
     def assess(
         self, time: float, belief: ScannerBelief, location: Location, settings: FaultSettings
     ) -> Health:
         """Return the health after the scan at ``time``."""
         threshold = alarm_threshold(settings)
-        if self._keeps_moving(Pose.of(belief.estimate), threshold):
+        step, is_steady = self._step_to(Pose.of(belief.estimate))
+        # The bank follows a move that is quicker than any of its drifts as a run of jolts.
+        if is_steady and any(map(gt, map(abs, step), threshold.tolist())):
             belief = replace(belief, probability=1.0, drift_probability=1.0)
         episode = self._episodes.follow(time, belief, threshold)
         state, pose = belief.state, Pose.of(belief.fault.mean).near(0.0)
@@ -106,13 +112,14 @@ class HealthMonitor:
         ranges = belief.ranges
         if RangeFault.of(ranges.mean).distance(NO_RANGE_FAULT) < _LEAST_RANGE_FAULT:
             ranges = Gaussian(np.zeros(2), ranges.covariance)
-        return Health(state, fault, belief.probability, episode, at_rest, self._resting, ranges)
+        step = step if is_steady and state == "drift" else Pose()
+        resting = self._resting
+        return Health(state, fault, belief.probability, episode, at_rest, resting, ranges, step)
 
-    def _keeps_moving(self, pose: Pose, threshold: Array) -> bool:
-        """Say whether the scanner has gone on the same way twice, by more than the threshold.
-
-        The bank follows a move that is quicker than any of its drifts as a run of jolts.
-        """
-        step = np.subtract(pose.near(self._last.yaw), self._last) / threshold
-        before, self._last_step, self._last = self._last_step, step, pose
-        return bool(min(step @ step, before @ before, step @ before) > 1)
+    def _step_to(self, pose: Pose) -> tuple[Pose, bool]:
+        """Return the change since the last pose, and whether it is like the one before."""
+        last, before = self._last, self._last_step
+        step = Pose(pose.x - last.x, pose.y - last.y, wrap(pose.yaw - last.yaw))
+        self._last, self._last_step = pose, step
+        larger = max(step.distance(Pose()), before.distance(Pose()))
+        return step, step.distance(before) < _STEADY * larger

@@ -152,11 +152,10 @@ class JointFilter:
         self._layout, self._origins = layout, origins
 
     def _belief(self) -> ScannerBelief:
-        fault = self._bank.moments(self._layout.model.fault_rows)
+        probability, reported, fault = self._bank.fault_beyond(self._threshold)
         mean, covariance = fault.mean, (fault.covariance + fault.covariance.T) / 2
         # A move within the threshold cannot be told from a change in the room, so it is not
         # reported as a fault: it widens the fault's covariance instead.
-        probability, reported = self._bank.fault_beyond(self._threshold)
         unreported = (mean - reported)[:3]
         return ScannerBelief(
             fault=Gaussian(reported[:3], covariance[:3, :3] + unreported[:, None] * unreported),

@@ -49,7 +49,9 @@ class ProblemMonitor:
         else:
             self._view.update(scan, health.pose, in_scan(people, health.pose))
         limits, fault = settings.problems, settings.fault
-        offset, stretch = (abs(health.ranges.mean) - _SURE_SDS * health.ranges.sd).tolist()
+        offset, stretch = health.range_fault
+        if offset or stretch:
+            offset, stretch = abs(health.ranges.mean) - _SURE_SDS * health.ranges.sd
         x, y, yaw = map(math.sqrt, location.shake.tolist())
         shake = max(x / fault.min_shift, y / fault.min_shift, yaw / fault.min_yaw)
         # Each is a multiple of the size at which it is reported.

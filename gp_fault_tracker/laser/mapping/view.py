@@ -21,7 +21,7 @@ _FLICKER_PATIENCE = 1.75
 """A beam that flickered when it was learnt may be empty for this many times as long."""
 _INTERVAL = 0.19
 """Seconds between the scans that are looked at."""
-_LONGEST_STEP = 0.5
+_LONGEST_STEP = 0.7
 """Seconds. However long the gap before it, one scan counts for no more than this."""
 _KEPT_RANGE = 0.8
 """A beam is cut short if it reaches less than this share of its learnt range."""
@@ -66,10 +66,12 @@ class View:
         solid, cut = self._solid[beam] & in_view, scan.ranges < least
         empty = solid & (scan.ranges == FAR)
         elapsed = interval * (cut + empty * self._fading[beam])
-        for place in people if elapsed.any() else ():
+        if len(lacking := np.flatnonzero(elapsed)):
+            places = np.fromiter(people, complex)[:, None]
             # Dark clothes return nothing, and neither does somebody nearer than the least range.
-            ends = np.where(empty, abs(place) * self._geometry.directions, scan.points)
-            elapsed[np.abs(ends - place) < _PERSON] = 0.0
+            beside = np.abs(places) * self._geometry.directions[lacking]
+            ends = np.where(empty[lacking], beside, scan.points[lacking])
+            elapsed[lacking] *= (np.abs(ends - places) > _PERSON).all(axis=0)
         self._gone_for = (self._gone_for + elapsed) * (cut | empty)
         gone = self._gone_for >= _GONE_AFTER
         learnt = max(int(np.count_nonzero(solid | gone)), _LEAST_VIEW * len(gone))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points, solve
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points, eigenvectors, solve
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.pose import LEVER, Pose
@@ -119,7 +119,7 @@ class Fit:
         """
         count = len(jacobian)
         rows = jacobian.reshape(count, -1)
-        directions = np.linalg.eigh((rows * self.weights.ravel()) @ rows.T)[1].T
+        directions = eigenvectors((rows * self.weights.ravel()) @ rows.T)
         # How far a unit motion in each direction moves each point, squared: (k, n) each.
         moved_across, moved_along = ((directions @ rows) ** 2).reshape(count, 2, -1).swapaxes(0, 1)
         facing = moved_across > _MIN_FACING * moved_along

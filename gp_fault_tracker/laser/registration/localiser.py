@@ -12,8 +12,9 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.matcher import Guess, ScanMatcher
+from gp_fault_tracker.laser.registration.matcher import ScanMatcher
 from gp_fault_tracker.laser.registration.odometer import Odometer
 from gp_fault_tracker.laser.registration.relocaliser import Relocaliser
 from gp_fault_tracker.laser.registration.shake import Shake
@@ -23,10 +24,11 @@ from gp_fault_tracker.laser.scans.pose import Pose
 
 _LOST_AFTER = 0.3
 """Seconds without a match. Somebody who brushes past the scanner hides the room for less."""
-_MATCH_INTERVAL = 0.39
+_MATCH_INTERVAL = 0.55
 """Seconds between new locations while the scans show no change. Their matches are averaged."""
 _SURE_QUALITY = 0.7
-"""The share of the returns on the room with which a match rules out that the scanner travels."""
+"""The share of the returns on the room with which a match rules out that the scanner travels.
+Half of it will do for a scanner at rest, as a crowd can hide that much."""
 _SET_DOWN = 1.0
 """Seconds for which a lost scanner must stand still before it is searched for."""
 _PARKED = 10.0
@@ -88,7 +90,7 @@ class Localiser:
         self._shake, self._freeze = Shake(room.reference.scatter), Freeze()
         self._odometer: Odometer | None = None
         self._last = Location(Status.MATCHED, Match.blind(Pose()))
-        self._last_match = -math.inf
+        self._last_match = self._last_located = -math.inf
         self._travelled_at: float | None = None
         self._unmoved: list[Pose] = []
 
@@ -101,7 +103,8 @@ class Localiser:
         if at_rest and (match := self._matcher.match_if_unmoved(scan)):
             self._shake.add(scan.time, match.pose)
             self._unmoved.append(match.pose)
-            if scan.time - self._last_match < _MATCH_INTERVAL:
+            if scan.time - self._last_located < _MATCH_INTERVAL:
+                self._last_match = scan.time
                 return self._last._replace(repeated=True)
             mean = Pose(*map(statistics.fmean, zip(*self._unmoved, strict=True)))
             match = match._replace(pose=mean, scans=len(self._unmoved)).assuming(guess.ranges)
@@ -109,7 +112,7 @@ class Localiser:
             return self._conclude(scan.time, match, self._last.quality, guess, max_shift)
 
         self._unmoved = []
-        if self._last.lost or self._last.travelled:
+        if not self._last.matched and scan.time - self._last_match > _LOST_AFTER:
             match, quality = self._look_for(scan, guess, max_shift)
         else:
             match, quality = self._follow(scan, guess, max_shift)
@@ -129,7 +132,7 @@ class Localiser:
             self._shake.update(scan.time)
         if match and match.fixes_pose and abs(match.pose.shift) > max_shift:
             self._odometer, self._travelled_at = Odometer(match.pose), scan.time
-        elif match and match.fixes_pose and quality > _SURE_QUALITY:
+        elif match and match.fixes_pose and quality > _SURE_QUALITY / (1 + guess.at_rest):
             self._odometer = None
         elif not self._room.is_open_field:
             self._reckon(scan, guess, max_shift)
@@ -152,7 +155,7 @@ class Localiser:
         match, quality = self._matcher.match(
             scan,
             self._room,
-            guess._replace(last=pose, resting=pose),
+            Guess(pose, guess.ranges, resting=pose),
             reach=max_shift,
             standard=RETURNING if travelled else JUMPING,
         )
@@ -176,10 +179,11 @@ class Localiser:
         if self._travelled_at is not None:
             status = Status.MOVING if time - self._travelled_at < _PARKED else Status.PARKED
             self._last = Location(status, Match.blind(guess.last, guess.ranges), quality, math.inf)
+            self._last_match = -math.inf
         elif match and abs(match.pose.shift) <= max_shift:
             learnt = np.minimum(self._shake.most, self._room.reference.scatter)
             match = match._replace(scatter=self._shake.most, reference_scatter=learnt)
-            self._last_match = time
+            self._last_match = self._last_located = time
             self._last = Location(Status.MATCHED, match, quality, 0.0, False, self._shake.usual)
         else:
             status = Status.MATCHED if self._room.is_open_field else Status.UNMATCHED

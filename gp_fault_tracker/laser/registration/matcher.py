@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.arrays import Mask, Points
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.anchor import Anchor
 from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING, Standard
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
 from gp_fault_tracker.laser.registration.match import Match, RangeMatch
 from gp_fault_tracker.laser.registration.moved_object import moved_object
 from gp_fault_tracker.laser.registration.range_fit import fit_with_ranges, match_ranges
 from gp_fault_tracker.laser.registration.schedule import Every
-from gp_fault_tracker.laser.registration.search import search
+from gp_fault_tracker.laser.registration.search import search, thinned
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 
 _EXPLAINED = 0.97
 """The share of the returns on the room above which no better fit is looked for."""
@@ -31,7 +29,7 @@ _COLLAPSE = 0.6
 """The share of the recent inliers, or of the returns, below which the whole turn is searched."""
 _RECENT = 0.3
 """Seconds over which the recent inliers are averaged."""
-_WIDE_INTERVAL = 2.0
+_WIDE_INTERVAL = 4.0
 """Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum."""
 _SEARCH_INTERVAL = 0.4
 """Seconds between searches, each of which costs as much as twenty scans."""
@@ -39,22 +37,12 @@ _DOUBT_INTERVAL = 0.25
 """Seconds between checks for a range fault or a moved object while the scanner moves."""
 _SMALL_MOVE = 0.04
 """Metres. Until a move is this large, each scan may be the first to show that an object made it."""
-_ANCHOR_TIME = 2.0
+_RANGE_REACH = 0.5
+"""Metres from its surface within which a range fault may have put a return."""
+_ANCHOR_TIME = 3.0
 """Seconds for which scans may be matched to an earlier one, before the room is used again."""
 _WIDE_REACH = 1.0
 """Metres. A wide fit that slides further has found another wall, so the search must judge."""
-
-
-class Guess(NamedTuple):
-    """What is believed before a scan: the ``last`` pose, and the fault of the ``ranges``.
-
-    ``resting`` is the pose that the scanner had when it was last ``at_rest``.
-    """
-
-    last: Pose = Pose()
-    ranges: RangeFault = NO_RANGE_FAULT
-    resting: Pose = Pose()
-    at_rest: bool = False
 
 
 class ScanMatcher:
@@ -93,7 +81,7 @@ class ScanMatcher:
             self._note_inliers(0, time)
             return None, 0.0
 
-        best = fit(surfaces, points, guess.last, ranges=guess.ranges)
+        best = fit(surfaces, points, guess.next, ranges=guess.ranges)
         if best.count < _EXPLAINED * len(points) and standard is CONTINUING:
             best = self._widen(best, surfaces, points, guess, time)
             if self._search_is_due(best, room, time):
@@ -101,33 +89,44 @@ class ScanMatcher:
         credible = standard.is_met_by(best, room)
         # A knock goes on for many scans, and not each of them needs to be doubted.
         thorough = guess.at_rest or best.ranges != guess.ranges or self._doubts.due(time)
-        if thorough or self._object_moved or best.pose.distance(guess.resting) < _SMALL_MOVE:
-            moved = moved_object(surfaces, points, best, guess.resting, guess.ranges)
-            self._object_moved = moved is not None
-            if moved is not None:
-                beams = beams[~moved]
-                best = fit(surfaces, points[~moved], guess.resting, ranges=guess.ranges)
+        if (moved := self._moved(best, surfaces, points, guess, thorough=thorough)) is not None:
+            beams = beams[~moved]
+            best = fit(surfaces, points[~moved], guess.resting, ranges=guess.ranges)
         self._note_inliers(best.count, time)
 
         quality = best.count / len(points)
         if not credible:
             return None, quality
-        ranges = (
-            match_ranges(best) if thorough else RangeMatch(best.ranges, coupling=self._coupling)
-        )
-        match, self._coupling = best.match(), ranges.coupling
-        match = match._replace(ranges=ranges, disagreement=best.disagreement(match.directions))
-        if not match.opens_like(self._directions):
-            self._directions = match
+        match = self._match_of(best, with_ranges=thorough)
         if guess.at_rest and match.fixes_pose:
             self._anchor = Anchor(scan, beams, best, match)
-        return match.within(self._directions), quality
+        return match, quality
 
     def match_if_unmoved(self, scan: NormalisedScan) -> Match | None:
         """Return the match by the cheap way, if the scanner is where it was a moment ago."""
         if self._anchor is None or scan.time - self._anchor.time > _ANCHOR_TIME:
             return None
         return self._anchor.match(scan)
+
+    def _moved(
+        self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, *, thorough: bool
+    ) -> Mask | None:
+        """Return the points on an object that the fit has followed, if there is one."""
+        if not (thorough or self._object_moved or best.pose.distance(guess.resting) < _SMALL_MOVE):
+            return None
+        moved = moved_object(surfaces, points, best, guess.resting, guess.ranges)
+        self._object_moved = moved is not None
+        return moved
+
+    def _match_of(self, best: Fit, *, with_ranges: bool) -> Match:
+        ranges = RangeMatch(best.ranges, coupling=self._coupling)
+        if with_ranges:
+            ranges = match_ranges(best)
+        match, self._coupling = best.match(), ranges.coupling
+        match = match._replace(ranges=ranges, disagreement=best.disagreement(match.directions))
+        if not match.opens_like(self._directions):
+            self._directions = match
+        return match.within(self._directions)
 
     def _widen(
         self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, time: float
@@ -140,7 +139,8 @@ class ScanMatcher:
 
         if is_better(wide := fit(surfaces, points, guess.last, WIDE, guess.ranges)):
             best = wide
-        if best.count < _DIP * len(points):
+        near = best.misfit * best.variance < _RANGE_REACH**2
+        if best.count < _DIP * np.count_nonzero(near):  # People are mostly further from the room.
             free = fit_with_ranges(surfaces, points, guess.last, guess.ranges)
             # With two more unknowns, a wrong pose can explain more than it did, but not the room.
             if is_better(free) and free.count > _COLLAPSE * len(points):
@@ -161,10 +161,12 @@ class ScanMatcher:
 
 
 def _best_of_search(best: Fit, room: Room, points: Points, guess: Guess, reach: float) -> Fit:
-    corrected, last = guess.ranges.correct(points), guess.last
-    fits = filter(None, search(room.surfaces, corrected, [Pose()], last))
-    for found in sorted(fits, key=lambda found: found.pose.distance(last)):
-        in_reach = abs(found.match().completed_by(last).shift) < reach
-        if in_reach and found.beats(best) and JUMPING.is_met_by(found, room):
-            best = replace(found, ranges=guess.ranges)
+    last = guess.last
+    fits = search(room.surfaces, guess.ranges.correct(thinned(points)), [Pose()], last)
+    for rough in sorted(filter(None, fits), key=lambda rough: rough.pose.distance(last)):
+        if rough.inliers.mean() > best.inliers.mean() and JUMPING.is_met_by(rough, room):
+            found = fit(room.surfaces, points, rough.pose, ranges=guess.ranges)
+            in_reach = abs(found.match().completed_by(last).shift) < reach
+            if in_reach and found.beats(best) and JUMPING.is_met_by(found, room):
+                best = found
     return best

@@ -1,8 +1,8 @@
 """Tell a large object that has moved from a scanner that has.
 
 A screen or a cupboard can hold most of the returns that face one way, so that ICP follows it. A
-fit that gains one flat object, and that the rest of the room contradicts, has done just that. So has
-one that lays a few returns of a large new object, such as the floor, on a surface near them.
+fit that gains one flat object, and that the rest of the room contradicts, has done just that. So
+has one that lays a few returns of a large new object, such as the floor, on a surface near them.
 """
 
 from __future__ import annotations

@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from gp_fault_tracker.laser.mapping.reference import same_surface
-from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
+from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, explained, fit
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import thinned
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
@@ -75,7 +76,10 @@ def _agreeing_share(key: NormalisedScan, scan: NormalisedScan) -> float | None:
 
 def _move_between(key: NormalisedScan, scan: NormalisedScan, agreeing: float) -> Pose | None:
     """Return the scan's pose in the frame of the ``key``, or None if they have little in common."""
-    surfaces = fit_surfaces(key.points, np.full(len(key.points), _NOISE), key.geometry, Pose())
+    every = stride(key.geometry)
+    earlier = key.points[::every]
+    coarse = BeamGeometry(key.geometry.start, every * key.geometry.step, len(earlier))
+    surfaces = fit_surfaces(earlier, np.full(len(earlier), _NOISE), coarse, Pose())
     points = thinned(scan.returns)
     found, stayed = fit(surfaces, points, Pose(), WIDE), explained(surfaces, points)
     if found.count > _RECOGNISED * len(points) and found.explains_more_than(stayed):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING
@@ -27,7 +29,7 @@ class Relocaliser:
         self, room: Room, points: Points, guesses: Sequence[Pose], reach: float, *, travelled: bool
     ) -> Pose | None:
         """Do the next piece of work, and return a pose if that ends a round which found one."""
-        if sum(abs(points) > COVER) < _FEWEST_RETURNS or not len(room.surfaces):
+        if np.count_nonzero(abs(points) > COVER) < _FEWEST_RETURNS or not len(room.surfaces):
             self._work, self._rounds = iter(()), 0
             return None
         for found in self._work:
@@ -48,9 +50,7 @@ class Relocaliser:
         for found in search(room.surfaces, points, guesses, about):
             if found and (best is None or found.beats(best)) and standard.is_met_by(found, room):
                 best = found
-                if RETURNING.is_met_by(best, room) and best.count > RETURNING.convincing * len(
-                    points
-                ):
+                if best.inliers.mean() > RETURNING.convincing:
                     break
             yield None
         yield best.pose if best and abs(best.match().completed_by(about).shift) < reach else None

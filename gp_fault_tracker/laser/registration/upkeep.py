@@ -93,7 +93,9 @@ def survey(room: Room, pose: Pose, clearance: float) -> None:
     background = room.background
     by_beam = background.stable_points()
     points = by_beam[is_return(by_beam)]
-    if len(points) and len(room.surfaces):
+    if np.count_nonzero(~explained(room.surfaces, pose.apply(points))) < _FEWEST_NEW:
+        return
+    if len(room.surfaces):
         found = fit(room.surfaces, points, pose)
         if (moved := moved_object(room.surfaces, points, found, pose, NO_RANGE_FAULT)) is not None:
             pieces, found = found.pieces[moved], fit(room.surfaces, points[~moved], pose)

@@ -11,6 +11,8 @@ _OTHER_RANGE = 0.3
 """Metres by which a beam must differ to show another place, and not a shaken scanner."""
 _OTHER_VIEW = 0.15
 """The share of the beams that differ between two scanners. People change fewer in one scan."""
+_GLANCE = 12
+"""Beams that are compared first."""
 _NEARER = 3
 """A scan belongs to a view if this many times fewer of its beams differ from it."""
 _FLIPS = 3
@@ -31,6 +33,9 @@ class Twins:
 
     def is_twin(self, ranges: Array) -> bool:
         """Say whether a scan is from the second scanner, once it is sure that there is one."""
+        if self._theirs is None and self._ours is not None and _is_alike(ranges, self._ours):
+            self._ours = ranges
+            return False
         sure = self._flips >= _FLIPS
         changed = 0 if self._ours is None else _changed(ranges, self._ours)
         if changed > _OTHER_VIEW * len(ranges) and (sure or self._run > -_PATIENCE):
@@ -45,10 +50,15 @@ class Twins:
         return False
 
 
+def _is_alike(ranges: Array, before: Array) -> bool:
+    """Say cheaply, from a few beams, that a scan surely shows the same place as another."""
+    every = len(ranges) // _GLANCE + 1
+    pairs = zip(ranges[::every].tolist(), before[::every].tolist(), strict=True)
+    differing = [now for now, then in pairs if abs(now - then) > _OTHER_RANGE]
+    return len(differing) < _OTHER_VIEW * _GLANCE
+
+
 def _changed(ranges: Array, before: Array) -> int:
     """Count the beams that return from another place than before."""
     apart = np.abs(ranges - before)
-    differing = int(np.count_nonzero(apart > _OTHER_RANGE))
-    if differing <= _OTHER_VIEW * len(ranges) / _NEARER:
-        return differing  # So few that it does not matter which of them have no return.
-    return differing - int(np.count_nonzero(apart > FAR / 2))
+    return int(np.count_nonzero((apart > _OTHER_RANGE) & (apart < FAR / 2)))

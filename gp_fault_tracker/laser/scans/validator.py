@@ -122,7 +122,7 @@ class ScanValidator:
         if settings.frame_id and source.frame != settings.frame_id.lstrip("/"):
             raise _SkipError("another frame")
         before, ours = self._sources.current, self._sources.choose(source, stamp)
-        if not ours.resembles(source):
+        if ours != source and not ours.resembles(source):
             raise _SkipError("another frame" if source.frame != ours.frame else "another geometry")
         if took_over := before is not None and ours is not before:
             self._twins, self._last_stamp = Twins(), None

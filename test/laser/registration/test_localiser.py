@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, room_of, scan_of
 
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser, Status
-from gp_fault_tracker.laser.registration.matcher import Guess
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.world import box
 
@@ -78,8 +78,8 @@ def test_nobody_is_lost_in_an_open_field():
 
 def test_at_rest_a_location_is_repeated_for_a_moment_but_never_after_a_move():
     run = Run()
-    repeats = [run.see(OFFICE, Pose(), at_rest=True).repeated for _ in range(5)]
-    assert repeats == [False, True, True, True, False]
+    repeats = [run.see(OFFICE, Pose(), at_rest=True).repeated for _ in range(6)]
+    assert repeats == [False, True, True, True, True, False]
     moved = run.see(OFFICE, Pose(yaw=0.004), at_rest=True)
     assert (moved.repeated, moved.match.pose.yaw) == (False, pytest.approx(0.004, abs=1e-3))
     assert not run.see(OFFICE, Pose(yaw=0.004)).repeated

@@ -5,7 +5,8 @@ import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
 from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING
-from gp_fault_tracker.laser.registration.matcher import Guess, ScanMatcher
+from gp_fault_tracker.laser.registration.guess import Guess
+from gp_fault_tracker.laser.registration.matcher import ScanMatcher
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.sim.world import box, outline
@@ -75,7 +76,7 @@ def test_the_cheap_match_agrees_with_icp_until_the_scanner_moves_or_time_has_pas
     for walls, pose, start in (
         (OFFICE, Pose(0.012), 1.5),
         (FIELD, Pose(), 1.5),
-        (OFFICE, Pose(), 4),
+        (OFFICE, Pose(), 5),
     ):
         assert matcher.match_if_unmoved(scan_of(walls, pose, start=start)) is None
 
