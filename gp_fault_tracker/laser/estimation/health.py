@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import gt
 
 import numpy as np
 
@@ -27,6 +26,8 @@ _CERTAIN_SD = np.array([0.02, 0.02, 0.004])
 """Metres and radians. A pose that is known this well can place new surfaces in the room."""
 _AT_REST = 0.2
 """The probability of a drift below which the scanner is surely at rest."""
+_STEP_SDS = 3
+"""SDs of the scatter by which a step must exceed half the threshold to be a move."""
 _STEADY = 0.8
 """Two steps are alike if they differ by less than this share of the larger."""
 _REST = 0.5
@@ -88,7 +89,7 @@ class HealthMonitor:
 
     def __init__(self) -> None:
         self._episodes = EpisodeLog(rest=_REST)
-        self._resting = Pose()
+        self._resting, self._state = Pose(), "healthy"
         self._last = self._last_step = Pose()
 
     def assess(
@@ -96,10 +97,16 @@ class HealthMonitor:
     ) -> Health:
         """Return the health after the scan at ``time``."""
         threshold = alarm_threshold(settings)
-        step, is_steady = self._step_to(Pose.of(belief.estimate))
-        # The bank follows a move that is quicker than any of its drifts as a run of jolts.
-        if is_steady and any(map(gt, map(abs, step), threshold.tolist())):
+        step = self._steady_step(location.match)
+        # The bank follows a move that is quicker than any of its drifts as a run of jolts, and can
+        # take it for a snap back as it passes its place.
+        under_way = any(step) and (self._state == "drift" or belief.state == "bias")
+        if (
+            under_way
+            and (np.abs(step) > threshold / 2 + _STEP_SDS * location.match.scatter**0.5).any()
+        ):
             belief = replace(belief, probability=1.0, drift_probability=1.0)
+        self._state = belief.state
         episode = self._episodes.follow(time, belief, threshold)
         state, pose = belief.state, Pose.of(belief.fault.mean).near(0.0)
         if state != "drift":
@@ -112,14 +119,14 @@ class HealthMonitor:
         ranges = belief.ranges
         if RangeFault.of(ranges.mean).distance(NO_RANGE_FAULT) < _LEAST_RANGE_FAULT:
             ranges = Gaussian(np.zeros(2), ranges.covariance)
-        step = step if is_steady and state == "drift" else Pose()
+        step = step if state == "drift" else Pose()
         resting = self._resting
         return Health(state, fault, belief.probability, episode, at_rest, resting, ranges, step)
 
-    def _step_to(self, pose: Pose) -> tuple[Pose, bool]:
-        """Return the change since the last pose, and whether it is like the one before."""
-        last, before = self._last, self._last_step
+    def _steady_step(self, match: Match) -> Pose:
+        """Return the change since the last match if it is like the one before, or else zero."""
+        pose, last, before = match.pose, self._last, self._last_step
         step = Pose(pose.x - last.x, pose.y - last.y, wrap(pose.yaw - last.yaw))
         self._last, self._last_step = pose, step
         larger = max(step.distance(Pose()), before.distance(Pose()))
-        return step, step.distance(before) < _STEADY * larger
+        return step if match.fixes_pose and step.distance(before) < _STEADY * larger else Pose()

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask
+from gp_fault_tracker.laser.mapping.background import SAME_VIEW
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
@@ -41,15 +41,28 @@ class View:
     """``share`` is what is left of the view, from 0 to 1."""
 
     def __init__(self, reference: Reference) -> None:
-        self.share = 1.0
-        self._geometry = geometry = reference.geometry
-        returned = is_return(reference.points)
-        ranges = np.where(returned, np.abs(reference.points), _OPEN_RANGE)
-        self._reach = ranges[geometry.neighbours].min(axis=0)
-        self._solid: Mask = returned & (self._reach > _NEAREST_WALL)
-        self._fading = np.where(reference.flickers, 1 / _FLICKER_PATIENCE, 1.0)
-        self._gone_for = np.zeros(geometry.count)
+        self.share, self._reference = 1.0, reference
+        self._geometry = reference.geometry
+        self._gone_for = np.zeros(self._geometry.count)
         self._time = -math.inf
+        self._expect_from(Pose())
+
+    def _expect_from(self, pose: Pose) -> None:
+        """Work out the least range of each beam, and how soon it counts as gone if it is empty."""
+        reference, geometry = self._reference, self._geometry
+        returned = is_return(reference.points)
+        learnt = np.where(returned, np.abs(reference.points), _OPEN_RANGE)
+        learnt = learnt[geometry.neighbours].min(axis=0)
+        beam, in_view = geometry.index(geometry.directions * pose.turn)
+        reach = learnt[beam] - abs(pose.shift)
+        self._least = np.where(in_view, np.minimum(_KEPT_RANGE * reach, reach - _LEAST_CUT), COVER)
+
+        walls = returned & (learnt > _NEAREST_WALL)
+        beam, in_view = geometry.index(pose.undo(reference.points[walls]))
+        self._fading = np.zeros(geometry.count)
+        fading = np.where(reference.flickers[walls], 1 / _FLICKER_PATIENCE, 1.0)
+        self._fading[beam[in_view]] = fading[in_view]
+        self._pose = pose
 
     def forget(self) -> None:
         """Take the whole view to be there again."""
@@ -60,12 +73,11 @@ class View:
         if (interval := scan.time - self._time) < _INTERVAL:
             return
         interval, self._time = min(interval, _LONGEST_STEP), scan.time
-        beam, in_view = self._geometry.index(self._geometry.directions * pose.turn)
-        reach = self._reach[beam] - abs(pose.shift)
-        least = np.where(in_view, np.minimum(_KEPT_RANGE * reach, reach - _LEAST_CUT), COVER)
-        solid, cut = self._solid[beam] & in_view, scan.ranges < least
+        if pose.distance(self._pose) > SAME_VIEW:
+            self._expect_from(pose)
+        solid, cut = self._fading > 0, scan.ranges < self._least
         empty = solid & (scan.ranges == FAR)
-        elapsed = interval * (cut + empty * self._fading[beam])
+        elapsed = interval * (cut + empty * self._fading)
         if len(lacking := np.flatnonzero(elapsed)):
             places = np.fromiter(people, complex)[:, None]
             # Dark clothes return nothing, and neither does somebody nearer than the least range.

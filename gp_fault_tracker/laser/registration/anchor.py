@@ -12,7 +12,7 @@ from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 
 _CHANGED = 4.0
 """SDs by which a return must differ from the anchor's to have been hidden or moved."""
-_KEPT_SHARE = 0.6
+_KEPT_SHARE = 0.4
 """The share of the information in each direction that unchanged returns must still give.
 People hide some of it. A jolt changes all the returns that face it."""
 _TINY = 1e-12

@@ -129,8 +129,8 @@ class Fit:
         information = by_owner[:, STRUCTURE] + movable[:, :-_WALKERS].sum(axis=1)
         # What each direction would have if every point faced it. Noisy normals give a share of it.
         utmost = (moved_across + moved_along) @ self.weights[0]
-        by_chance = _CHANCE_GAIN * by_point.max(axis=1)
-        fixed = information > np.maximum(_MIN_SHARE * utmost + _MAX_SD**-2, by_chance)
+        fixed = information > _MIN_SHARE * utmost + _MAX_SD**-2
+        fixed &= by_owner.sum(axis=1) > _CHANCE_GAIN * by_point.max(axis=1)
         return directions[fixed], information[fixed]
 
 

@@ -30,6 +30,8 @@ _SAMPLES = 16
 """Scans whose poses show how much the scanner shakes."""
 _MOST_SHAKE = 0.04
 """Metres of SD that count as shaking about one place, and not as moving."""
+_SET_DOWN = 3.0
+"""Seconds for which nothing is learnt after a plain move, as a slow one shows only now and then."""
 _PARKED = 60.0
 """Seconds for which a scanner that travelled must stand before its place counts as its own.
 A robot's stops are mostly shorter."""
@@ -43,7 +45,7 @@ class Learner:
     """Watch the room until it has held still for long enough. ``failures`` counts the retries."""
 
     def __init__(self) -> None:
-        self.failures = 0
+        self.failures, self._failed_at = 0, -math.inf
         self._scans: list[NormalisedScan] = []
         self._sighted = 0
         self._warned = False
@@ -66,8 +68,10 @@ class Learner:
         self._odometer.add(scan)
         if self.has_travelled or self._odometer.distance > max_shift:
             self._still_for = scan.time - self._odometer.moved_at
-        if self.has_travelled:
-            self._scans, self._sighted, self.failures = [], 0, max(self.failures, 1)
+        if self.has_travelled or scan.time - self._odometer.moved_at < _SET_DOWN:
+            self._scans, self._sighted = [], 0
+            if self._odometer.moved_at == scan.time and scan.time - self._failed_at >= duration:
+                self._fail(scan.time)
             return None
         view = _view(scan)
         if self._scans and view > 2 * _view(self._scans[0]) + _OPENING:
@@ -88,14 +92,17 @@ class Learner:
             return None
         scans, self._scans, self._sighted = self._scans, [], 0
         reference = summarise(scans)
-        if reference and self._odometer.moved_at < scans[0].time and not _moved(reference, scans):
+        if reference and not _moved(reference, scans):
             if reference.is_empty:
                 _log.warning("nothing fixed is in view, so only the track can show a knock")
             return reference
+        self._fail(scan.time)
+        return None
+
+    def _fail(self, time: float) -> None:
         if not self.failures:
             _log.warning("the scanner moved while the room was being learnt: starting again")
-        self.failures += 1
-        return None
+        self.failures, self._failed_at = self.failures + 1, time
 
 
 def _view(scan: NormalisedScan) -> float:

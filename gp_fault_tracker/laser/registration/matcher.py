@@ -39,6 +39,8 @@ _SMALL_MOVE = 0.04
 """Metres. Until a move is this large, each scan may be the first to show that an object made it."""
 _RANGE_REACH = 0.5
 """Metres from its surface within which a range fault may have put a return."""
+_WALL = 2
+"""The directions that one wall fixes. With fewer, most of the scan must lie on the room."""
 _ANCHOR_TIME = 3.0
 """Seconds for which scans may be matched to an earlier one, before the room is used again."""
 _WIDE_REACH = 1.0
@@ -98,6 +100,8 @@ class ScanMatcher:
         if not credible:
             return None, quality
         match = self._match_of(best, with_ranges=thorough)
+        if match.rank < _WALL and not JUMPING.is_met_by(best, room):
+            return None, quality
         if guess.at_rest and match.fixes_pose:
             self._anchor = Anchor(scan, beams, best, match)
         return match, quality

@@ -27,6 +27,8 @@ _RECOGNISED = 0.4
 """The share that must agree, or fit after a move, for the place to be recognised."""
 _LEAST_STEP = 0.12
 """Metres that a typical point must move. Less is noise, or a mount that shakes."""
+_POINTS = 180
+"""Returns that are fitted. Only a few of them show a move along a corridor."""
 _NOISE = 0.015
 """Metres: the range SD that is assumed, as a single scan does not show its own."""
 _BLIND_STEP = 0.2
@@ -80,7 +82,7 @@ def _move_between(key: NormalisedScan, scan: NormalisedScan, agreeing: float) ->
     earlier = key.points[::every]
     coarse = BeamGeometry(key.geometry.start, every * key.geometry.step, len(earlier))
     surfaces = fit_surfaces(earlier, np.full(len(earlier), _NOISE), coarse, Pose())
-    points = thinned(scan.returns)
+    points = thinned(scan.returns, _POINTS)
     found, stayed = fit(surfaces, points, Pose(), WIDE), explained(surfaces, points)
     if found.count > _RECOGNISED * len(points) and found.explains_more_than(stayed):
         move = found.match().completed_by(Pose())

@@ -14,6 +14,8 @@ from gp_fault_tracker.laser.registration.search import places_within, search, th
 from gp_fault_tracker.laser.scans.normalised import COVER
 from gp_fault_tracker.laser.scans.pose import Pose
 
+_GOOD_ENOUGH = 0.85
+"""The share of the returns on the room with which a round ends early."""
 _FEWEST_RETURNS = 6
 """Returns from beyond a cover, without which there is nothing to search with."""
 
@@ -50,7 +52,7 @@ class Relocaliser:
         for found in search(room.surfaces, points, guesses, about):
             if found and (best is None or found.beats(best)) and standard.is_met_by(found, room):
                 best = found
-                if best.inliers.mean() > RETURNING.convincing:
+                if best.inliers.mean() > _GOOD_ENOUGH:
                     break
             yield None
         yield best.pose if best and abs(best.match().completed_by(about).shift) < reach else None

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -36,8 +34,8 @@ def test_a_room_that_cannot_be_learnt_is_lost():
     ("yaws", "state"), [((0.2, 0.4), "drift"), ((0.2, 0.1), "bias"), ((0.2, 0.201), "bias")]
 )
 def test_jolts_that_go_on_the_same_way_are_a_drift(yaws, state):
-    monitor, location = HealthMonitor(), Location(Status.MATCHED, Match.blind(Pose()))
+    monitor = HealthMonitor()
     for time, yaw in enumerate(yaws):
-        belief = replace(BELIEF, estimate=np.array([0, 0, yaw]))
-        health = monitor.assess(time, belief, location, Settings().fault)
+        location = Location(Status.MATCHED, Match(Pose(yaw=yaw), np.eye(3), np.ones(3)))
+        health = monitor.assess(time, BELIEF, location, Settings().fault)
     assert health.state == state
