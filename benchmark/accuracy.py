@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from benchmark import real, scenes
 from benchmark.scores import track
 from benchmark.tables import number, print_table, run_parts
-from gp_fault_tracker import Settings, SquaredExponential, Tracker, regress, tuning
+from gp_fault_tracker import Scan, Settings, SquaredExponential, Tracker, regress, tuning
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.faults.prior import FaultPrior, Jolt
 from gp_fault_tracker.gp.state_space import state_space
 from gp_fault_tracker.settings import KERNELS
+from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.rooms import random_scene
 
 SEEDS = 20
@@ -76,14 +79,37 @@ def calibration() -> None:
     print_table("100 knocks", ["", "x (cm)", "y (cm)", "yaw (degrees)"], rows)
 
 
+def _crowded_hour() -> Iterator[Scan]:
+    """Yield the healthy hour at 10 Hz, with another crowd of 3 to 14 people every five minutes."""
+    day, rng = scenes.healthy_day(1, 3600), np.random.default_rng(1)
+    for part in range(12):
+        scene = replace(
+            day,
+            duration=300,
+            walkers=random_crowd(rng, 3 + part, 300, torso_share=0.3),
+            scanner=replace(day.scanner, rate=10),
+            props=lambda time, part=part: day.props(time + 300 * part),
+            seed=part,
+        )
+        for scan, _ in scene.play():
+            yield replace(scan, stamp_ns=scan.stamp_ns + 300 * part * 10**9)
+
+
 def healthy_hour() -> None:
     """Watch for an hour with people and furniture changes, and no knock."""
-    tracker = Tracker()
-    p_fault = np.array(
-        [tracker.update(scan).p_fault for scan, _ in scenes.healthy_day(0, 3600).play()]
-    )
-    row = [len(p_fault), np.sum(p_fault > 0.5), f"{p_fault.max():.2g}"]
-    print_table("A healthy hour", ["scans", "alarms", "largest `p_fault`"], [row])
+    rows, passers_by = [], (scan for scan, _ in scenes.healthy_day(0, 3600).play())
+    for name, scans in (("passers-by", passers_by), ("crowds", _crowded_hour())):
+        tracker = Tracker()
+        p_fault, lost, problems, view = np.transpose(
+            [
+                (e.p_fault, e.state == "lost", any(e.problems), e.view)
+                for e in map(tracker.update, scans)
+            ]
+        )
+        counts = (int(np.sum(flags)) for flags in (p_fault > 0.5, lost, problems))
+        rows.append([name, len(p_fault), *counts, f"{p_fault.max():.2g}", f"{view.min():.0%}"])
+    header = ["hour", "scans", "alarms", "`lost`", "problems", "largest `p_fault`", "least view"]
+    print_table("Two healthy hours", header, rows)
 
 
 def recordings() -> None:
@@ -112,9 +138,11 @@ def recordings() -> None:
                 run.missed,
                 *cells,
                 run.people_count,
+                " ".join(sorted(run.problems)) or "none",
             ]
         )
     header = ["recording", "cm", "degrees", "false alarms", "missed", "followed", "ghost", "tracks"]
+    header.append("problems")
     print_table("Real recordings", header, rows)
 
 
