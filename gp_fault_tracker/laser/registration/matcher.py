@@ -41,6 +41,8 @@ _RANGE_REACH = 0.5
 """Metres from its surface within which a range fault may have put a return."""
 _WALL = 2
 """The directions that one wall fixes. With fewer, most of the scan must lie on the room."""
+_RANGE_SHIFT = 0.1
+"""Metres of a real shift that a range fault at the same moment can hide."""
 _ANCHOR_TIME = 3.0
 """Seconds for which scans may be matched to an earlier one, before the room is used again."""
 _WIDE_REACH = 1.0
@@ -147,7 +149,10 @@ class ScanMatcher:
         if best.count < _DIP * np.count_nonzero(near):  # People are mostly further from the room.
             free = fit_with_ranges(surfaces, points, guess.last, guess.ranges)
             # With two more unknowns, a wrong pose can explain more than it did, but not the room.
-            if is_better(free) and free.count > _COLLAPSE * len(points):
+            # Nor may it invent a move, as scaling about a corner lays any wall on any other.
+            moves = [abs(each.pose.shift - guess.last.shift) for each in (free, best)]
+            is_modest = moves[0] < moves[1] + _RANGE_SHIFT
+            if is_better(free) and is_modest and free.count > _COLLAPSE * len(points):
                 best = free
         return best
 
