@@ -45,7 +45,7 @@ setup(
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",
-        "matplotlib>=3.6",
+        "matplotlib>=3.5",
         "pillow>=9",
         "PyYAML>=5.4",
         "rosbags>=0.11",
@@ -58,7 +58,8 @@ setup(
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
         "ros-jazzy": ros_wheels("ros-jazzy", "7.1.6", "5.3.6"),
-        "test": ["pytest>=7", "pytest-xdist", "hypothesis>=6"],
+        "edf": ["edfio>=0.4"],
+        "test": ["pytest>=6.2", "pytest-xdist", "hypothesis>=6"],
         "dev": [
             "ruff==0.17.7",
             "mypy==2.4.1",

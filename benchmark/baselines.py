@@ -14,6 +14,7 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from scipy.spatial import cKDTree
 
 from gp_fault_tracker import Estimate, Gaussian, Scan, Settings, Target
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.people.people import People
@@ -233,5 +234,7 @@ class Baseline:
             background.learn(scan, interval, on_people, SETTINGS.reference.absorb_time)
         elif matched:
             background.move_to(scan, pose, foreground, on_people)
-        self._target_id = choose_target(people, self._target_id, scan.geometry.step, SETTINGS)
+        self._target_id = choose_target(
+            people, self._target_id, scan.geometry.step, Placement(), SETTINGS.target
+        )
         return next((person for person in people if person.track_id == self._target_id), None)

@@ -7,6 +7,8 @@
       min_range: 0.05  # 0.01 to 10 m
       # A further reading is no return, whatever the scan's own limit.
       max_range: 30.0  # 0.5 to 200 m
+      # Which echo of each beam of a MultiEchoLaserScan is used.
+      echo: "first"  # first, last; read at start-up only
 
     reference:
       # File for the learnt room: loaded if it exists, otherwise written once. Empty keeps none.
@@ -81,6 +83,10 @@
       frame_id: ""  # text
       # Where the scanner is supposed to be in the laboratory: x, y, yaw. Needs lab.frame_id.
       pose: [0.0, 0.0, 0.0]  # 3 numbers, -1e+07 to 1e+07 m, m, rad
+      # The scanner's z axis points down in the laboratory. Needs lab.frame_id.
+      upside_down: false  # true or false
+      # Take lab.pose and lab.upside_down from the transform to lab.frame_id.
+      from_tf: false  # true or false
 
     output:
       # Most poses in a published path.
@@ -91,6 +97,8 @@
       path_rate: 2.0  # 0.1 to 100 Hz
       # Most marker arrays published per second.
       marker_rate: 5.0  # 0.1 to 100 Hz
+      # Publish the fault and the target as transforms on /tf.
+      tf: false  # true or false
 
     problems:
       # Ranges that are off by this much are reported. Less is still corrected.

@@ -21,6 +21,7 @@ _PUBLIC = {
     "gp.sampling": ("sample",),
     "faults.kernels": ("bias_kernel", "drift_kernel", "drift_then_bias_kernel"),
     "laser.scans.scan": ("Scan",),
+    "frames.transforms": ("Transform",),
     "series.clean": ("clean",),
     "faults.cleaned": ("Cleaned",),
     "faults.episode": ("Episode",),

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from gp_fault_tracker.errors import InputError
 
 Value = float | int | str | tuple[float, ...]
-_V = TypeVar("_V", float, int, str, tuple[float, ...])
+_V = TypeVar("_V", bool, float, int, str, tuple[float, ...])
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Declaration:
         """The range and unit in words."""
         if isinstance(self.default, str):
             return ", ".join(self.choices) or "text"
+        if isinstance(self.default, bool):
+            return "true or false"
         count = ""
         if isinstance(self.default, tuple):
             count = f"{len(self.default)} numbers, " if self.default else "numbers, "
@@ -45,6 +47,10 @@ class Declaration:
                 raise InputError(f"{name} must be text, not {value!r}; put it in quotes")
             if self.choices and value not in self.choices:
                 raise InputError(f"{name} must be one of {self.allowed}, not {value!r}")
+            return value
+        if isinstance(self.default, bool):
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
             return value
         if isinstance(self.default, tuple):
             hint = "; put it in square brackets" if isinstance(value, str) else ""

@@ -10,6 +10,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import Problems
@@ -17,10 +18,10 @@ from gp_fault_tracker.laser.people.person import Person
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.validator import Accepted
-from gp_fault_tracker.settings import LabSettings
 
 SD_95 = 2.448
 """SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
+_SAME_FRAME = Placement()
 _TINY = 1e-6
 """Metres, which keep a division by a range finite."""
 LOST_MESSAGE = (
@@ -67,6 +68,7 @@ class Estimate:
     because time jumped back or another scanner took over. ``problems`` has whatever else is wrong
     with the scanner, and ``view`` is the share of the learnt view that it still has. Its ranges
     are ``range_scale * true + range_offset``, with a ``range_covariance`` of offset and scale.
+    ``placement`` is where the scan's frame lies in that of the people, or None if that is unknown.
     """
 
     stamp_ns: int
@@ -84,12 +86,14 @@ class Estimate:
     range_offset: float = 0.0
     range_scale: float = 1.0
     range_covariance: Array = field(default_factory=lambda: np.zeros((2, 2)))
+    placement: Placement | None = _SAME_FRAME
 
 
 def make_estimate(
     accepted: Accepted,
     health: Health,
     problems: Problems,
+    placement: Placement | None,
     people: tuple[Target, ...] = (),
     target_id: int = 0,
     match_quality: float = 0.0,
@@ -114,6 +118,7 @@ def make_estimate(
         range_offset=offset,
         range_scale=1 + stretch,
         range_covariance=health.ranges.covariance,
+        placement=placement,
     )
 
 
@@ -134,11 +139,7 @@ def range_fault_of(estimate: Estimate) -> RangeFault:
 
 
 def place_people(
-    people: Sequence[Person],
-    fault: Gaussian,
-    ranges: Gaussian,
-    scan_frame: str,
-    settings: LabSettings,
+    people: Sequence[Person], fault: Gaussian, ranges: Gaussian, lab: Placement, frame_id: str
 ) -> tuple[Target, ...]:
     """Put those who are present in the laboratory's frame, and add the fault's uncertainty.
 
@@ -147,21 +148,22 @@ def place_people(
     present = [person for person in people if person.present]
     if not present:
         return ()
-    pose, lab = Pose(*fault.mean.tolist()), Pose(*settings.pose)
-    turn, shift, knock, knock_turn = lab.turn, lab.shift, pose.shift, pose.turn
+    pose, turned, shift = Pose(*fault.mean.tolist()), lab.turned, lab.shift
+    knock, knock_turn = pose.shift, pose.turn
     spread, range_fault = fault.covariance, RangeFault.of(ranges.mean)
-    if lab.yaw:
-        axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
+    if lab.yaw or lab.upside_down:
+        x, y, sense = turned(1 + 0j), turned(1j), -1 if lab.upside_down else 1
+        axes = np.array([[x.real, y.real, 0], [x.imag, y.imag, 0], [0, 0, sense]])
         spread = axes @ spread @ axes.T
     (xx, xy, x_yaw), (_, yy, y_yaw), (_, _, yaw) = spread.tolist()
 
     # One array holds everybody's numbers, as making an array costs more than this arithmetic.
     numbers: list[float] = []
     for _, position, velocity, (own, cross, speed), sighting, _, _, _ in present:
-        at, heading = position * turn + shift, velocity * turn
+        at, heading = turned(position) + shift, turned(velocity)
         seen, local = sighting.centre if sighting else 0j, (position - knock) / knock_turn
         # An error in yaw moves a person at right angles to the line of sight, by (a, b).
-        by_yaw = 1j * (position - knock) * turn
+        by_yaw = 1j * turned(position - knock)
         a, b = by_yaw.real, by_yaw.imag
         var_x = own + xx + 2 * a * x_yaw + a * a * yaw
         var_y = own + yy + 2 * b * y_yaw + b * b * yaw
@@ -173,12 +175,11 @@ def place_people(
             var_x, var_y = var_x + along * b * b, var_y + along * a * a
             cov_xy -= along * a * b
             seen, local = range_fault.distort(seen), range_fault.distort(local)
-        seen, offset = seen * turn + shift, (local - position) * turn
+        seen, offset = turned(seen) + shift, turned(local - position)
         numbers += (at.real, at.imag, heading.real, heading.imag)
         numbers += (seen.real, seen.imag, offset.real, offset.imag)
         numbers += (var_x, cov_xy, cross, 0.0, cov_xy, var_y, 0.0, cross)
         numbers += (cross, 0.0, speed, 0.0, 0.0, cross, 0.0, speed)
-    frame_id = settings.frame_id.lstrip("/") or scan_frame
     rows = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6, 4)
     return tuple(
         Target(
@@ -193,11 +194,11 @@ def place_people(
     )
 
 
-def corrected_sighting(estimate: Estimate, person: Target, lab: LabSettings) -> complex | None:
+def corrected_sighting(estimate: Estimate, person: Target) -> complex | None:
     """Return where a person was seen, in the scan's frame and with the fault taken out."""
-    if person.observed is None:
+    if person.observed is None or estimate.placement is None:
         return None
-    measured = np.array([Pose(*lab.pose).undo(complex(*person.observed))])
+    measured = np.array([estimate.placement.undo(complex(*person.observed))])
     local = range_fault_of(estimate).correct(measured)
     return Pose.of(estimate.fault.mean).apply(complex(local[0]))
 

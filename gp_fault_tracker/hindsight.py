@@ -49,7 +49,7 @@ class Hindsight:
     def add(self, estimate: Estimate) -> None:
         """Take the next estimate."""
         for person in estimate.people:
-            if (place := corrected_sighting(estimate, person, self._settings.lab)) is not None:
+            if (place := corrected_sighting(estimate, person)) is not None:
                 self._sightings[person.track_id][len(self._scans)] = place, person.observed_variance
         self._reported.append(tuple(person.track_id for person in estimate.people))
         self._scans.append(replace(estimate, people=(), target=None, episode=None))
@@ -75,12 +75,15 @@ class Hindsight:
                     people.append(_person(track, paths[track][row], seen.get(index), estimate))
                 if row + 1 == len(paths[track]):
                     present.remove(track)
-            shown, lab = in_area(people, self._settings), self._settings.lab
-            ranges = Gaussian(np.array(range_fault_of(estimate)), estimate.range_covariance)
-            yield (
-                estimate.stamp_ns,
-                place_people(shown, estimate.fault, ranges, estimate.frame_id, lab),
-            )
+            yield estimate.stamp_ns, self._placed(people, estimate)
+
+    def _placed(self, people: list[Person], estimate: Estimate) -> tuple[Target, ...]:
+        if (lab := estimate.placement) is None:
+            return ()
+        ranges = Gaussian(np.array(range_fault_of(estimate)), estimate.range_covariance)
+        frame_id = self._settings.lab.frame_id.lstrip("/") or estimate.frame_id
+        shown = in_area(people, lab, self._settings.target)
+        return place_people(shown, estimate.fault, ranges, lab, frame_id)
 
     def _path(self, seen: dict[int, tuple[complex, float]], stamps: Array) -> Array:
         """Return x, y, vx, vy and the three covariances of each scan in a track's span."""

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from gp_fault_tracker.declaration import Declaration, Value, setting
-from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.errors import IncompleteSettingsError, InputError
 
 KERNELS = ("matern32", "matern52", "squared_exponential")
 _FEWEST_CORNERS = 3
@@ -29,6 +29,12 @@ class ScanSettings:
     )
     max_range: float = setting(
         30.0, "A further reading is no return, whatever the scan's own limit.", "m", (0.5, 200)
+    )
+    echo: str = setting(
+        "first",
+        "Which echo of each beam of a MultiEchoLaserScan is used.",
+        choices=("first", "last"),
+        fixed=True,
     )
 
 
@@ -177,16 +183,23 @@ class LabSettings:
         "m, m, rad",
         (-1e7, 1e7),
     )
+    upside_down: bool = setting(
+        False, "The scanner's z axis points down in the laboratory. Needs lab.frame_id."
+    )
+    from_tf: bool = setting(
+        False, "Take lab.pose and lab.upside_down from the transform to lab.frame_id."
+    )
 
 
 @dataclass(frozen=True)
 class OutputSettings:
-    """The node's costly outputs."""
+    """The node's optional and costly outputs."""
 
     path_length: int = setting(300, "Most poses in a published path.", "", (2, 10_000))
     path_spacing: float = setting(0.05, "Least distance between poses of a path.", "m", (0, 10))
     path_rate: float = setting(2.0, "Most paths published per second.", "Hz", (0.1, 100))
     marker_rate: float = setting(5.0, "Most marker arrays published per second.", "Hz", (0.1, 100))
+    tf: bool = setting(False, "Publish the fault and the target as transforms on /tf.")
 
 
 @dataclass(frozen=True)
@@ -205,8 +218,6 @@ class Settings:
     def __post_init__(self) -> None:
         if self.scan.min_range >= self.scan.max_range:
             raise InputError("scan.min_range must be less than scan.max_range")
-        if any(self.lab.pose) and not self.lab.frame_id:
-            raise InputError("lab.pose needs lab.frame_id, the name of the frame that it is in")
         if (count := len(self.target.area)) % 2 or 0 < count < 2 * _FEWEST_CORNERS:
             raise InputError(
                 f"target.area must be x, y pairs for three corners or more, not {count} numbers"
@@ -219,6 +230,12 @@ class Settings:
         if x_min >= x_max or y_min >= y_max:
             raise InputError(
                 "target.region must be x_min, x_max, y_min, y_max, each min below its max"
+            )
+        lab = self.lab
+        given = {"pose": any(lab.pose), "upside_down": lab.upside_down, "from_tf": lab.from_tf}
+        if not lab.frame_id and (name := next((key for key in given if given[key]), None)):
+            raise IncompleteSettingsError(
+                f"lab.{name} needs lab.frame_id, the name of the laboratory's frame"
             )
 
     def as_dict(self) -> dict[str, Value]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate, make_estimate, place_people
+from gp_fault_tracker.estimate import Estimate, Target, make_estimate, place_people
+from gp_fault_tracker.frames.laboratory import Laboratory
+from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.transforms import Transform, TransformTree
 from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
 from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
@@ -16,13 +19,14 @@ from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.people.people import People
-from gp_fault_tracker.laser.people.person import in_scan
+from gp_fault_tracker.laser.people.person import Person, in_scan
 from gp_fault_tracker.laser.people.target import choose_target, in_area
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan, frame_of
 from gp_fault_tracker.laser.scans.pose import as_xy
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
@@ -45,6 +49,8 @@ class Tracker:
         self._settings = settings or Settings()
         self._validator = ScanValidator()
         self._references = ReferenceSource(self._settings.reference.path)
+        self._transforms = TransformTree()
+        self._laboratory = Laboratory(self._transforms)
         self._site: _Site | None = None
         self._guess = Guess()
         self._people = People(self._settings.target)
@@ -62,16 +68,18 @@ class Tracker:
             return None
         if accepted.restart:
             self._restart(accepted)
+        frame_id = accepted.scan.frame_id
+        lab = self._laboratory.placement(frame_id, accepted.stamp_ns, self._settings.lab)
         if self._site is None:
             reference = self._references.reference_for(accepted.scan, self._settings)
             if reference is None:
                 health = Health.while_learning(failing=self._references.keeps_failing)
                 problems = Problems(("moving",) * self._references.is_moving)
-                return make_estimate(accepted, health, problems)
+                return make_estimate(accepted, health, problems, lab)
             self._site = _Site(reference, accepted.scan.geometry)
-        return self._track(accepted, self._site)
+        return self._track(accepted, self._site, lab)
 
-    def _track(self, accepted: Accepted, site: _Site) -> Estimate:
+    def _track(self, accepted: Accepted, site: _Site, lab: Placement | None) -> Estimate:
         settings, health, room = self._settings, self._health, site.room
 
         # Where does the room put the scanner, and who stands in front of that room?
@@ -103,10 +111,29 @@ class Tracker:
             site.upkeep.interrupt(scan.time, pose)
         problems = site.problems.assess(scan, location, health, people, settings)
 
-        shown = [] if location.lost else in_area(people, settings)
-        self._target_id = choose_target(shown, self._target_id, scan.geometry.step, settings)
-        targets = place_people(shown, health.fault, health.ranges, scan.frame_id, settings.lab)
-        return make_estimate(accepted, health, problems, targets, self._target_id, location.quality)
+        targets = self._report([] if location.lost else people, scan, lab) if lab else ()
+        quality = location.quality
+        return make_estimate(accepted, health, problems, lab, targets, self._target_id, quality)
+
+    def _report(
+        self, people: Sequence[Person], scan: NormalisedScan, lab: Placement
+    ) -> tuple[Target, ...]:
+        settings, health = self._settings, self._health
+        shown, step = in_area(people, lab, settings.target), scan.geometry.step
+        self._target_id = choose_target(shown, self._target_id, step, lab, settings.target)
+        frame_id = settings.lab.frame_id.lstrip("/") or scan.frame_id
+        return place_people(shown, health.fault, health.ranges, lab, frame_id)
+
+    def add_transform(self, transform: Transform) -> None:
+        """Take a transform from /tf or /tf_static, for ``lab.from_tf``."""
+        self._transforms.add(transform)
+
+    def waits_for(self, scan: Scan) -> bool:
+        """Say whether the scan had better wait for a later transform before it is passed in."""
+        lab = self._settings.lab
+        return lab.from_tf and self._transforms.is_behind(
+            lab.frame_id.lstrip("/"), frame_of(scan), scan.stamp_ns
+        )
 
     def reset(self) -> None:
         """Forget the people and the fault hypotheses, and keep the room."""
@@ -168,3 +195,8 @@ class Tracker:
     def reference_warning(self) -> str:
         """Why the room in use was not saved to ``reference.path``, or an empty string."""
         return self._references.warning
+
+    @property
+    def frame_warning(self) -> str:
+        """Why the latest scan could not be placed in ``lab.frame_id``, or an empty string."""
+        return self._laboratory.warning

@@ -11,6 +11,8 @@ from scipy.optimize import minimize
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import corrected_sighting
+from gp_fault_tracker.feed import follow
+from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.gp.regression import log_marginal_likelihood
 from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -35,14 +37,13 @@ class Sightings:
     noise: Array
 
 
-def collect_sightings(scans: Iterable[Scan], settings: Settings) -> list[Sightings]:
+def collect_sightings(items: Iterable[Scan | Transform], settings: Settings) -> list[Sightings]:
     """Track a recording, and keep where people were seen, corrected for the fault."""
     tracker = Tracker(settings.updated({"reference.path": ""}))
     tracks: dict[int, list[tuple[float, ...]]] = {}
-    for scan in scans:
-        estimate = tracker.update(scan)
-        for person in estimate.people if estimate else ():
-            if estimate and (at := corrected_sighting(estimate, person, settings.lab)) is not None:
+    for _, estimate in follow(tracker, items):
+        for person in estimate.people:
+            if (at := corrected_sighting(estimate, person)) is not None:
                 noise = person.observed_variance / settings.target.noise_variance
                 row = (estimate.stamp_ns * 1e-9, at.real, at.imag, noise)
                 tracks.setdefault(person.track_id, []).append(row)

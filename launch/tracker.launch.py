@@ -15,7 +15,7 @@ SWITCH = ["true", "false", "True", "False"]
 
 # An empty default marks an argument that was left alone, and so does not override the YAML.
 ARGUMENTS = [
-    ("scan", "scan", None, "The LaserScan topic to track from."),
+    ("scan", "scan", None, "The scan topic to track from."),
     ("namespace", "", None, "Namespace of the nodes, and of a relative scan topic."),
     ("params_file", "", None, "YAML of settings. Empty uses the package's config/tracker.yaml."),
     ("reference", "", None, "File in which the learnt room is kept. Overrides reference.path."),
@@ -31,6 +31,9 @@ ARGUMENTS = [
         None,
         f"RViz's fixed frame. Empty: the recording's, or live, {SICK_FRAME}.",
     ),
+    ("tf", "", ["", *SWITCH], "Publish the fault on /tf. Overrides output.tf."),
+    ("lab_frame", "", None, "A TF frame to publish people in. Sets lab.frame_id and lab.from_tf."),
+    ("echo", "", ["", "first", "last"], "The echo of a multi-echo scan. Overrides scan.echo."),
     ("use_sim_time", "", ["", *SWITCH], "Follow /clock. Empty leaves it to the YAML."),
 ]
 
@@ -63,11 +66,7 @@ def make_nodes(context):
         "output": "screen",
     }
 
-    overrides = {}
-    if given["use_sim_time"]:
-        overrides["use_sim_time"] = is_on(given["use_sim_time"])
-    if given["reference"]:
-        overrides["reference.path"] = text(given["reference"])
+    overrides = overrides_of(given)
     parameters = [str(params_file), overrides]
     nodes = [
         Node(
@@ -90,7 +89,7 @@ def make_nodes(context):
             Node(
                 package=PACKAGE,
                 executable="player_node",
-                parameters=[playback],
+                parameters=[*parameters, playback],
                 on_exit=stop_on_failure,
                 **common,
             )
@@ -109,6 +108,22 @@ def make_nodes(context):
     return nodes
 
 
+def overrides_of(given):
+    """Return the parameters for the arguments that were given."""
+    overrides = {}
+    for argument, name, read in (
+        ("use_sim_time", "use_sim_time", is_on),
+        ("reference", "reference.path", text),
+        ("tf", "output.tf", is_on),
+        ("lab_frame", "lab.frame_id", text),
+        ("lab_frame", "lab.from_tf", bool),
+        ("echo", "scan.echo", text),
+    ):
+        if given[argument]:
+            overrides[name] = read(given[argument])
+    return overrides
+
+
 def is_on(value):
     """Read a switch."""
     return value.lower() == "true"
@@ -122,9 +137,11 @@ def text(value):
 def recorded_frame(given):
     """Return the frame of the first scan that will be played."""
     from gp_fault_tracker.laser.scans.normalised import frame_of
-    from gp_fault_tracker.ros.player_node import open_scans
+    from gp_fault_tracker.laser.scans.scan import Scan
+    from gp_fault_tracker.ros.player_node import open_items
 
-    return frame_of(next(iter(open_scans(given["bag"], given["bag_topic"]))))
+    items = open_items(given["bag"], given["bag_topic"])()
+    return frame_of(next(item for item in items if isinstance(item, Scan)))
 
 
 def stop_on_failure(event, context):

@@ -20,12 +20,15 @@ LAYERS = [
     {"faults"},
     {"series", "eeg"},
     {"laser.__init__", "laser.scans"},
+    {"frames"},
+    {"conversions"},
     {"laser.mapping"},
     {"laser.registration"},
     {"laser.people"},
     {"laser.estimation"},
     {"estimate"},
     {"tracker"},
+    {"feed"},
     {"tuning", "hindsight"},
     {"io.recordings", "io.tables"},
     {"io"},
@@ -105,7 +108,7 @@ def tracker_members(tree):
 
 def test_the_shells_use_only_the_documented_members_of_the_tracker():
     used = {module: tracker_members(tree) for module, tree in SOURCES.items()}
-    assert "update" in used["cli.replay"] & used["ros.tracker_node"] & used["tuning"]
+    assert "update" in used["feed"] & used["ros.tracker_node"]
     for module, members in used.items():
         assert members <= documented("Tracker"), module
 

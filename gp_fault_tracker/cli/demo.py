@@ -13,7 +13,6 @@ from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import add_settings_arguments, read_settings
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.track import draw_track
 from gp_fault_tracker.settings import Settings
@@ -41,7 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Play the scene, and compare what comes back with the truth."""
-    settings = read_settings(arguments).updated({"reference.path": "", "scan.frame_id": ""})
+    of_a_real_room = {"reference.path": "", "scan.frame_id": "", "lab.from_tf": False}
+    settings = read_settings(arguments).updated(of_a_real_room)
     samples = list(demo_scene().play())
     scans, truth = [scan for scan, _ in samples], {scan.stamp_ns: row for scan, row in samples}
     if arguments.no_ros or find_spec("rclpy") is None:
@@ -58,8 +58,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(*_comparison(estimates, truth), sep="\n")
     if not arguments.no_plot:
         with staged(arguments.out / "demo.png") as draft:
-            title, lab = "A knocked scanner, corrected online", Pose(*settings.lab.pose)
-            draw_track(draft, estimates, room, title=title, lab=lab, truth=[*truth.values()])
+            title = "A knocked scanner, corrected online"
+            draw_track(draft, estimates, room, title=title, truth=[*truth.values()])
         print(f"wrote {arguments.out / 'demo.png'}")
 
 

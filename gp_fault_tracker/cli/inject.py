@@ -11,7 +11,8 @@ from gp_fault_tracker.cli.laser_options import (
     read_settings,
 )
 from gp_fault_tracker.cli.trouble_options import read_trouble
-from gp_fault_tracker.sim.inject import inject
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.sim.inject import Injector
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,8 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Render each scan again from the knocked pose."""
-    recording = read_recording(arguments, arguments.out)
-    limits = read_settings(arguments).scan
-    samples = inject(recording, read_knocks(arguments), limits, read_trouble(arguments))
-    write_with_truth(arguments, samples, recording.count)
+    """Render each scan again from the knocked pose, and keep the transforms as they are."""
+    settings = read_settings(arguments)
+    recording = read_recording(arguments, settings, arguments.out)
+    injector = Injector(read_knocks(arguments), settings.scan, read_trouble(arguments))
+    samples = (
+        injector.add_to(item) if isinstance(item, Scan) else item
+        for item in recording.with_transforms()
+    )
+    write_with_truth(arguments, filter(None, samples), recording.count)

@@ -12,7 +12,8 @@ from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
 from gp_fault_tracker.cli.trouble_options import add_trouble_arguments, read_trouble
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.recordings.bag_writer import STORAGES, default_storage, write_bag
 from gp_fault_tracker.io.tables.track_csv import (
     PEOPLE_TRUTH_HEADER,
     TRUTH_HEADER,
@@ -36,6 +37,12 @@ def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BAG",
         required=True,
         help="the new bag; the truth goes in BAG.csv",
+    )
+    parser.add_argument(
+        "--storage",
+        choices=STORAGES,
+        default=default_storage(),
+        help="of the bag (default: sqlite3 if Humble is sourced, and otherwise mcap)",
     )
     for flag, default, meaning in (
         ("--at", 8.0, "when the knock starts, from the first scan"),
@@ -80,7 +87,7 @@ def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
 
 def write_with_truth(
     arguments: argparse.Namespace,
-    samples: Iterable[tuple[Scan, Truth]],
+    samples: Iterable[tuple[Scan, Truth] | Transform],
     count: int | None,
     *,
     crowd: bool = False,
@@ -97,9 +104,13 @@ def write_with_truth(
             streams.append(stack.enter_context(stack.enter_context(staged(table)).open("w")))
             print(header, file=streams[-1])
 
-        def scans() -> Iterator[Scan]:
+        def items() -> Iterator[Scan | Transform]:
             length = 0.0
-            for scan, truth in samples:
+            for sample in samples:
+                if isinstance(sample, Transform):
+                    yield sample
+                    continue
+                scan, truth = sample
                 first = next(iter(truth.people), None)
                 print(truth_row(scan.stamp_ns, truth.fault, first, truth.ranges), file=streams[0])
                 for row in people_truth_rows(scan.stamp_ns, truth.people, truth.beams) * crowd:
@@ -109,5 +120,5 @@ def write_with_truth(
             if length < arguments.at:
                 raise InputError(f"--at {arguments.at:g} is after the last scan, at {length:.1f} s")
 
-        write_bag(arguments.out, with_progress(scans(), count))
+        write_bag(arguments.out, with_progress(items(), count), storage=arguments.storage)
     print(f"wrote {arguments.out} and {', '.join(map(str, headers))}")

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from gp_fault_tracker.atomic import protect_input
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings.bag_folder import METADATA
 from gp_fault_tracker.io.recordings.recording import Recording, open_recording
 from gp_fault_tracker.io.settings_file import load_settings
@@ -44,9 +45,9 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings_arguments(parser)
 
 
-def read_recording(arguments: argparse.Namespace, *outputs: Path) -> Recording:
+def read_recording(arguments: argparse.Namespace, settings: Settings, *outputs: Path) -> Recording:
     """Open the recording, and refuse outputs that would replace a part of it."""
-    recording = open_recording(arguments.input, arguments.topic)
+    recording = open_recording(arguments.input, arguments.topic, settings.scan.echo)
     for source in (
         arguments.input,
         *recording.files,
@@ -56,9 +57,26 @@ def read_recording(arguments: argparse.Namespace, *outputs: Path) -> Recording:
     return recording
 
 
-def with_progress(scans: Iterable[Scan], count: int | None) -> Iterator[Scan]:
-    """Show a progress bar, if there is a terminal to show it on."""
-    yield from tqdm(scans, total=count, unit=" scans", leave=False, disable=None)
+def what_to_track(recording: Recording, settings: Settings) -> Iterator[Scan | Transform]:
+    """Yield the scans, with the transforms if the settings need them, and show the progress."""
+    if settings.lab.from_tf and not recording.has_transforms:
+        raise InputError(
+            f"{recording.path}: lab.from_tf needs the transform from the scan's frame "
+            f"{next(iter(recording)).frame_id!r} to {settings.lab.frame_id!r}, "
+            "but there is nothing on /tf or /tf_static"
+        )
+    items = recording.with_transforms() if settings.lab.from_tf else recording
+    return with_progress(items, recording.count)
+
+
+def with_progress(
+    items: Iterable[Scan | Transform], count: int | None
+) -> Iterator[Scan | Transform]:
+    """Show a bar that counts the scans, if there is a terminal to show it on."""
+    with tqdm(total=count, unit=" scans", leave=False, disable=None) as bar:
+        for item in items:
+            yield item
+            bar.update(isinstance(item, Scan))
 
 
 def finite(text: str) -> float:

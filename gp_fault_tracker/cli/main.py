@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from gp_fault_tracker import __version__
-from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.errors import InputError, MissingLibraryError
 from gp_fault_tracker.threads import use_one_blas_thread
 
 COMMANDS = {
     "demo": "play a simulated knock through the real node",
     "replay": "track a recording",
     "simulate": "write a bag of a simulated room, and its truth",
-    "inject": "add a knock to your own recording, and write its truth",
+    "inject": "add a knock or another trouble to your own recording, and write its truth",
     "tune": "learn settings from a recording",
     "params": "print the default settings as YAML",
     "clean": "remove drift and bias from a sensor series",
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     try:
         arguments.run(arguments)
-    except InputError as error:
+    except (InputError, MissingLibraryError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -12,10 +12,12 @@ from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
     read_recording,
     read_settings,
-    with_progress,
+    what_to_track,
 )
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.feed import follow
+from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.hindsight import Hindsight
 from gp_fault_tracker.io.tables.track_csv import (
     EVENTS_HEADER,
@@ -25,7 +27,6 @@ from gp_fault_tracker.io.tables.track_csv import (
     people_rows,
     track_row,
 )
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.tracker import Tracker
@@ -55,23 +56,21 @@ def run(arguments: argparse.Namespace) -> None:
         "report.png": not arguments.no_plot,
         "animation.gif": arguments.animate,
     }
-    recording = read_recording(arguments, *(arguments.out / name for name in wanted))
+    recording = read_recording(arguments, settings, *(arguments.out / name for name in wanted))
     if arguments.animate:
         from gp_fault_tracker.report.animation import Animation  # Matplotlib is slow to load.
 
         animation = Animation(settings)
     with ExitStack() as stack:
         drafts = {n: stack.enter_context(staged(arguments.out / n)) for n in wanted if wanted[n]}
-        scans = with_progress(recording, recording.count)
-        for scan, estimate in _track(tracker, scans, drafts["track.csv"], drafts["people.csv"]):
+        items = what_to_track(recording, settings)
+        for scan, estimate in _track(tracker, items, drafts["track.csv"], drafts["people.csv"]):
             record.add(estimate)
             if arguments.smooth:
                 hindsight.add(estimate)
             if animation:
                 animation.add(record.visits.time, scan, estimate)
-        if not record.states:
-            reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.skipped.items())
-            raise InputError(f"{arguments.input}: every scan was skipped ({reasons})")
+        _check_use(arguments.input, tracker, record)
 
         _write(drafts["events.csv"], EVENTS_HEADER, map(event_row, record.episodes))
         if arguments.smooth:
@@ -80,8 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         if not arguments.no_plot:
             from gp_fault_tracker.report.track import draw_track
 
-            room, lab = tracker.room_points, Pose(*settings.lab.pose)
-            draw_track(drafts["report.png"], record.estimates, room, title=title, lab=lab)
+            draw_track(drafts["report.png"], record.estimates, tracker.room_points, title=title)
         if animation:
             animation.save(drafts["animation.gif"], tracker.room_points, title=title)
     stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
@@ -92,18 +90,26 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _track(
-    tracker: Tracker, scans: Iterable[Scan], track: Path, people: Path
+    tracker: Tracker, items: Iterable[Scan | Transform], track: Path, people: Path
 ) -> Iterator[tuple[Scan, Estimate]]:
     """Yield each scan that is used with its estimate, and write the two tables meanwhile."""
     with track.open("w") as track_stream, people.open("w") as people_stream:
         print(TRACK_HEADER, file=track_stream)
         print(PEOPLE_HEADER, file=people_stream)
-        for scan in scans:
-            if estimate := tracker.update(scan):
-                print(track_row(estimate), file=track_stream)
-                for row in people_rows(estimate.stamp_ns, estimate.people):
-                    print(row, file=people_stream)
-                yield scan, estimate
+        for scan, estimate in follow(tracker, items):
+            print(track_row(estimate), file=track_stream)
+            for row in people_rows(estimate.stamp_ns, estimate.people):
+                print(row, file=people_stream)
+            yield scan, estimate
+
+
+def _check_use(recording: Path, tracker: Tracker, record: RunRecord) -> None:
+    """Refuse to write results if no scan was of any use."""
+    if not record.states:
+        reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.skipped.items())
+        raise InputError(f"{recording}: every scan was skipped ({reasons})")
+    if record.unplaced == record.states.total():
+        raise InputError(f"{recording}: {tracker.frame_warning}")
 
 
 def _write(path: Path, header: str, rows: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from gp_fault_tracker.atomic import protect_input, staged
+from gp_fault_tracker.atomic import protect_input, remove_stale, staged
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.dates import ORDERS
@@ -58,17 +58,17 @@ def read_series(arguments: argparse.Namespace) -> Series:
 
 def _check_outputs(arguments: argparse.Namespace) -> list[Path]:
     """Return the files to be written, unless one would replace the input or a folder."""
-    names = ("cleaned.csv", "events.csv", *(() if arguments.no_plot else ("report.png",)))
-    outputs = [arguments.out / name for name in names]
+    outputs = [arguments.out / name for name in ("cleaned.csv", "events.csv", "report.png")]
+    written = outputs[:-1] if arguments.no_plot else outputs
     try:
         if arguments.out.exists() and not arguments.out.is_dir():
             raise InputError(f"{arguments.out}: --out must be a folder, and this is a file")
         protect_input(arguments.file, *outputs)
-        if folder := next((path for path in outputs if path.is_dir()), None):
+        if folder := next((path for path in written if path.is_dir()), None):
             raise InputError(f"{folder}: a folder is in the way; choose another --out")
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be used: {error.strerror}") from error
-    return outputs
+    return written
 
 
 def write_results(arguments: argparse.Namespace, series: Series, result: Cleaned) -> None:
@@ -83,3 +83,5 @@ def write_results(arguments: argparse.Namespace, series: Series, result: Cleaned
             from gp_fault_tracker.report.series import draw_series  # Matplotlib is slow to load.
 
             draw_series(picture[0], series, result, title=arguments.file.name)
+    if arguments.no_plot and remove_stale([arguments.out / "report.png"]):
+        print("removed report.png, which belonged to the results that these replace")

@@ -11,7 +11,7 @@ from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
     read_recording,
     read_settings,
-    with_progress,
+    what_to_track,
 )
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.settings_file import format_settings
@@ -25,10 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Maximise the marginal likelihood, and write all settings with the learnt ones changed."""
-    before, recording = read_settings(arguments), read_recording(arguments, arguments.out)
+    before = read_settings(arguments)
+    recording = read_recording(arguments, before, arguments.out)
     if arguments.params:
         protect_input(arguments.params, arguments.out)
-    sightings = tuning.collect_sightings(with_progress(recording, recording.count), before)
+    sightings = tuning.collect_sightings(what_to_track(recording, before), before)
     if (count := tuning.count(sightings)) < tuning.MIN_SIGHTINGS:
         raise InputError(
             f"{arguments.input}: a person was seen in {count} scans, and tuning needs "

@@ -71,6 +71,8 @@ def format_value(value: Value) -> str:
         return f"[{', '.join(map(format_value, value))}]"
     if isinstance(value, str):
         return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=MAX_BYTES).strip()
+    if isinstance(value, bool):
+        return str(value).lower()
     return re.sub(r"^(-?\d+)e", r"\1.0e", repr(value))
 
 

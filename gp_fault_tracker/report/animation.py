@@ -22,7 +22,13 @@ from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.palette import person_colour
-from gp_fault_tracker.report.plan import ROOM, UNCORRECTED, scanner_outline, shown_room
+from gp_fault_tracker.report.plan import (
+    ROOM,
+    UNCORRECTED,
+    last_placement,
+    scanner_outline,
+    shown_room,
+)
 from gp_fault_tracker.report.png import quiet_fonts
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.settings import Settings
@@ -44,7 +50,7 @@ class Animation:
     """Collect scans with their estimates, and draw some of them."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._lab = settings, Pose(*settings.lab.pose)
+        self._settings = settings
         self._frames: Thinned[tuple[float, Scan, Estimate]] = Thinned(_MOST_FRAMES)
 
     def add(self, time: float, scan: Scan, estimate: Estimate) -> None:
@@ -79,11 +85,12 @@ class Animation:
     def _draw_setting(
         self, axes: Axes, room: Array, estimates: Sequence[Estimate], title: str
     ) -> None:
-        walls = shown_room(room, estimates, self._lab)
+        lab = last_placement(estimates)
+        walls = shown_room(room, estimates, lab)
         axes.plot(walls.real, walls.imag, "o", color="#d8d8d8", markersize=5, label="room")
         axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")
         axes.plot([], [], "k.", label="corrected scan")
-        home = scanner_outline(Pose(), self._lab)
+        home = scanner_outline(Pose(), lab)
         axes.fill(home.real, home.imag, color=ROOM, alpha=0.5, linewidth=0)
         places = [person.state.mean[:2] for estimate in estimates for person in estimate.people]
         axes.update_datalim(np.reshape(places, (-1, 2)))
@@ -94,12 +101,14 @@ class Animation:
 
     def _scanner(self, axes: Axes, time: float, scan: Scan, estimate: Estimate) -> list[Artist]:
         fault, state, artists = Pose.of(estimate.fault.mean), estimate.state, list[Artist]()
-        returns = self._returns(scan)
+        returns, lab = self._returns(scan), estimate.placement
+        if lab is None:
+            return []
         corrected = fault.apply(range_fault_of(estimate).correct(returns))
         for shown, colour in [(returns, UNCORRECTED), (corrected, "black")][
             : 1 + (state != "lost")
         ]:
-            points = self._lab.apply(shown)
+            points = lab.apply(shown)
             artists += axes.plot(points.real, points.imag, ".", color=colour, markersize=2.5)
         text = ", ".join([f"{time:.1f} s", state, *estimate.problems])
         colour = _STATE_COLOURS.get(
@@ -107,7 +116,7 @@ class Animation:
         )
         if state in ("drift", "bias"):
             text += f": {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
-            arrow = scanner_outline(fault, self._lab)
+            arrow = scanner_outline(fault, lab)
             artists += axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
         label = axes.text(-0.06, -0.095, text, color=colour, size=9, transform=axes.transAxes)
         return [*artists, label]

@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.estimate import Estimate, Target, ellipse
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.palette import person_colour
 from gp_fault_tracker.sim.world import Truth
@@ -26,7 +27,12 @@ _MOST_LABELS = 40
 """Ids that are written on the plan. More would hide it."""
 
 
-def shown_room(room: Array, estimates: Sequence[Estimate], lab: Pose) -> Points:
+def last_placement(estimates: Sequence[Estimate]) -> Placement:
+    """Return where the scanner was last known to lie in the people's frame."""
+    return next((e.placement for e in reversed(estimates) if e.placement), Placement())
+
+
+def shown_room(room: Array, estimates: Sequence[Estimate], lab: Placement) -> Points:
     """Return the points of the room, shape (n, 2), that frame the paths, in the lab's frame."""
     points = room[:, 0] + 1j * room[:, 1]
     walked = [abs(_place(p) - lab.shift) for estimate in estimates for p in estimate.people]
@@ -34,15 +40,16 @@ def shown_room(room: Array, estimates: Sequence[Estimate], lab: Pose) -> Points:
     return lab.apply(points[np.abs(points) <= max(max(walked, default=0.0) + _MARGIN, most_of_it)])
 
 
-def scanner_outline(pose: Pose, lab: Pose) -> Points:
+def scanner_outline(pose: Pose, lab: Placement) -> Points:
     """Return a narrow triangle that points the way the scanner does."""
     return lab.apply(pose.apply(np.array([0.7, 0.12j, -0.12j])))
 
 
 def draw_plan(
-    axes: Axes, estimates: Sequence[Estimate], room: Array, lab: Pose, truth: Sequence[Truth]
+    axes: Axes, estimates: Sequence[Estimate], room: Array, truth: Sequence[Truth]
 ) -> None:
     """Draw the room, each person's corrected path, and where they seemed to be."""
+    lab = last_placement(estimates)
     walls = shown_room(room, estimates, lab)
     axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
     tracks: dict[int, list[Target]] = defaultdict(list)
@@ -85,7 +92,7 @@ def _draw_path(axes: Axes, track: list[Target], rows: list[int], *, labelled: bo
         np.degrees(angle),
         units="xy",
         offsets=np.column_stack([places.real, places.imag]),
-        offset_transform=axes.transData,
+        transOffset=axes.transData,  # Matplotlib 3.5 knows no other name for it.
         color=colour,
         alpha=0.12,
         linewidth=0,

@@ -35,7 +35,7 @@ class RunRecord:
         self.problems: dict[str, _Spell] = {}
         self.visits = Visits()
         self._thinned: Thinned[Estimate] = Thinned(_MOST_KEPT)
-        self._tracked = 0
+        self.unplaced = self._tracked = 0
         self._latest_detected: float | None = None
 
     @property
@@ -51,6 +51,7 @@ class RunRecord:
         for name in estimate.problems:
             before = self.problems.get(name, _Spell(self.visits.time, estimate, 0))
             self.problems[name] = _Spell(before.first, estimate, before.scans + 1)
+        self.unplaced += estimate.placement is None
         self._tracked += estimate.target is not None
         if episode := estimate.episode:
             if episode.detected == self._latest_detected and not estimate.restart:
@@ -69,6 +70,8 @@ class RunRecord:
         lines += map(self.visits.describe, people[:_MOST_LISTED])
         if len(people) > _MOST_LISTED:
             lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
+        if self.unplaced:
+            lines.append(f"nobody is reported in {self.unplaced} scans that had no transform")
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         lines += [
             describe_episode(episode, first.stamp_ns * 1e-9)

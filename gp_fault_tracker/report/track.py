@@ -15,7 +15,6 @@ from matplotlib.ticker import MaxNLocator
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import PROBLEMS, Estimate
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.palette import person_colour
 from gp_fault_tracker.report.plan import UNCORRECTED, draw_plan
 from gp_fault_tracker.report.png import save_png
@@ -38,7 +37,6 @@ def draw_track(
     room: Array,
     *,
     title: str,
-    lab: Pose,
     truth: Sequence[Truth] = (),
 ) -> None:
     """Save the room with everybody's path, and the people and the fault over time, as a PNG."""
@@ -50,7 +48,7 @@ def draw_track(
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=(1, 1.05))
     plan = figure.add_subplot(grid[:, 0])
     plan.set_title(title, loc="left", parse_math=False)
-    draw_plan(plan, estimates, room, lab, truth)
+    draw_plan(plan, estimates, room, truth)
     stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
     times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
     visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(len(heights)))

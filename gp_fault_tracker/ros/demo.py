@@ -15,6 +15,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, Target
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.io.settings_file import format_settings
 from gp_fault_tracker.laser.scans.pose import Pose
@@ -48,10 +49,13 @@ def through_the_node(scans: Sequence[Scan], settings: Settings) -> tuple[list[Es
             client.pause(0.5)
     room = [m.points for array in heard["markers"][-1:] for m in array.markers if m.ns == "room"]
     points = np.array([(p.x, p.y) for points in room for p in points]).reshape(-1, 2)
-    return read_estimates(heard, states, Pose(*settings.lab.pose)), points
+    x, y, yaw = settings.lab.pose
+    return read_estimates(heard, states, Placement(x, y, yaw, settings.lab.upside_down)), points
 
 
-def read_estimates(heard: dict[str, list[Any]], states: Sequence[str], lab: Pose) -> list[Estimate]:
+def read_estimates(
+    heard: dict[str, list[Any]], states: Sequence[str], lab: Placement
+) -> list[Estimate]:
     """Put the messages for each scan together again."""
     targets, observations, offsets = (
         {from_time(message.header.stamp): message for message in heard[topic]}
@@ -84,6 +88,7 @@ def read_estimates(heard: dict[str, list[Any]], states: Sequence[str], lab: Pose
                 if whole
                 else None,
                 people=tuple(_person(message, fault, lab) for message in people[stamp]),
+                placement=lab,
             )
         )
     return estimates
@@ -97,7 +102,7 @@ def _target(odometry: Any, observation: Any, offset: Any) -> Target:
     )
 
 
-def _person(odometry: Any, fault: Pose, lab: Pose) -> Target:
+def _person(odometry: Any, fault: Pose, lab: Placement) -> Target:
     """Return somebody of ``~/tracks``, as observed where the fault would have put them."""
     person = _from_odometry(odometry)
     seen = lab.apply(fault.undo(lab.undo(complex(*person.state.mean[:2]))))

@@ -12,6 +12,8 @@ from rclpy.node import Node
 
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault, describe_problem
+from gp_fault_tracker.ros import tf
+from gp_fault_tracker.ros.scan_input import ScanInput
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
@@ -33,8 +35,8 @@ def describe_state(estimate: Estimate) -> str:
 class Diagnostics:
     """Collect what happens to each scan, and report it."""
 
-    def __init__(self, node: Node, tracker: Tracker, scan_topic: str) -> None:
-        self._node, self._tracker, self._scan_topic = node, tracker, scan_topic
+    def __init__(self, node: Node, tracker: Tracker, scans: ScanInput) -> None:
+        self._node, self._tracker, self._scans = node, tracker, scans
         self._estimate: Estimate | None = None
         self._error = ""
         self._reported = time.monotonic()
@@ -76,7 +78,7 @@ class Diagnostics:
 
     def _summary(self, now: float) -> tuple[bytes, str]:
         if now - self._heard > _SILENCE:
-            message = f"no scans on {self._scan_topic}; {self._other_scan_topics()}"
+            message = self._scans.why_silent()
             if now - self._reminded > _REMINDER:
                 self._reminded = now
                 _log.warning("%s", message)
@@ -87,22 +89,15 @@ class Diagnostics:
             return DiagnosticStatus.OK, "waiting for scans"
         estimate, state = self._estimate, self._estimate.state
         problems = [describe_problem(name, estimate) for name in estimate.problems]
-        problems += filter(None, [self._tracker.reference_warning])
+        tracker = self._tracker
+        off = tf.what_is_off(tracker.settings)
+        problems += filter(None, [tracker.reference_warning, off or tracker.frame_warning])
         message = "; ".join([describe_state(estimate), *problems])
-        if state == "lost":
+        if state == "lost" or estimate.placement is None:
             return DiagnosticStatus.ERROR, message
         if problems or state in ("drift", "bias"):
             return DiagnosticStatus.WARN, message
         return DiagnosticStatus.OK, message
-
-    def _other_scan_topics(self) -> str:
-        topics = [
-            name
-            for name, kinds in self._node.get_topic_names_and_types()
-            if "sensor_msgs/msg/LaserScan" in kinds and not name.endswith("/scan_corrected")
-            if self._node.count_publishers(name)
-        ]
-        return f"scans are offered on {', '.join(topics)}" if topics else "no topic offers any"
 
     def _values(self, now: float) -> dict[str, str]:
         seconds, skipped = self._seconds or [0.0], self._tracker.skipped

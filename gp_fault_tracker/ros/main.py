@@ -7,7 +7,7 @@ import signal
 import sys
 from importlib import import_module
 
-from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.errors import InputError, MissingLibraryError
 from gp_fault_tracker.threads import use_one_blas_thread
 
 _USAGE = "%(prog)s [--ros-args [--params-file FILE] [-p NAME:=VALUE] [-r scan:=TOPIC] ...]"
@@ -54,7 +54,7 @@ def _run(module: str, name: str) -> int:
         while not signals and not getattr(node, "finished", False):
             executor.spin_once(timeout_sec=_WAKE)
         node.destroy_node()
-    except InputError as error:
+    except (InputError, MissingLibraryError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     finally:

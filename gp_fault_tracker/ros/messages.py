@@ -24,6 +24,7 @@ from visualization_msgs.msg import Marker
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -35,6 +36,8 @@ _WALKING = 0.2
 """m/s. Below this, the direction of somebody's velocity is mostly noise."""
 _FLAT = 1e-12 * np.eye(6)
 """The variance of the axes that a plane does not have. Zero would make the matrix singular."""
+_UNKNOWN = 1e6
+"""The variance of a person's heading and of their rate of turn, which the message does not give."""
 
 
 def to_time(stamp_ns: int) -> Time:
@@ -53,19 +56,6 @@ def to_header(stamp_ns: int, frame_id: str) -> Header:
     return Header(stamp=to_time(stamp_ns), frame_id=frame_id)
 
 
-def from_laser_scan(message: LaserScan) -> Scan:
-    """Return the core's form of a scan."""
-    return Scan(
-        stamp_ns=from_time(message.header.stamp),
-        angle_min=message.angle_min,
-        angle_increment=message.angle_increment,
-        ranges=np.frombuffer(message.ranges, dtype=np.float32),
-        range_min=message.range_min,
-        range_max=message.range_max,
-        frame_id=message.header.frame_id,
-    )
-
-
 def to_laser_scan(scan: Scan) -> LaserScan:
     """Return a scan as a message."""
     ranges = np.asarray(scan.ranges, dtype=np.float32)
@@ -76,14 +66,25 @@ def to_laser_scan(scan: Scan) -> LaserScan:
         angle_increment=float(scan.angle_increment),
         range_min=float(scan.range_min),
         range_max=float(scan.range_max),
+        time_increment=_duration(scan.time_increment),
+        scan_time=_duration(scan.scan_time),
         ranges=array("f", ranges.tobytes()),
+        intensities=array("f", np.asarray(scan.intensities, dtype=np.float32).tobytes()),
     )
 
 
-def set_pose(message: PoseMessage, pose: Pose) -> None:
+def _duration(seconds: float) -> float:
+    return float(seconds) if math.isfinite(seconds) else 0.0
+
+
+def set_pose(message: PoseMessage, pose: Pose | Placement) -> None:
     """Fill in a pose, in place: making nested messages is what costs time in rclpy."""
     message.position.x, message.position.y = float(pose.x), float(pose.y)
-    message.orientation.z, message.orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    turn, sine, cosine = message.orientation, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    if isinstance(pose, Placement) and pose.upside_down:
+        turn.x, turn.y, turn.w = cosine, sine, 0.0
+    else:
+        turn.z, turn.w = sine, cosine
 
 
 def to_point(point: complex, height: float = 0.0) -> Point:
@@ -102,7 +103,7 @@ def to_fault(header: Header, fault: Gaussian) -> PoseWithCovarianceStamped:
 
 
 def to_odometry(header: Header, target: Target) -> Odometry:
-    """Return a person. Their frame has the header's axes, so the velocity is in those too."""
+    """Return a person. Their frame has the header's axes, not their heading, as has the twist."""
     message = Odometry(header=header, child_frame_id=f"target_{target.track_id}")
     x, y, vx, vy = target.state.mean.tolist()
     set_pose(message.pose.pose, Pose(x, y))
@@ -126,7 +127,7 @@ def to_marker(
     shape: int,
     colour: Colour,
     size: float,
-    pose: Pose,
+    pose: Pose | Placement,
     points: list[Point] | None = None,
 ) -> Marker:
     """Return an opaque marker in the namespace ``name``, without its header."""
@@ -156,5 +157,5 @@ def to_observation(header: Header, observed: Array) -> PointStamped:
 
 def _in_plane(covariance: Array) -> Array:
     full = _FLAT.copy()
-    full[:2, :2] = covariance
+    full[:2, :2], full[5, 5] = covariance, _UNKNOWN
     return full.ravel()

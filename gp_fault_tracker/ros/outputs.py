@@ -19,7 +19,7 @@ from gp_fault_tracker.estimate import Estimate, range_fault_of
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.ros import messages
+from gp_fault_tracker.ros import messages, tf
 from gp_fault_tracker.ros.markers import Markers
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.tracker import Tracker
@@ -35,6 +35,7 @@ TOPICS = {
     "fault_offset": Vector3Stamped,
     "observation": PointStamped,
     "scan_corrected": LaserScan,
+    "scan_actual": LaserScan,
     "trajectory": Path,
     "markers": MarkerArray,
 }
@@ -63,6 +64,18 @@ class Outputs:
             for topic, kind in TOPICS.items()
         }
         self._published: dict[str, float] = {}
+        self._node = node
+        self._broadcaster: tf.Broadcaster | None = None
+        self.follow_settings()
+
+    def follow_settings(self) -> None:
+        """Offer /tf if it is wanted. That is done before the first scan, so that DDS has time."""
+        if self._tracker.settings.output.tf and tf.HAS_TF and not self._broadcaster:
+            self._broadcaster = tf.Broadcaster(self._node, static=False)
+
+    def _broadcast(self, estimate: Estimate) -> None:
+        if self._broadcaster and self._tracker.settings.output.tf:
+            self._broadcaster.send(tf.transforms_to_publish(estimate))
 
     def clear_trail(self) -> None:
         """Forget the paths so far."""
@@ -77,7 +90,7 @@ class Outputs:
         """Announce a new set of problems, which may be empty."""
         self._publishers["problems"].publish(String(data=" ".join(problems)))
 
-    def publish(self, estimate: Estimate, scan: Scan, source: LaserScan) -> None:
+    def publish(self, estimate: Estimate, scan: Scan) -> None:
         """Publish the outputs for one scan, the urgent ones first."""
         header = messages.to_header(estimate.stamp_ns, estimate.frame_id)
         placed = messages.to_header(estimate.stamp_ns, self._people_frame(estimate))
@@ -90,9 +103,13 @@ class Outputs:
             builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
             if (observed := target.observed) is not None:
                 builders["observation"] = lambda: messages.to_observation(placed, observed)
-        builders["people"] = lambda: messages.to_pose_array(placed, estimate.people)
+        if estimate.placement:  # Otherwise an empty array would claim that nobody is there.
+            builders["people"] = lambda: messages.to_pose_array(placed, estimate.people)
         if estimate.state != "lost":
-            builders["scan_corrected"] = lambda: self._corrected(estimate, scan, source)
+            self._broadcast(estimate)
+            scan = replace(scan, stamp_ns=estimate.stamp_ns, frame_id=estimate.frame_id)
+            builders["scan_actual"] = lambda: _actual(scan)
+            builders["scan_corrected"] = lambda: self._corrected(estimate, scan)
         for topic, build in builders.items():
             if self._publishers[topic].get_subscription_count():
                 self._publishers[topic].publish(build())
@@ -128,17 +145,11 @@ class Outputs:
                 self._publishers[topic].publish(picture)
                 return
 
-    def _corrected(self, estimate: Estimate, scan: Scan, source: LaserScan) -> LaserScan:
+    def _corrected(self, estimate: Estimate, scan: Scan) -> LaserScan:
         pose, limits = Pose.of(estimate.fault.mean), self._tracker.settings.scan
-        moved = pose.distance(Pose()) > _IN_PLACE
-        scan = seen_from(
-            scan, pose.inverse() if moved else Pose(), limits, range_fault_of(estimate)
-        )
-        message = messages.to_laser_scan(
-            replace(scan, stamp_ns=estimate.stamp_ns, frame_id=estimate.frame_id)
-        )
-        if math.isfinite(source.scan_time + source.time_increment):
-            message.scan_time, message.time_increment = source.scan_time, source.time_increment
-        if not moved:
-            message.intensities = source.intensities
-        return message
+        back = pose.inverse() if pose.distance(Pose()) > _IN_PLACE else Pose()
+        return messages.to_laser_scan(seen_from(scan, back, limits, range_fault_of(estimate)))
+
+
+def _actual(scan: Scan) -> LaserScan:
+    return messages.to_laser_scan(replace(scan, frame_id=tf.actual_frame(scan.frame_id)))

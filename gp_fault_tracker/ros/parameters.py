@@ -16,7 +16,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from gp_fault_tracker.declaration import Declaration
-from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.errors import IncompleteSettingsError, InputError
 from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, nearest_name
 
 _log = logging.getLogger(__name__)
@@ -62,21 +62,43 @@ def declare_settings(node: Node) -> Settings:
 
 def follow_changes(node: Node, settings: Settings, apply: Callable[[Settings], None]) -> None:
     """Pass each valid change to ``apply``, and refuse the others with the reason."""
+    # ``ros2 param load`` sets one parameter at a time, so lab.pose may come before its frame.
+    waiting: dict[str, object] = {}
 
     def on_set(parameters: Sequence[Parameter]) -> SetParametersResult:
-        nonlocal settings
-        changes = {p.name: _plain(p) for p in parameters if not p.name.startswith(ROS_OWN)}
+        nonlocal settings, waiting
+        changes = waiting | {
+            p.name: _plain(p) for p in parameters if not p.name.startswith(ROS_OWN)
+        }
         try:
-            changed = settings.updated(changes)
+            changed, held, reason = _as_far_as_complete(settings, changes)
             apply(changed)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         if listing := _listing(changed, settings):
             _log.info("changed %s", listing)
-        settings = changed
-        return SetParametersResult(successful=True)
+        if held and held != waiting:
+            _log.warning("%s", reason)
+        settings, waiting = changed, held
+        return SetParametersResult(successful=True, reason=reason)
 
     node.add_on_set_parameters_callback(on_set)
+
+
+def _as_far_as_complete(
+    settings: Settings, changes: dict[str, object]
+) -> tuple[Settings, dict[str, object], str]:
+    """Return the new settings, and any changes that must wait for another, with the reason."""
+    try:
+        return settings.updated(changes), {}, ""
+    except IncompleteSettingsError as error:
+        held = {name: value for name, value in changes.items() if name.startswith("lab.")}
+        others = {name: value for name, value in changes.items() if name not in held}
+        return (
+            settings.updated(others),
+            held,
+            f"{error}; until then, the laboratory stays as it was",
+        )
 
 
 def _plain(parameter: Parameter) -> object:
@@ -103,6 +125,6 @@ def _describe(declared: Declaration) -> ParameterDescriptor:
         descriptor.floating_point_range = [
             FloatingPointRange(from_value=float(low), to_value=float(high))
         ]
-    elif isinstance(declared.default, int):
+    elif type(declared.default) is int:
         descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high), step=1)]
     return descriptor

@@ -1,25 +1,30 @@
-"""Play whatever ``replay`` reads, or the demo, as a live scanner with a /clock."""
+"""Play whatever ``replay`` reads, or the demo, as a live scanner with its /clock and /tf."""
 
 from __future__ import annotations
 
 import logging
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import LaserScan
 
-from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.errors import InputError, MissingLibraryError
+from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.messages import to_laser_scan, to_time
+from gp_fault_tracker.settings import DECLARATIONS
 
 _log = logging.getLogger(__name__)
 
@@ -31,15 +36,32 @@ _INTERMISSION = 0.5
 """Seconds for the last scans of a pass to arrive."""
 
 
-def open_scans(bag: str, topic: str) -> Iterable[Scan]:
-    """Return a recording that can be played again and again; without a ``bag``, the demo."""
-    if bag:
-        from gp_fault_tracker.io.recordings.recording import open_recording
+def open_items(
+    bag: str, topic: str, echo: str = "first"
+) -> Callable[[], Iterable[Scan | Transform]]:
+    """Return what gives each pass of a recording; without a ``bag``, of the demo."""
+    if not bag:
+        from gp_fault_tracker.sim.rooms import demo_scene
 
-        return open_recording(Path(bag).expanduser(), topic or None)
-    from gp_fault_tracker.sim.rooms import demo_scene
+        scans = [scan for scan, _ in demo_scene().play()]
+        return lambda: scans
+    from gp_fault_tracker.io.recordings.recording import open_recording
+    from gp_fault_tracker.io.recordings.serialisation import require_rosbags
 
-    return [scan for scan, _ in demo_scene().play()]
+    deserialise = None
+    try:
+        require_rosbags()
+    except MissingLibraryError:
+        deserialise = _deserialise  # So that a rosbag2 plays with what rosdep installs.
+    recording = open_recording(Path(bag).expanduser(), topic or None, echo, deserialise)
+    if recording.has_transforms and not tf.HAS_TF:
+        _log.warning("the bag's transforms are not played, as tf2_msgs is not installed")
+    return recording.with_transforms if tf.HAS_TF else recording.__iter__
+
+
+def _deserialise(data: bytes, kind: str) -> Any:
+    package, _, name = kind.split("/")
+    return deserialize_message(data, getattr(import_module(f"{package}.msg"), name))
 
 
 class PlayerNode(Node):  # type: ignore[misc]
@@ -55,7 +77,14 @@ class PlayerNode(Node):  # type: ignore[misc]
         self._awaited = self._declare("wait_for", "gp_fault_tracker", "Node to wait for, or empty.")
         if not (isinstance(self._rate, int | float) and 0 < self._rate < math.inf):
             raise InputError(f"rate must be a positive number, not {self._rate!r}")
-        self._scans = open_scans(str(bag), str(topic))
+        declared = DECLARATIONS["scan.echo"]
+        echo = self._declare("scan.echo", declared.default, declared.description)
+        self._items = open_items(str(bag), str(topic), str(declared.check("scan.echo", echo)))
+        self._broadcasters = {
+            static: tf.Broadcaster(self, static=static)
+            for static in (True, False)
+            if tf.HAS_TF and bag
+        }
         self._scan_publisher = self.create_publisher(LaserScan, "scan", 50)
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 10)
         self.finished = False
@@ -89,15 +118,26 @@ class PlayerNode(Node):  # type: ignore[misc]
                 yield _POLL
         while True:
             _log.info("playing on %s", topic)
-            last = None
-            for scan in self._scans:
+            last, transforms = None, []
+            for scan in self._items():
+                if isinstance(scan, Transform):
+                    transforms.append(scan)  # They go out just before the next scan.
+                    continue
                 interval = 0.0 if last is None else (scan.stamp_ns - last) * 1e-9
                 yield min(max(interval, 0.0), _LONGEST_PAUSE) / self._rate
                 if interval >= 0 or interval < -_LONGEST_PAUSE:  # A late scan keeps the clock.
                     last = scan.stamp_ns
                     self._clock_publisher.publish(ClockMessage(clock=to_time(last)))
+                self._broadcast(transforms)
                 self._scan_publisher.publish(to_laser_scan(scan))
+                transforms = []
+            self._broadcast(transforms)
             yield _INTERMISSION
             if not self._loop:
                 _log.info("the recording has ended")
                 return
+
+    def _broadcast(self, transforms: list[Transform]) -> None:
+        for static, broadcaster in self._broadcasters.items():
+            if own := [transform for transform in transforms if transform.static == static]:
+                broadcaster.send(own)

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import logging
 import time
+from typing import Any
 
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
 
+from gp_fault_tracker.conversions import scan_of
 from gp_fault_tracker.estimate import Estimate, describe_problem
+from gp_fault_tracker.feed import WaitingScans
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through
-from gp_fault_tracker.ros.messages import from_laser_scan
 from gp_fault_tracker.ros.outputs import Outputs
 from gp_fault_tracker.ros.parameters import LenientNode, declare_settings, follow_changes
+from gp_fault_tracker.ros.scan_input import ScanInput
 from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
-
-SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Sensor-data QoS, with a queue deep enough for drivers that send scans in bunches."""
 
 
 class TrackerNode(LenientNode):
@@ -36,19 +37,34 @@ class TrackerNode(LenientNode):
         self._outputs = Outputs(self, self._tracker)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(Trigger, "~/recalibrate", self._recalibrate)
-        scans = self.create_subscription(LaserScan, "scan", self._on_scan, SCAN_QOS)
-        self._diagnostics = Diagnostics(self, self._tracker, scans.topic_name)
-        _log.info("listening on %s", scans.topic_name)
+        self._waiting = WaitingScans(self._tracker)
+        self._listener: tf.Listener | None = None
+        self._follow_tf_settings()
+        scans = ScanInput(self, self._on_scan)
+        self._diagnostics = Diagnostics(self, self._tracker, scans)
+        _log.info("listening on %s", scans.topic)
 
-    def _on_scan(self, message: LaserScan) -> None:
+    def _on_scan(self, message: Any) -> None:
+        self._waiting.add(scan_of(message, self._tracker.settings.scan.echo))
+        self._track_what_is_ready()
+
+    def _on_transforms(self, transforms: list[Transform]) -> None:
+        for transform in transforms:
+            self._tracker.add_transform(transform)
+        self._track_what_is_ready()
+
+    def _track_what_is_ready(self) -> None:
+        for scan in self._waiting.ready():
+            self._track(scan)
+
+    def _track(self, scan: Scan) -> None:
         start, estimate = time.perf_counter(), None
         try:
-            scan = from_laser_scan(message)
             if estimate := self._tracker.update(scan):
                 if estimate.restart:
                     self._outputs.clear_trail()
                 self._announce(estimate)
-                self._outputs.publish(estimate, scan, message)
+                self._outputs.publish(estimate, scan)
         except Exception as error:  # noqa: BLE001 - the node must outlive any one scan.
             estimate = None
             self._diagnostics.record_failure(error)
@@ -74,6 +90,18 @@ class TrackerNode(LenientNode):
         if settings.lab != self._tracker.settings.lab:
             self._outputs.clear_trail()
         self._tracker.settings = settings
+        self._outputs.follow_settings()
+        self._follow_tf_settings()
+
+    def _follow_tf_settings(self) -> None:
+        settings = self._tracker.settings
+        if warning := tf.what_is_off(settings):
+            _log.warning("%s", warning)
+        elif settings.lab.from_tf and not self._listener:
+            self._listener = tf.Listener(self, self._on_transforms)
+        elif self._listener and not settings.lab.from_tf:
+            self._listener.close()
+            self._listener = None
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.reset()

@@ -80,3 +80,13 @@ def test_bad_input_names_the_file_and_writes_nothing(table, tmp_path, capsys, op
     assert table.name in message
     assert cause in message
     assert not (tmp_path / "out").exists()
+
+
+def test_no_plot_leaves_no_older_report_beside_the_new_tables(tmp_path, capsys):
+    source = tmp_path / "series.csv"
+    source.write_text("t,v\n" + "".join(f"{k},{k % 7}\n" for k in range(40)))
+    (tmp_path / "report.png").write_bytes(b"of an earlier run")
+    options = "--time", "t", "--column", "v", "--out", str(tmp_path), "--no-plot"
+    assert main(["clean", str(source), *options]) == 0
+    assert not (tmp_path / "report.png").exists()
+    assert "removed report.png" in capsys.readouterr().out

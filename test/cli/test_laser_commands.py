@@ -10,6 +10,8 @@ import pytest
 from matplotlib.image import imread
 from PIL import Image
 
+pytest.importorskip("rosbags", reason="rosdep does not install it")
+
 from gp_fault_tracker.cli.main import main
 from gp_fault_tracker.io.settings_file import load_settings
 

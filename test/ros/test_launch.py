@@ -1,13 +1,14 @@
-"""The launch file, run by the real launch system from an install tree made for the test."""
+"""The launch file, run by the real ``ros2 launch`` from an install tree made for the test."""
 
 import os
 import signal
 import sys
 from pathlib import Path
 
+import chains
 import pytest
 
-pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 to run this")
+pytest.importorskip("ros2launch", reason="it has no wheel; source a ROS 2 to run this")
 
 from ament_index_python import has_resource
 
@@ -16,16 +17,7 @@ from gp_fault_tracker.ros.loopback import Client
 from gp_fault_tracker.sim.rooms import demo_scene
 
 ROOT = Path(__file__).parents[2]
-LAUNCHER = """
-import sys
-from launch import LaunchDescription, LaunchService
-from launch.actions import IncludeLaunchDescription
-service = LaunchService()
-arguments = [tuple(word.split(":=")) for word in sys.argv[1:]]
-include = IncludeLaunchDescription("launch/tracker.launch.py", launch_arguments=arguments)
-service.include_launch_description(LaunchDescription([include]))
-sys.exit(service.run())
-"""
+LAUNCH_FILE = ROOT / "launch" / "tracker.launch.py"
 
 
 @pytest.fixture
@@ -37,6 +29,7 @@ def launch(start, tmp_path, monkeypatch):
         folder.mkdir(parents=True)
     (index / "gp_fault_tracker").touch()
     (share / "config").symlink_to(ROOT / "config")
+    (share / LAUNCH_FILE.name).symlink_to(LAUNCH_FILE)
     for name in ("tracker_node", "player_node"):
         (lib / name).write_text(
             f"#!{sys.executable}\nfrom gp_fault_tracker.ros.main import *\nexit({name}())"
@@ -46,7 +39,9 @@ def launch(start, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    return lambda *arguments: start(sys.executable, "-c", LAUNCHER, *arguments)
+    return lambda *arguments: start(
+        "ros2", "launch", "gp_fault_tracker", "tracker.launch.py", *arguments
+    )
 
 
 def says(process, text):
@@ -72,6 +67,25 @@ def test_a_bag_in_a_namespace_on_another_topic(launch, tmp_path):
     process = launch(f"bag:={tmp_path / 'bag'}", "rate:=3", "namespace:=left", "scan:=front")
     assert says(process, "bias: yaw")
     assert "listening on /left/front" in process.output()
+
+
+def test_tf_comes_from_a_bag_and_goes_out_again(launch, tmp_path):
+    from tf2_msgs.msg import TFMessage
+
+    scans = [scan for scan, _ in demo_scene().play()]
+    write_bag(tmp_path / "bag", chains.with_chain(scans, upside_down=True))
+    with Client(topics=()) as client:
+        client.listen("tf", TFMessage, "/tf")
+        process = launch(
+            f"bag:={tmp_path / 'bag'}", "rate:=3", "tf:=true", "lab_frame:=lab", "echo:=last"
+        )
+
+        def links():
+            transforms = (each for message in client.heard["tf"] for each in message.transforms)
+            return {(each.header.frame_id, each.child_frame_id) for each in transforms}
+
+        assert client.wait(lambda: {("lab", "target_1"), ("laser", "laser_actual")} <= links(), 60)
+    assert "scan.echo='last'" in process.output()
 
 
 @pytest.mark.parametrize("key", ["/**", "gp_fault_tracker", "/gp_fault_tracker"])

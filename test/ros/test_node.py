@@ -11,12 +11,12 @@ import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
-from rclpy.parameter import Parameter
+from diagnostic_msgs.msg import DiagnosticStatus
+from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
+from talk import call, feed, next_status, set_parameter
 from visualization_msgs.msg import Marker
 from yaml_forms import EXPECTED, FORMS
 
@@ -34,37 +34,6 @@ from gp_fault_tracker.sim.troubles import Trouble
 
 SCANS = [scan for scan, _ in paper_scene().play()]
 KNOCK = paper_scene().knocks[0].by
-
-
-def feed(client, scans):
-    """Send each scan once the last is answered, so that a busy machine drops none."""
-    for scan in scans:
-        answered = len(client.heard["fault"])
-        client.send(scan)
-        assert client.wait(lambda answered=answered: len(client.heard["fault"]) > answered)
-    client.pause(0.3)
-
-
-def call(client, kind, name, **request):
-    service = client.node.create_client(kind, f"gp_fault_tracker/{name}")
-    assert client.connect()
-    future = service.call_async(kind.Request(**request))
-    assert client.wait(future.done)
-    return future.result()
-
-
-def set_parameter(client, name, value):
-    parameters = [Parameter(name, value=value).to_parameter_msg()]
-    return call(client, SetParameters, "set_parameters", parameters=parameters).results[0]
-
-
-def next_status(client):
-    if "diagnostics" not in client.heard:
-        client.listen("diagnostics", DiagnosticArray, "/diagnostics")
-    count = len(client.heard["diagnostics"])
-    assert client.wait(lambda: len(client.heard["diagnostics"]) > count)
-    status = client.heard["diagnostics"][-1].status[0]
-    return status, {pair.key: pair.value for pair in status.values}
 
 
 def test_at_75_hz_the_node_gives_the_estimates_of_replay(start, connect, tmp_path):
@@ -128,8 +97,8 @@ def test_the_other_topics_and_the_services(start, connect):
     assert heard["trajectory"][-1].poses[-1].pose.position.x == pytest.approx(target.x, abs=0.2)
     unknocked = list(replace(paper_scene(), knocks=()).play())[259][0].ranges
     corrected, raw = np.array(heard["scan_corrected"][-1].ranges), SCANS[259].ranges
-    assert np.median(np.abs(corrected - unknocked)) < 0.02 < np.median(np.abs(raw - unknocked))
-    assert (corrected[:7] == 0).all()  # The scanner has turned away from these bearings.
+    assert np.nanmedian(np.abs(corrected - unknocked)) < 0.02 < np.median(np.abs(raw - unknocked))
+    assert np.isnan(corrected[:7]).all()  # The scanner has turned away from these bearings.
 
     markers = {marker.ns: marker for marker in heard["markers"][-1].markers}
     assert sorted(markers) == sorted(NAMESPACES + PEOPLE_NAMESPACES)
@@ -193,12 +162,14 @@ def test_everybody_is_published_and_drawn_and_the_area_can_change_live(start, co
 def test_parameters_change_live_or_are_refused_with_the_reason(start, connect):
     node, client = start(*tracker_command("-p", "fault.rat:=0.1")), connect()
     feed(client, SCANS[:80])
-    for name, value in (("lab.frame_id", "lab"), ("lab.pose", [10, 0, 0]), ("scan.max_range", 50)):
+    # The pose comes before its frame, as ``ros2 param load`` may send them.
+    for name, value in (("lab.pose", [10, 0, 0]), ("scan.max_range", 50), ("lab.frame_id", "lab")):
         assert set_parameter(client, name, value).successful
     for name, value, reason in (
         ("fault.rate", 7.0, "range"),
         ("fault.rate", 7, "must be 1e-09 to 1"),
         ("fault.rate", "often", "must be a number"),
+        ("output.tf", 1, "must be true or false"),
         ("fault.rates", 0.1, "nearest is fault.rate"),
         ("fault.evidence", "track", "read-only"),
         ("target.region", [1.0, 0.0, 0.0, 1.0], "below its max"),

@@ -1,5 +1,6 @@
 import sys
 
+import chains
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -7,9 +8,12 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from rosgraph_msgs.msg import Clock
 
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import from_time
 from gp_fault_tracker.sim.rooms import paper_scene
+from gp_fault_tracker.sim.world import EPOCH_NS
 
 PLAYER = (
     sys.executable,
@@ -39,3 +43,29 @@ def test_a_file_that_cannot_be_played_gets_a_message(start):
     player = start(*PLAYER, "-p", "bag:=absent.bag")
     assert player.wait(60) == 2
     assert "absent.bag" in player.output()
+
+
+@pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs has no wheel; .ci/tf2_msgs builds it")
+@pytest.mark.parametrize("rosbags", ["with", "without"])
+def test_a_bags_transforms_are_played_with_or_without_rosbags(start, tmp_path, rosbags):
+    scans = [scan for scan, _ in paper_scene().play()][:100]
+    write_bag(tmp_path / "bag", chains.with_chain(scans, upside_down=False), storage="sqlite3")
+    if rosbags == "without":  # What Python finds first under that name is far too old.
+        (tmp_path / "rosbags-0.9.dist-info").mkdir()
+        (tmp_path / "rosbags-0.9.dist-info/METADATA").write_text("Name: rosbags\nVersion: 0.9.0\n")
+        (tmp_path / "rosbags.py").write_text("raise ImportError")
+    player = (
+        *PLAYER[:2],
+        f"import sys; sys.path[:0] = [{str(tmp_path)!r}]; {PLAYER[2]}",
+        PLAYER[3],
+    )
+    with Client() as client:
+        start(*tracker_command("-p", "lab.frame_id:=lab", "-p", "lab.from_tf:=true"))
+        assert client.connect()
+        start(*player, "-p", f"bag:={tmp_path / 'bag'}", "-p", "rate:=3")
+        assert client.wait(lambda: len(client.heard["target"]) > 20, 60)
+    x, y, yaw = chains.equal_settings(upside_down=False)["lab.pose"]
+    target = client.heard["target"][-1]
+    true = paper_scene().walkers[0].position((from_time(target.header.stamp) - EPOCH_NS) * 1e-9)
+    at = target.pose.pose.position
+    assert complex(at.x, at.y) == pytest.approx(Pose(x, y, yaw).apply(true), abs=0.1)

@@ -30,7 +30,7 @@ def test_an_injected_knock_looks_like_a_simulated_one(degrees):
     scans = [scan for scan, _ in scene.play()]
     (before, _), (after, truth) = inject(scans, [knock], Settings().scan)
     expected = list(replace(scene, knocks=[knock]).play())[1][0].ranges
-    seen = after.ranges > 0
+    seen = ~np.isnan(after.ranges)
     assert before is scans[0]
     assert truth.fault == knock.by
     assert seen.mean() == pytest.approx(1.0 if degrees == 360 else 0.86, abs=0.03)

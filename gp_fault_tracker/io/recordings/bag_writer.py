@@ -1,39 +1,134 @@
-"""Write scans as a rosbag2 that ``ros2 bag play`` can play."""
+"""Write scans and transforms as a rosbag2 that ``ros2 bag play`` can play."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores
+import numpy as np
 
 from gp_fault_tracker.atomic import staged
+from gp_fault_tracker.conversions import LASER_SCAN, TF_MESSAGE
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.recordings.container import LASER_SCAN
-from gp_fault_tracker.io.recordings.laser_scan import to_cdr, typestore
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.recordings.serialisation import typestore
 from gp_fault_tracker.laser.scans.scan import Scan
 
+STORAGES = ("mcap", "sqlite3")
 _STAMP_LIMIT = 2**31 * 10**9
 """A header holds its seconds in 32 bits with a sign."""
 
 
-def write_bag(path: Path, scans: Iterable[Scan], topic: str = "/scan") -> None:
-    """Write a new MCAP folder, whole or not at all, with the scans in the order given."""
+def default_storage() -> str:
+    """Return the storage that the sourced ROS can play. Humble comes without MCAP."""
+    return "sqlite3" if os.environ.get("ROS_DISTRO") == "humble" else "mcap"
+
+
+def write_bag(
+    path: Path, items: Iterable[Scan | Transform], topic: str = "/scan", storage: str = "mcap"
+) -> None:
+    """Write a new bag folder, whole or not at all, with the items in the order given."""
+    store = typestore()
+    from rosbags.rosbag2 import StoragePlugin, Writer
+
     if os.path.lexists(path):
         raise InputError(f"{path}: exists already; remove it or choose another name")
-    with (
-        staged(path) as draft,
-        Writer(draft, version=8, storage_plugin=StoragePlugin.MCAP) as writer,
-    ):
-        connection = writer.add_connection(
-            "/" + topic.lstrip("/"), LASER_SCAN, typestore=typestore(Stores.ROS2_HUMBLE)
-        )
+    plugin = StoragePlugin[storage.upper()]
+    with staged(path) as draft, Writer(draft, version=8, storage_plugin=plugin) as writer:
+        connections: dict[str, Any] = {}
         received = -1
-        for scan in scans:
-            if not -_STAMP_LIMIT <= scan.stamp_ns < _STAMP_LIMIT:
-                raise InputError(f"{path}: a ROS 2 header cannot hold the stamp {scan.stamp_ns} ns")
+
+        def write(name: str, message: Any, stamp_ns: int) -> None:
+            nonlocal received
+            kind = message.__msgtype__
+            if name not in connections:
+                qos = _latched() if name == "/tf_static" else []
+                connections[name] = writer.add_connection(
+                    name, kind, typestore=store, offered_qos_profiles=qos
+                )
             # Players sort by the time of receipt, so that must rise even where stamps do not.
-            received = max(scan.stamp_ns, received + 1)
-            writer.write(connection, received, to_cdr(scan))
+            received = max(stamp_ns, received + 1)
+            writer.write(connections[name], received, store.serialize_cdr(message, kind))
+
+        # A latched topic keeps one message, so each has all static transforms so far.
+        statics: dict[str, Transform] = {}
+        held: list[Transform] = []
+        for item in items:
+            if not -_STAMP_LIMIT <= item.stamp_ns < _STAMP_LIMIT:
+                raise InputError(f"{path}: a ROS 2 header cannot hold the stamp {item.stamp_ns} ns")
+            if isinstance(item, Transform):
+                held.append(item)  # Its stamp may be far off, so it goes with the next scan.
+                continue
+            if any(transform.static for transform in held):
+                statics |= {each.child: each for each in held if each.static}
+                write("/tf_static", _tf_message(statics.values()), item.stamp_ns)
+            if moving := [transform for transform in held if not transform.static]:
+                write("/tf", _tf_message(moving), item.stamp_ns)
+            write("/" + topic.lstrip("/"), _laser_scan(item), item.stamp_ns)
+            held = []
+        if moving := [transform for transform in held if not transform.static]:
+            write("/tf", _tf_message(moving), received)
+
+
+def _latched() -> list[Any]:
+    from rosbags import interfaces as qos
+
+    never = qos.QosTime(2**31 - 1, 2**32 - 1)
+    return [
+        qos.Qos(
+            qos.QosHistory.KEEP_LAST,
+            1,
+            qos.QosReliability.RELIABLE,
+            qos.QosDurability.TRANSIENT_LOCAL,
+            never,
+            never,
+            qos.QosLiveliness.AUTOMATIC,
+            never,
+            avoid_ros_namespace_conventions=False,
+        )
+    ]
+
+
+def _header(stamp_ns: int, frame_id: str) -> Any:
+    types = typestore().types
+    stamp = types["builtin_interfaces/msg/Time"](*divmod(stamp_ns, 10**9))
+    return types["std_msgs/msg/Header"](stamp, frame_id)
+
+
+def _laser_scan(scan: Scan) -> Any:
+    ranges = np.ascontiguousarray(scan.ranges, dtype=np.float32)
+    return typestore().types[LASER_SCAN](
+        header=_header(scan.stamp_ns, scan.frame_id),
+        angle_min=scan.angle_min,
+        angle_max=scan.angle_min + max(len(ranges) - 1, 0) * scan.angle_increment,
+        angle_increment=scan.angle_increment,
+        time_increment=scan.time_increment,
+        scan_time=scan.scan_time,
+        range_min=scan.range_min,
+        range_max=scan.range_max,
+        ranges=ranges,
+        intensities=np.ascontiguousarray(scan.intensities, dtype=np.float32),
+    )
+
+
+def _tf_message(transforms: Iterable[Transform]) -> Any:
+    def make(name: str, *fields: object) -> Any:
+        return typestore().types[f"geometry_msgs/msg/{name}"](*fields)
+
+    return typestore().types[TF_MESSAGE](
+        [
+            make(
+                "TransformStamped",
+                _header(each.stamp_ns, each.parent),
+                each.child,
+                make(
+                    "Transform",
+                    make("Vector3", *each.translation),
+                    make("Quaternion", *each.rotation),
+                ),
+            )
+            for each in transforms
+        ]
+    )

@@ -15,11 +15,16 @@ from pathlib import Path
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.io.recordings.container import LASER_SCAN, Message, Topic, open_unpacked
+from gp_fault_tracker.conversions import LASER_SCAN
+from gp_fault_tracker.io.recordings.container import Deserialiser, Message, Topic, open_unpacked
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
 
 _MAX_LINE = 64 * MAX_BEAMS
 """Bytes: room for a range and a remission of every beam. A longer line is read in pieces."""
+_REACH = 80.0
+"""Metres: the limit in CARMEN's own reader. An LMS2xx reads 81.83 or 81.91 for no return."""
+_NO_RETURN = 50.0
+"""Metres. Some logs put exactly this in the place of those."""
 _RECORD = re.compile(rb"\s*([A-Z][A-Z0-9_-]{2,30})\s+\S")
 _WITHOUT_ANGLES = re.compile(rb"[FR]LASER|LASER[345]")
 _WITH_ANGLES = re.compile(rb"(RAW|ROBOT)LASER\d")
@@ -43,8 +48,8 @@ def messages(path: Path) -> Iterator[Message]:
                 yield Message(Topic(name.decode(), "not a scan"), 0, line)
 
 
-def decode(data: bytes) -> Scan:
-    """Return the scan on a line."""
+def decode(data: bytes, kind: str, deserialise: Deserialiser | None) -> Scan:
+    """Return the scan on a line, with inf for no return."""
     name, *words = data.split()
     if _WITH_ANGLES.fullmatch(name):
         ranges, rest = _counted(words[7:])
@@ -52,10 +57,11 @@ def decode(data: bytes) -> Scan:
         start, _, step, reach = map(float, words[1:5])
     else:
         ranges, rest = _counted(words)
-        (start, step), reach = _sick_angles(len(ranges)), math.inf
+        (start, step), reach = _sick_angles(len(ranges)), _REACH
     poses = 6 if name in (b"FLASER", b"RLASER") else 0
     if len(rest) < poses + 3 or (stamp := _nanoseconds(rest[-3])) is None:
         raise ValueError("the line does not end in a time stamp, a host and a logger's stamp")
+    ranges[(reach > 0) & (ranges >= reach) | (ranges == _NO_RETURN)] = math.inf
     return Scan(
         stamp_ns=stamp, angle_min=start, angle_increment=step, ranges=ranges, range_max=reach
     )

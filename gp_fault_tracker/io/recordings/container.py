@@ -6,8 +6,6 @@ the index that a recorder writes last, so they refuse exactly the file of the da
 
 from __future__ import annotations
 
-import bz2
-import gzip
 import lzma
 import math
 import sqlite3
@@ -17,26 +15,29 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from importlib import import_module
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, Protocol
+from typing import Any, BinaryIO, NamedTuple, Protocol
 
-import lz4.frame  # type: ignore[import-untyped]
+from gp_fault_tracker.errors import MissingLibraryError
 
-from gp_fault_tracker.laser.scans.scan import Scan
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+try:
+    _ZSTD_ERRORS: tuple[type[Exception], ...] = (import_module(_ZSTD).ZstdError,)
+except ImportError:
+    _ZSTD_ERRORS = ()
 
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
-
-LASER_SCAN = "sensor_msgs/msg/LaserScan"
+GET_ROSBAGS = (
+    'Run: PIP_BREAK_SYSTEM_PACKAGES=1 python3 -m pip install --user "rosbags>=0.11" '
+    "(in a virtual environment, leave out --user)"
+)
 MAX_RECORD = 1 << 30
 """Bytes. Recorders close a chunk near 1 MB, so a longer record is a damaged length field."""
 _BLOCK = 1 << 13
 """Bytes unpacked at a time, and so the most that is lost where compressed data breaks off."""
 
-DAMAGE = (
+DAMAGE: tuple[type[Exception], ...] = (
     EOFError,
     KeyError,
     OSError,
@@ -46,17 +47,21 @@ DAMAGE = (
     sqlite3.Error,
     struct.error,
     zlib.error,
-    zstd.ZstdError,
+    *_ZSTD_ERRORS,
 )
 """What the walkers and the decompressors raise at bytes that are missing or wrong."""
 
-_CODECS: dict[bytes, Callable[..., BinaryIO]] = {
-    b"\x1f\x8b": gzip.open,  # type: ignore[dict-item]
-    b"BZh": bz2.open,  # type: ignore[dict-item]
-    b"\xfd7zXZ": lzma.open,  # type: ignore[dict-item]
-    b"\x28\xb5\x2f\xfd": zstd.open,  # type: ignore[dict-item]
-    b"\x04\x22\x4d\x18": lz4.frame.open,
+_CODECS = {
+    b"\x1f\x8b": "gzip",
+    b"BZh": "bz2",
+    b"\xfd7zXZ": "lzma",
+    b"\x28\xb5\x2f\xfd": _ZSTD,
+    b"\x04\x22\x4d\x18": "lz4.frame",
 }
+"""The module that opens each compression. The last two come with ``rosbags``."""
+
+Deserialiser = Callable[[bytes, str], Any]
+"""Makes a message from its bytes and its type."""
 
 
 class Topic(NamedTuple):
@@ -83,12 +88,16 @@ class Container(Protocol):
     def messages(self, path: Path) -> Iterator[Message]:
         """Yield the messages as written, then raise one of ``DAMAGE`` if the file breaks off."""
 
-    def decode(self, data: bytes) -> Scan:
-        """Return the scan in a message, or raise ValueError."""
+    def decode(self, data: bytes, kind: str, deserialise: Deserialiser | None) -> Any:
+        """Return a message of this type, or raise ValueError. ``deserialise`` can read CDR."""
 
 
 def _codec(start: bytes) -> Callable[..., BinaryIO] | None:
-    return next((codec for magic, codec in _CODECS.items() if start.startswith(magic)), None)
+    name = next((name for magic, name in _CODECS.items() if start.startswith(magic)), None)
+    try:
+        return import_module(name).open if name else None
+    except ImportError:
+        raise MissingLibraryError(f"a compressed recording needs {name}. {GET_ROSBAGS}") from None
 
 
 def is_packed(path: Path) -> bool:

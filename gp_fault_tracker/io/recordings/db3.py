@@ -17,7 +17,7 @@ from gp_fault_tracker.io.recordings.container import (
     open_unpacked,
     readable_blocks,
 )
-from gp_fault_tracker.io.recordings.laser_scan import from_cdr
+from gp_fault_tracker.io.recordings.serialisation import from_cdr
 
 MAGIC = b"SQLite format 3\0"
 decode = from_cdr

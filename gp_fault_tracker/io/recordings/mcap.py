@@ -9,9 +9,10 @@ from collections import Counter
 from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from gp_fault_tracker.io.recordings.container import (
+    Deserialiser,
     Message,
     Topic,
     is_packed,
@@ -21,8 +22,7 @@ from gp_fault_tracker.io.recordings.container import (
     unpack,
     whole,
 )
-from gp_fault_tracker.io.recordings.laser_scan import from_cdr, from_ros1
-from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.io.recordings.serialisation import from_cdr, from_ros1
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER = 2
@@ -74,12 +74,14 @@ def messages(path: Path) -> Iterator[Message]:
                 channels.note(opcode, body)
 
 
-def decode(data: bytes) -> Scan:
+def decode(data: bytes, kind: str, deserialise: Deserialiser | None) -> Any:
     """Decode a ROS 2 message, or a ROS 1 one, which ``mcap convert`` leaves as it is."""
     try:
-        return from_cdr(data)
+        return from_cdr(data, kind, deserialise)
     except ValueError:
-        return from_ros1(data)
+        if deserialise:  # It stands in for rosbags, which ROS 1 would need.
+            raise
+        return from_ros1(data, kind)
 
 
 class _Channels:

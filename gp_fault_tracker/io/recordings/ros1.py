@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from gp_fault_tracker.io.recordings.container import (
     MAX_RECORD,
+    Deserialiser,
     Message,
     Topic,
     open_unpacked,
@@ -19,7 +20,7 @@ from gp_fault_tracker.io.recordings.container import (
     unpack,
     whole,
 )
-from gp_fault_tracker.io.recordings.laser_scan import from_ros1
+from gp_fault_tracker.io.recordings.serialisation import from_ros1
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE = b"\2"
@@ -27,7 +28,6 @@ _CHUNK = b"\5"
 _CHUNK_INFO = b"\6"
 _CONNECTION = b"\7"
 Fields = dict[bytes, bytes]
-decode = from_ros1
 
 
 def index(path: Path) -> Counter[Topic] | None:
@@ -63,6 +63,11 @@ def messages(path: Path) -> Iterator[Message]:
                 yield Message(topics[_number(header[b"conn"])], seconds * 10**9 + nanoseconds, data)
         if not 0 < position <= stream.tell():
             raise EOFError("it was never closed")
+
+
+def decode(data: bytes, kind: str, deserialise: Deserialiser | None) -> Any:
+    """Decode a message. It is not CDR, so ``deserialise`` is of no use."""
+    return from_ros1(data, kind)
 
 
 def _bag_header(stream: BinaryIO) -> Fields:

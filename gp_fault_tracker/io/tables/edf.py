@@ -15,6 +15,11 @@ from gp_fault_tracker.io.tables.table import Series
 
 _EDF = b"0       "
 _BDF = b"\xffBIOSEMI"
+_NO_EDFIO = (
+    "reading EDF needs edfio, which would replace the NumPy of Humble and break its SciPy. "
+    "Give it an environment of its own, from this package's source folder: "
+    'python3 -m venv ~/eeg && ~/eeg/bin/pip install ".[edf]", and run ~/eeg/bin/gp-fault-tracker'
+)
 _log = logging.getLogger(__name__)
 
 
@@ -69,7 +74,7 @@ def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
     try:
         import edfio  # Not at the top: rosdep does not install it, and tables must work without.
     except ImportError:
-        raise InputError("reading EDF needs edfio: run pip install edfio") from None
+        raise InputError(_NO_EDFIO) from None
     recording = edfio.read_edf(path)
     signal = recording.signals[_find(channel, recording.labels)]
     if not recording.num_data_records or not len(signal.data):

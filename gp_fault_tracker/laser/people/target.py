@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
+from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.laser.people.person import Person
-from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.settings import Settings
+from gp_fault_tracker.settings import TargetSettings
 
 _STANDING = 3.0
 """Seconds without moving after which the target gives way to somebody who walks."""
@@ -17,11 +17,11 @@ _COARSEST = 0.25
 """Metres between beams. Further out, a person slips between them too often to be a good target."""
 
 
-def in_area(people: Sequence[Person], settings: Settings) -> Sequence[Person]:
+def in_area(people: Sequence[Person], lab: Placement, settings: TargetSettings) -> Sequence[Person]:
     """Return the people who are inside ``target.area``."""
-    if not (area := settings.target.area):
+    if not (area := settings.area):
         return people
-    lab, corners = Pose(*settings.lab.pose), list(map(complex, area[::2], area[1::2]))
+    corners = list(map(complex, area[::2], area[1::2]))
     return [person for person in people if _is_inside(lab.apply(person.position), corners)]
 
 
@@ -35,13 +35,15 @@ def _is_inside(point: complex, corners: list[complex]) -> bool:
     return crossings % 2 == 1
 
 
-def choose_target(people: Sequence[Person], last_id: int, step: float, settings: Settings) -> int:
+def choose_target(
+    people: Sequence[Person], last_id: int, step: float, lab: Placement, settings: TargetSettings
+) -> int:
     """Return the target's id, or zero. ``step`` is the angle between beams.
 
     The last target stays while they are in the region and in view or hidden, unless they are too
     far away or stand while somebody else would do better. The next is the nearest who walks.
     """
-    lab, (x_min, x_max, y_min, y_max) = Pose(*settings.lab.pose), settings.target.region
+    x_min, x_max, y_min, y_max = settings.region
 
     def in_region(person: Person) -> bool:
         at = lab.apply(person.position)

@@ -101,6 +101,13 @@ def clean_ranges(scan: Scan, limits: ScanSettings) -> Array:
     return np.where(valid, ranges, FAR)
 
 
+def marks_of(scan: Scan) -> Array:
+    """Return the readings as they came, but with REP 117's inf for a SICK's own no return."""
+    with np.errstate(invalid="ignore"):
+        ranges = np.asarray(scan.ranges, dtype=float)
+        return np.where(np.abs(ranges - _SICK_OVERFLOW) <= _FLOAT32_ERROR, np.inf, ranges)
+
+
 @lru_cache(maxsize=32)
 def _layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask, Points
-from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges, valid_range
+from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges, marks_of, valid_range
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -25,25 +25,31 @@ def seen_from(
 ) -> Scan:
     """Cast the scan's own beams, from ``pose``, at the surfaces that its returns trace.
 
-    A beam with no return is inf. One into space that the scanner did not see is 0, which is below
-    ``range_min``, so that nobody takes it for free space. A range ``fault`` is taken out first.
+    A beam that hits none keeps the mark of the one that looked that way, so that each has the
+    meaning that REP 117 gives it. A direction that the scanner did not see is NaN. A range
+    ``fault`` is taken out first.
     """
     ranges, step = clean_ranges(scan, limits), scan.angle_increment
     low, high = valid_range(scan, limits)
-    if any(fault):
-        ranges = np.where(ranges < FAR, fault.true_ranges(ranges).clip(low, high), FAR)
-    if not any(pose):
-        return replace(
-            scan, ranges=np.where(ranges < FAR, ranges, np.inf), range_min=low, range_max=high
-        )
-    count = len(ranges)
-    rays = np.exp(1j * (scan.angle_min + step * np.arange(count)))
-    start, end = (pose.undo(ends) for ends in _segments(ranges * rays, ranges < FAR, step))
-    result = _cast(rays, step, start, end)
-    source = np.rint((np.arange(count) + pose.yaw / step + 0.5) % (math.tau / abs(step)) - 0.5)
-    free = np.append(ranges == FAR, False)[source.clip(0, count).astype(np.intp)]
-    result[np.isinf(result) & ~free] = 0.0
-    return replace(scan, ranges=result, range_min=low, range_max=high)
+    returned, marks = ranges < FAR, marks_of(scan)
+    ranges = np.where(returned, fault.true_ranges(ranges), FAR) if any(fault) else ranges
+    intensities = np.asarray(scan.intensities)
+    if any(pose):
+        count = len(ranges)
+        rays = np.exp(1j * (scan.angle_min + step * np.arange(count)))
+        start, end = (pose.undo(ends) for ends in _segments(ranges * rays, returned, step))
+        ranges = _cast(rays, step, start, end)
+        hit = np.isfinite(ranges)
+        # Each new beam's source points at its return, or with none, the same way.
+        towards = np.where(hit, pose.apply(rays * np.where(hit, ranges, 1.0)), rays * pose.turn)
+        steps = (np.angle(towards * rays[0].conjugate()) / step + 0.5) % (math.tau / abs(step))
+        source = np.minimum(steps.astype(np.intp), count)
+        marks = np.append(np.where(returned, np.nan, marks), np.nan)[source]
+        if len(intensities) == count:
+            intensities = np.where(hit | ~np.isnan(marks), np.append(intensities, 0)[source], 0)
+        returned = hit
+    ranges = np.where(returned, np.where(ranges < low, -np.inf, ranges), marks)
+    return replace(scan, ranges=ranges, intensities=intensities, range_min=low, range_max=high)
 
 
 def _cast(rays: Points, step: float, start: Points, end: Points) -> Array:

@@ -17,6 +17,7 @@ class Scan:
 
     Beam ``i`` points along ``angle_min + i * angle_increment``. ``stamp_ns`` is the header's
     time in nanoseconds. Any of the usual marks for a beam with no return will do.
+    ``intensities`` and the two times may be left out.
     """
 
     stamp_ns: int
@@ -26,3 +27,6 @@ class Scan:
     range_min: float = 0.0
     range_max: float = math.inf
     frame_id: str = "laser"
+    intensities: ArrayLike = ()
+    time_increment: float = 0.0
+    scan_time: float = 0.0

@@ -158,7 +158,10 @@ class ScanValidator:
             staying = f"staying with {ours.frame!r}" if ours else "none used so far"
             return f" ({staying}; scan.frame_id chooses)"
         if reason == "another geometry":
-            return f" (staying with {ours}; if {_TWO_SCANNERS}, give each its own)"
+            return (
+                f" (staying with {ours}; if {_TWO_SCANNERS}, give each its own; "
+                "if these are a picoScan's sectors, use its topic scan_fullframe)"
+            )
         if reason == _TWO_SCANNERS:
             return " (staying with the first; give each its own frame id or topic)"
         return f" ({self.skipped[reason]} so far)"

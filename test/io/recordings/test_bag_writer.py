@@ -2,6 +2,9 @@ import math
 
 import numpy as np
 import pytest
+
+pytest.importorskip("rosbags", reason="rosdep does not install it")
+
 from rosbags.highlevel import AnyReader
 
 from gp_fault_tracker import InputError, Scan

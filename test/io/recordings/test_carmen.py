@@ -28,7 +28,7 @@ def test_a_log_is_read_plain_or_compressed_with_exact_stamps(tmp_path, pack, cap
     text = "\ufeff" + flaser() + "# FLASER n\n\nODOM 0 0 0 0 0 0 1 host 1\n" + flaser("1.5e2")
     first, second = read(tmp_path, pack(text.replace("\n", "\r\n").encode()))
     assert (first.stamp_ns, second.stamp_ns) == (976052857337530001, 150 * 10**9)
-    assert (list(first.ranges), first.frame_id) == ([1.5, 2.5, 81.91], "laser")
+    assert (list(first.ranges), first.frame_id) == ([1.5, 2.5, math.inf], "laser")
     assert not caplog.messages
 
 
@@ -47,6 +47,12 @@ def test_newer_records_carry_their_angles_and_are_topics_of_their_own(tmp_path):
     assert (list(scan.ranges), scan.stamp_ns) == ([4, 5], 7_500_000_000)
     with pytest.raises(InputError, match=r"(?s)several.*FLASER.*ROBOTLASER1"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("mark", [50.0, 81.83, 81.91])
+def test_no_return_is_not_passed_on_as_a_point(tmp_path, mark):
+    (scan,) = read(tmp_path, flaser(ranges=[60.0, mark]))
+    assert (list(scan.ranges), scan.range_max) == ([60, math.inf], 80)
 
 
 def test_a_zero_stamp_becomes_the_loggers(tmp_path):

@@ -9,14 +9,19 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
+
+pytest.importorskip("rosbags", reason="rosdep does not install it")
+
 from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
-from gp_fault_tracker import InputError
+from gp_fault_tracker import InputError, Transform
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.io.recordings.serialisation import typestore
 
 SCAN, TEXT = "sensor_msgs/msg/LaserScan", "std_msgs/msg/String"
+TF = "tf2_msgs/msg/TFMessage"
 ROS1, ROS2 = get_typestore(Stores.ROS1_NOETIC), get_typestore(Stores.ROS2_HUMBLE)
 START, STEP, DELAY = 1_700_000_000_123_456_789, 25_000_001, 777
 KINDS = ["mcap", "db3", "mcap file", "db3 file", "db3 message", "mcap storage"]
@@ -237,6 +242,44 @@ def test_an_unreadable_file_is_named_with_the_cause(tmp_path, content, cause):
         open_recording(tmp_path / "input.bag")
 
 
+@pytest.mark.parametrize("topic", [None, "/points"])
+def test_a_point_cloud_is_named_with_how_to_convert_it(tmp_path, topic):
+    writer, store, _ = make_writer(tmp_path / "bag", "mcap")
+    with writer:
+        cloud = writer.add_connection("/points", "sensor_msgs/msg/PointCloud2", typestore=store)
+        writer.write(cloud, START, b"cloud")
+    with pytest.raises(InputError, match=r"/points has .*PointCloud2.*pointcloud_to_laserscan"):
+        open_recording(tmp_path / "bag", topic)
+
+
+@pytest.mark.parametrize("kind", ["mcap", "ros1"])
+def test_transforms_come_in_order_with_the_static_ones_first_as_well(tmp_path, kind, caplog):
+    writer, _, _ = make_writer(tmp_path / "bag", kind)
+    store = typestore(ros1=kind == "ros1")
+    serialize = store.serialize_ros1 if kind == "ros1" else store.serialize_cdr
+
+    def transform(child):
+        def make(name, *fields):
+            return store.types[f"geometry_msgs/msg/{name}"](*fields)
+
+        pose = make("Transform", make("Vector3", 1, 2, 3), make("Quaternion", 0, 0, 0.6, 0.8))
+        header = message(ROS1 if kind == "ros1" else ROS2, 0, START).header
+        return serialize(store.types[TF]([make("TransformStamped", header, child, pose)]), TF)
+
+    with writer:
+        tf, static = (writer.add_connection(n, TF, typestore=store) for n in ("tf", "/tf_static"))
+        scans = writer.add_connection("/scan", SCAN, typestore=store)
+        scan = serialize(message(ROS1 if kind == "ros1" else ROS2, 0, START), SCAN)
+        written = (tf, transform("a")), (tf, b"torn"), (scans, scan), (static, transform("b"))
+        for time, (connection, data) in enumerate(written):
+            writer.write(connection, START + time, data)
+    first, moving, scan, again = open_recording(tmp_path / "bag").with_transforms()
+    pose = {"translation": (1, 2, 3), "rotation": (0, 0, 0.6, 0.8), "stamp_ns": START}
+    assert moving == Transform(parent="cloud", child="a", **pose)
+    assert first == again == Transform(parent="cloud", child="b", static=True, **pose)
+    assert (scan.stamp_ns, "skipped a message on tf" in caplog.text) == (START, True)
+
+
 def test_what_is_not_one_bag_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"no \.mcap or \.db3"):
         open_recording(tmp_path)
@@ -283,8 +326,6 @@ def test_real_bags_read_as_rosbags_reads_them(data, name, caplog):
     assert not caplog.messages
 
 
-def test_real_bags_with_three_scanners_or_none_list_their_topics(data):
+def test_real_bags_with_three_scanners_list_their_topics(data):
     with pytest.raises(InputError, match=r"(?s)/left_scan.*/rear_scan.*/right_scan"):
         open_recording(data / "laser/moving_three_scanners.bag")
-    with pytest.raises(InputError, match="MultiEchoLaserScan"):
-        open_recording(data / "laser/multi_echo_only.bag")

@@ -78,5 +78,5 @@ def test_a_damaged_file_gets_a_message_that_names_it(recording, damage):
 
 def test_without_edfio_the_message_says_what_to_install(recording, monkeypatch):
     monkeypatch.setitem(sys.modules, "edfio", None)
-    with pytest.raises(InputError, match="pip install edfio"):
+    with pytest.raises(InputError, match=r"needs edfio.*-m venv"):
         read_edf(recording, "Fp1")

@@ -1,0 +1,73 @@
+"""From ROS messages to the core's types. Those of rclpy and of rosbags have the same fields."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
+
+LASER_SCAN = "sensor_msgs/msg/LaserScan"
+MULTI_ECHO = "sensor_msgs/msg/MultiEchoLaserScan"
+SCAN_TYPES = (LASER_SCAN, MULTI_ECHO)
+TF_MESSAGE = "tf2_msgs/msg/TFMessage"
+TF_TOPICS = {"/tf": False, "/tf_static": True}
+"""Each topic of transforms, and whether they are static."""
+
+
+def stamp_of(header: Any) -> int:
+    """Return a header's stamp in nanoseconds."""
+    return int(header.stamp.sec) * 10**9 + int(header.stamp.nanosec)
+
+
+def scan_of(message: Any, echo: str = "first") -> Scan:
+    """Return a LaserScan, or the ``first`` or ``last`` echoes of a MultiEchoLaserScan."""
+    ranges, intensities = message.ranges, message.intensities
+    if isinstance(ranges, list):
+        ranges, intensities = _echoes(ranges, echo, math.nan), _echoes(intensities, echo, 0.0)
+    return Scan(
+        stamp_ns=stamp_of(message.header),
+        angle_min=message.angle_min,
+        angle_increment=message.angle_increment,
+        ranges=np.asarray(ranges, dtype=np.float32),
+        range_min=message.range_min,
+        range_max=message.range_max,
+        frame_id=message.header.frame_id,
+        intensities=np.asarray(intensities, dtype=np.float32),
+        time_increment=message.time_increment,
+        scan_time=message.scan_time,
+    )
+
+
+def _echoes(beams: list[Any], echo: str, absent: float) -> list[float]:
+    index = 0 if echo == "first" else -1
+    return [beam.echoes[index] if len(beam.echoes) else absent for beam in beams[: MAX_BEAMS + 1]]
+
+
+def transforms_of(message: Any, *, static: bool) -> list[Transform]:
+    """Return those of a TFMessage."""
+    found = []
+    for each in message.transforms:
+        shift, turn = each.transform.translation, each.transform.rotation
+        found.append(
+            Transform(
+                parent=each.header.frame_id,
+                child=each.child_frame_id,
+                translation=(shift.x, shift.y, shift.z),
+                rotation=(turn.x, turn.y, turn.z, turn.w),
+                stamp_ns=stamp_of(each.header),
+                static=static,
+            )
+        )
+    return found
+
+
+def not_a_scan(topic: str, kind: str) -> str:
+    """Say what a topic has in place of scans, and what can be done about it."""
+    text = f"{topic} has {kind}, and not LaserScan or MultiEchoLaserScan"
+    if "PointCloud" in kind:
+        text += "; convert a point cloud with the ROS package pointcloud_to_laserscan"
+    return text

@@ -1,0 +1,55 @@
+"""Feed a tracker scans and transforms in the order in which they come, live or from a file."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.tracker import Tracker
+
+_LONGEST_WAIT_NS = 250_000_000
+"""Scans wait no longer than this for a transform, by the stamps of those that follow."""
+_MOST_WAITING = 50
+"""Scans that can wait, whatever their stamps."""
+
+
+class WaitingScans:
+    """Scans that came before their transforms."""
+
+    def __init__(self, tracker: Tracker) -> None:
+        self._tracker = tracker
+        self._queue: deque[Scan] = deque()
+
+    def add(self, scan: Scan) -> None:
+        """Take the next scan."""
+        self._queue.append(scan)
+
+    def ready(self, *, all_of_them: bool = False) -> Iterator[Scan]:
+        """Yield, in order, the scans that need not or cannot wait any longer."""
+        while queue := self._queue:
+            waited = abs(queue[-1].stamp_ns - queue[0].stamp_ns) > _LONGEST_WAIT_NS
+            is_due = all_of_them or waited or len(queue) > _MOST_WAITING
+            if not is_due and self._tracker.waits_for(queue[0]):
+                return
+            yield queue.popleft()
+
+
+def follow(tracker: Tracker, items: Iterable[Scan | Transform]) -> Iterator[tuple[Scan, Estimate]]:
+    """Yield each scan of a recording that the tracker uses, with its estimate."""
+    waiting = WaitingScans(tracker)
+
+    def released(*, all_of_them: bool) -> Iterator[tuple[Scan, Estimate]]:
+        for scan in waiting.ready(all_of_them=all_of_them):
+            if estimate := tracker.update(scan):
+                yield scan, estimate
+
+    for item in items:
+        if isinstance(item, Scan):
+            waiting.add(item)
+        else:
+            tracker.add_transform(item)
+        yield from released(all_of_them=False)
+    yield from released(all_of_them=True)

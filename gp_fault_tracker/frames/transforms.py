@@ -1,0 +1,156 @@
+"""A tree of static and moving transforms, as tf2 keeps one. Recordings need it without ROS."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.errors import InputError
+
+_HISTORY = 1000
+"""Samples of each moving transform that are kept: a second at the fastest usual rate."""
+_MOST_FRAMES = 1000
+"""Frames that are kept. Trackers, this one too, name a new frame for each person."""
+_REWIND_NS = 2 * 10**9
+"""A transform that is this much older than the latest shows that the clock was set back."""
+_HOLD_NS = 10**9
+"""How long a moving transform is taken to hold beyond its first or last sample."""
+_STILL_HOLD_NS = 10 * _HOLD_NS
+"""The same if it has not changed, as some static transforms are repeated on /tf."""
+_MOST_LISTED = 30
+"""Frames that are named in a message."""
+_STAMP = attrgetter("stamp_ns")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transform:
+    """The fields of geometry_msgs/TransformStamped: the pose of ``child`` in ``parent``.
+
+    ``rotation`` is a quaternion, as x, y, z, w. A ``static`` transform holds at all times.
+    """
+
+    parent: str
+    child: str
+    translation: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    rotation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
+    stamp_ns: int = 0
+    static: bool = False
+
+
+class TransformTree:
+    """Each frame has one parent, and a history of its pose there."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, list[Transform]] = {}
+
+    def add(self, transform: Transform) -> None:
+        """Take a transform. It replaces those that gave its child another parent."""
+        child = transform.child.lstrip("/")
+        history = self._links.pop(child, [])
+        if history and not _continues(history[-1], transform):
+            history = []
+        bisect.insort(history, transform, key=_STAMP)
+        del history[:-_HISTORY]
+        self._links[child] = history
+        if len(self._links) > _MOST_FRAMES:
+            moving = (name for name, link in self._links.items() if not link[-1].static)
+            del self._links[next(moving, child)]
+
+    def lookup(self, target: str, source: str, stamp_ns: int) -> Array:
+        """Return the pose of ``source`` in ``target`` as a 4 x 4 matrix, or raise InputError."""
+        down, up = self._route(target, source)
+        try:
+            poses = [self._pose_through(side, stamp_ns) for side in (down, up)]
+        except InputError as error:
+            raise InputError(f"no transform from {source!r} to {target!r}: {error}") from None
+        return np.asarray(np.linalg.solve(*poses))
+
+    def is_behind(self, target: str, source: str, stamp_ns: int) -> bool:
+        """Say whether a transform between the two is changing, and has not reached this stamp."""
+        try:
+            down, up = self._route(target, source)
+        except InputError:
+            return False
+        links = (self._links[child] for child in (*down, *up))
+        return any(link[-1].stamp_ns < stamp_ns and not _is_still(link) for link in links)
+
+    def _route(self, target: str, source: str) -> tuple[list[str], list[str]]:
+        """Return the frames from each of the two up to, but without, their common ancestor."""
+        down, up = self._ancestors(target), self._ancestors(source)
+        if (common := next((frame for frame in up if frame in down), None)) is not None:
+            return down[: down.index(common)], up[: up.index(common)]
+        frames = sorted({*self._links, *map(self._parent, self._links)})
+        listing = ", ".join(frames[:_MOST_LISTED]) + ", ..." * (len(frames) > _MOST_LISTED)
+        known = f"the frames are {listing}" if frames else "there is none on /tf or /tf_static"
+        raise InputError(f"no transform from {source!r} to {target!r}; {known}")
+
+    def _parent(self, child: str) -> str:
+        return self._links[child][-1].parent.lstrip("/")
+
+    def _ancestors(self, frame: str) -> list[str]:
+        frames = [frame]
+        while frames[-1] in self._links and (parent := self._parent(frames[-1])) not in frames:
+            frames.append(parent)
+        return frames
+
+    def _pose_through(self, children: list[str], stamp_ns: int) -> Array:
+        pose = np.eye(4)
+        for child in children:
+            pose = _pose_at(self._links[child], stamp_ns) @ pose
+        return pose
+
+
+def _continues(last: Transform, new: Transform) -> bool:
+    moving = not (last.static or new.static)
+    return moving and last.parent == new.parent and new.stamp_ns > last.stamp_ns - _REWIND_NS
+
+
+def _is_still(history: list[Transform]) -> bool:
+    return len({(each.translation, each.rotation) for each in history[-2:]}) == 1
+
+
+def _pose_at(history: list[Transform], stamp_ns: int) -> Array:
+    """Interpolate between the samples around a stamp, or hold the nearest for a moment."""
+    index = bisect.bisect(history, stamp_ns, key=_STAMP)
+    before, after = history[max(index - 1, 0)], history[min(index, len(history) - 1)]
+    if before is not after:
+        share = (stamp_ns - before.stamp_ns) / (after.stamp_ns - before.stamp_ns)
+        return _matrix(before, after, share)
+    apart = abs(stamp_ns - before.stamp_ns)
+    if not before.static and apart > (_STILL_HOLD_NS if _is_still(history) else _HOLD_NS):
+        side = "before" if before.stamp_ns < stamp_ns else "after"
+        raise InputError(
+            f"the nearest one of {before.child!r} in {before.parent!r} is stamped "
+            f"{apart * 1e-9:.1f} s {side} the scan"
+        )
+    return _matrix(before, before, 0.0)
+
+
+def _matrix(before: Transform, after: Transform, share: float) -> Array:
+    first, second = _unit(before), _unit(after)
+    second *= math.copysign(1.0, first @ second)
+    angle = math.acos(min(float(first @ second), 1.0))
+    weights = np.array([1 - share, share])
+    rotation = (weights * np.sinc(weights * angle / math.pi)) @ [first, second]  # Slerp.
+    x, y, z, w = (rotation / np.linalg.norm(rotation)).tolist()
+    tx, ty, tz = (weights @ [before.translation, after.translation]).tolist()
+    return np.array(
+        [
+            [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w), tx],
+            [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w), ty],
+            [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y), tz],
+            [0.0, 0.0, 0.0, 1.0],
+        ]
+    )
+
+
+def _unit(transform: Transform) -> Array:
+    norm = math.hypot(*transform.rotation)
+    if not (0 < norm < math.inf and math.isfinite(math.hypot(*transform.translation))):
+        raise InputError(f"that of {transform.child!r} in {transform.parent!r} is not a pose")
+    return np.array(transform.rotation) / norm

@@ -1,0 +1,66 @@
+"""Subscribe to the scan topic, with whichever kind of scan is published there."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import LaserScan, MultiEchoLaserScan
+
+from gp_fault_tracker.conversions import LASER_SCAN, MULTI_ECHO, SCAN_TYPES, not_a_scan
+
+_log = logging.getLogger(__name__)
+
+SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Sensor-data QoS, with a queue deep enough for drivers that send scans in bunches."""
+_CLASSES = {LASER_SCAN: LaserScan, MULTI_ECHO: MultiEchoLaserScan}
+_LOOK_INTERVAL = 0.5
+"""Seconds between looks at the topic's publishers, while it is silent."""
+_OWN_TOPICS = ("/scan_corrected", "/scan_actual")
+
+
+class ScanInput:
+    """Pass each message on ``topic`` to ``on_scan``."""
+
+    def __init__(self, node: Node, on_scan: Callable[[Any], None]) -> None:
+        self._node, self._on_scan, self._heard = node, on_scan, False
+        self._kind = LASER_SCAN
+        self._subscription = node.create_subscription(LaserScan, "scan", self._hear, SCAN_QOS)
+        self.topic: str = self._subscription.topic_name
+        node.create_timer(_LOOK_INTERVAL, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def why_silent(self) -> str:
+        """Say what is on the topic in place of scans, and where there are some."""
+        others = [
+            name
+            for name, kinds in self._node.get_topic_names_and_types()
+            if set(kinds) & set(SCAN_TYPES) and not name.endswith(_OWN_TOPICS)
+            if self._published(name) & set(SCAN_TYPES)
+        ]
+        wrong = [
+            not_a_scan(self.topic, kind) for kind in self._published(self.topic) - {*SCAN_TYPES}
+        ]
+        offer = f"scans are offered on {', '.join(others)}" if others else "no topic offers any"
+        return "; ".join([f"no scans on {self.topic}", *wrong, offer])
+
+    def _published(self, topic: str) -> set[str]:
+        return {each.topic_type for each in self._node.get_publishers_info_by_topic(topic)}
+
+    def _hear(self, message: Any) -> None:
+        self._heard = True
+        self._on_scan(message)
+
+    def _look(self) -> None:
+        heard, self._heard = self._heard, False
+        offered = set() if heard else self._published(self.topic) & {*SCAN_TYPES}
+        if offered and self._kind not in offered:
+            self._node.destroy_subscription(self._subscription)
+            self._kind = offered.pop()
+            self._subscription = self._node.create_subscription(
+                _CLASSES[self._kind], "scan", self._hear, SCAN_QOS
+            )
+            _log.info("%s has %s", self.topic, self._kind)

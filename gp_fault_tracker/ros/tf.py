@@ -1,0 +1,112 @@
+"""Transforms on /tf and /tf_static. Without the package ``tf2_msgs``, they are off."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from geometry_msgs.msg import TransformStamped
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from gp_fault_tracker.conversions import TF_TOPICS, transforms_of
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.ros.messages import to_header
+from gp_fault_tracker.settings import Settings
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+
+HAS_TF = TFMessage is not None
+_DEPTH = 100
+"""Messages in a queue, as in tf2's own listener and broadcaster."""
+
+
+def what_is_off(settings: Settings) -> str:
+    """Name the settings that are on and cannot work here, or return an empty string."""
+    wanted = {"output.tf": settings.output.tf, "lab.from_tf": settings.lab.from_tf}
+    names = " and ".join(name for name, on in wanted.items() if on and not HAS_TF)
+    return names and f"{names} cannot work, as the ROS package tf2_msgs is not installed"
+
+
+def actual_frame(scan_frame: str) -> str:
+    """Return the name of the frame in which the scanner really is."""
+    return f"{scan_frame}_actual"
+
+
+def transforms_to_publish(estimate: Estimate) -> list[Transform]:
+    """Return the fault, and the target's frame if there is a target."""
+    (x, y, yaw), stamp_ns = estimate.fault.mean.tolist(), estimate.stamp_ns
+    found = [
+        Transform(
+            parent=estimate.frame_id,
+            child=actual_frame(estimate.frame_id),
+            translation=(x, y, 0.0),
+            rotation=(0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)),
+            stamp_ns=stamp_ns,
+        )
+    ]
+    if target := estimate.target:
+        (x, y, _, _), child = target.state.mean.tolist(), f"target_{target.track_id}"
+        found.append(
+            Transform(
+                parent=target.frame_id, child=child, translation=(x, y, 0.0), stamp_ns=stamp_ns
+            )
+        )
+    return found
+
+
+def _qos(*, static: bool, depth: int = _DEPTH) -> QoSProfile:
+    durability = DurabilityPolicy.TRANSIENT_LOCAL if static else DurabilityPolicy.VOLATILE
+    return QoSProfile(depth=depth, durability=durability)
+
+
+class Broadcaster:
+    """Publish moving transforms, or ``static`` ones, of which each message has all so far."""
+
+    def __init__(self, node: Node, *, static: bool) -> None:
+        topic = next(name for name, is_static in TF_TOPICS.items() if is_static == static)
+        qos = _qos(static=static, depth=1 if static else _DEPTH)
+        self._publisher, self._static = node.create_publisher(TFMessage, topic, qos), static
+        self._latest: dict[str, Transform] = {}
+
+    def send(self, transforms: Iterable[Transform]) -> None:
+        """Publish one message."""
+        if self._static:
+            self._latest |= {transform.child: transform for transform in transforms}
+            transforms = self._latest.values()
+        self._publisher.publish(TFMessage(transforms=[*map(_to_message, transforms)]))
+
+
+class Listener:
+    """Pass on each transform that is heard, until it is closed."""
+
+    def __init__(self, node: Node, on_transforms: Callable[[list[Transform]], None]) -> None:
+        def subscribe(topic: str, *, static: bool) -> Any:
+            def hear(message: Any) -> None:
+                on_transforms(transforms_of(message, static=static))
+
+            return node.create_subscription(TFMessage, topic, hear, _qos(static=static))
+
+        self._node = node
+        self._subscriptions = [subscribe(name, static=static) for name, static in TF_TOPICS.items()]
+
+    def close(self) -> None:
+        """Stop listening, as a busy /tf costs much time in Python."""
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)
+
+
+def _to_message(transform: Transform) -> TransformStamped:
+    message = TransformStamped(
+        header=to_header(transform.stamp_ns, transform.parent.lstrip("/")),
+        child_frame_id=transform.child.lstrip("/"),
+    )
+    shift, turn = message.transform.translation, message.transform.rotation
+    shift.x, shift.y, shift.z = map(float, transform.translation)
+    turn.x, turn.y, turn.z, turn.w = map(float, transform.rotation)
+    return message
