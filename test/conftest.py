@@ -8,8 +8,8 @@ from hypothesis import settings
 # The benchmark and the tests' helpers are not installed. pytest's own setting for this needs 7.
 sys.path[:0] = [str(folder) for folder in Path(__file__).parents[:2]]
 
-from gp_fault_tracker.errors import MissingLibraryError  # noqa: E402
-from gp_fault_tracker.threads import use_one_blas_thread  # noqa: E402
+from gp_fault_tracker.errors import MissingLibraryError
+from gp_fault_tracker.threads import use_one_blas_thread
 
 use_one_blas_thread()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

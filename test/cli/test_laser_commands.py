@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from libraries import skip_without_rosbags
 from matplotlib.image import imread
 from PIL import Image
 
-pytest.importorskip("rosbags", reason="rosdep does not install it")
+skip_without_rosbags()
 
 from gp_fault_tracker.cli.main import main
 from gp_fault_tracker.io.settings_file import load_settings

@@ -31,7 +31,7 @@ _SAMPLES = 16
 _MOST_SHAKE = 0.04
 """Metres of SD that count as shaking about one place, and not as moving."""
 _SET_DOWN = 3.0
-"""Seconds for which nothing is learnt after a plain move, as a slow one shows only now and then."""
+"""Seconds for which nothing is learnt after the scanner has moved yet again."""
 _PARKED = 60.0
 """Seconds for which a scanner that travelled must stand before its place counts as its own.
 A robot's stops are mostly shorter."""
@@ -68,7 +68,10 @@ class Learner:
         self._odometer.add(scan)
         if self.has_travelled or self._odometer.distance > max_shift:
             self._still_for = scan.time - self._odometer.moved_at
-        if self.has_travelled or scan.time - self._odometer.moved_at < _SET_DOWN:
+        # A slow drive shows only now and then, so one that keeps showing is waited out.
+        if self.has_travelled or scan.time - self._odometer.moved_at <= _SET_DOWN * (
+            self.failures > 1
+        ):
             self._scans, self._sighted = [], 0
             if self._odometer.moved_at == scan.time and scan.time - self._failed_at >= duration:
                 self._fail(scan.time)

@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
+from libraries import skip_without_rosbags
 
-pytest.importorskip("rosbags", reason="rosdep does not install it")
+skip_without_rosbags()
 
 from rosbags.highlevel import AnyReader
 

@@ -9,8 +9,9 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
+from libraries import skip_without_rosbags
 
-pytest.importorskip("rosbags", reason="rosdep does not install it")
+skip_without_rosbags()
 
 from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader

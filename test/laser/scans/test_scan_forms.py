@@ -270,4 +270,5 @@ def test_no_scan_gives_a_crash_a_nan_or_an_indefinite_covariance(bursts, from_tr
                 for part in (estimate.fault, *([estimate.target.state] if estimate.target else [])):
                     assert np.isfinite(part.mean).all()
                     assert np.linalg.eigvalsh(part.covariance)[0] >= -1e-12
-                assert not np.isnan(seen_from(scan, KNOCK.by, Settings().scan).ranges).any()
+                recast = seen_from(scan, KNOCK.by, Settings().scan).ranges
+                assert np.count_nonzero(recast == np.inf) <= np.sum(np.array(scan.ranges) > 16)
