@@ -280,6 +280,10 @@ KINDS: dict[str, tuple[Callable[[int], Iterable[Scan]], list[Check]]] = {
         lambda seed: spoilt(scene(seed), range_scale=1.02 - seed % 2 * 0.04, duration=1 + seed % 3),
         [no_alarm, problems_are("range")],
     ),
+    "ramp_and_knock": (
+        lambda seed: spoilt(scene(seed, Knock(START, 2, KNOCK)), range_offset=0.06, duration=2),
+        [THE_KNOCK, problems_are("range"), ranges_are(0.06, 1)],
+    ),
     "warm_up": (
         lambda seed: spoilt(
             scene(seed, duration=40),

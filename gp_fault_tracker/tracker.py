@@ -12,8 +12,8 @@ from gp_fault_tracker.estimate import Estimate, Target, make_estimate, place_peo
 from gp_fault_tracker.frames.laboratory import Laboratory
 from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.frames.transforms import Transform, TransformTree
-from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
-from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
+from gp_fault_tracker.laser.estimation.estimator import FaultEstimator
+from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
 from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
@@ -21,7 +21,6 @@ from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.people.people import People
 from gp_fault_tracker.laser.people.person import Person, in_scan
 from gp_fault_tracker.laser.people.target import choose_target, in_area
-from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
@@ -34,12 +33,13 @@ from gp_fault_tracker.settings import DECLARATIONS, Settings
 
 
 class _Site:
-    """The room of one reference, and the stages that last for as long as it does."""
+    """All that is known of one scanner in one room."""
 
-    def __init__(self, reference: Reference, geometry: BeamGeometry) -> None:
-        self.room = Room(reference, geometry)
+    def __init__(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
+        self.reference, self.room = reference, Room(reference, geometry)
         self.localiser, self.upkeep = Localiser(self.room), Upkeep()
         self.problems = ProblemMonitor(self.room.reference)
+        self.fault = FaultEstimator(settings)
 
 
 class Tracker:
@@ -52,11 +52,9 @@ class Tracker:
         self._transforms = TransformTree()
         self._laboratory = Laboratory(self._transforms)
         self._site: _Site | None = None
-        self._guess = Guess()
+        self._set_aside: _Site | None = None
         self._people = People(self._settings.target)
         self._target_id = 0
-        self._filter = JointFilter(self._settings)
-        self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
 
     def update(self, scan: Scan) -> Estimate | None:
         """Take the next scan. Returns None if it is skipped: malformed, out of order or foreign.
@@ -76,34 +74,27 @@ class Tracker:
                 health = Health.while_learning(failing=self._references.keeps_failing)
                 problems = Problems(("moving",) * self._references.is_moving)
                 return make_estimate(accepted, health, problems, lab)
-            self._site = _Site(reference, accepted.scan.geometry)
+            self._site = _Site(reference, accepted.scan.geometry, self._settings)
         return self._track(accepted, self._site, lab)
 
     def _track(self, accepted: Accepted, site: _Site, lab: Placement | None) -> Estimate:
-        settings, health, room = self._settings, self._health, site.room
+        settings, room, fault = self._settings, site.room, site.fault
 
         # Where does the room put the scanner, and who stands in front of that room?
-        location = site.localiser.locate(accepted.scan, self._guess, settings.match.max_shift)
+        location = site.localiser.locate(accepted.scan, fault.guess, settings.match.max_shift)
         match = location.match
         scan = accepted.scan.corrected(match.ranges.assumed)
         if location.matched:
             foreground = room.background.foreground(scan, match.pose, settings.target.clearance)
         else:
             foreground = Foreground.empty()
-        expected = health.pose.moved_like(self._guess.last, match.pose)
-        evidence = self._people.look(scan, foreground, match._replace(pose=expected), settings)
+        evidence = self._people.look(scan, foreground, fault.expected(match), settings)
 
         # Both are witnesses for one bank of Markov Region Link filters.
-        if location.repeated:
-            self._filter.pass_over(scan)
-        else:
-            belief = self._filter.step(scan, match, evidence.pose, [*evidence.sightings.values()])
-            health = self._monitor.assess(scan.time, belief, location, settings.fault)
-            self._health, self._guess = health, health.guess_after(match)
+        health = fault.update(scan, location, evidence, settings)
 
         # Everybody is corrected by that one fault, and the room learns from what is left.
-        people = self._people.update(evidence, health.pose, settings.target)
-        pose = self._guess.last
+        people, pose = self._people.update(evidence, health.pose, settings.target), fault.guess.last
         if location.matched:
             places, certain = in_scan(people, health.pose), match.fixes_pose or health.is_certain
             site.upkeep.learn(room, scan, pose, foreground, places, settings, certain=certain)
@@ -111,14 +102,14 @@ class Tracker:
             site.upkeep.interrupt(scan.time, pose)
         problems = site.problems.assess(scan, location, health, people, settings)
 
-        targets = self._report([] if location.lost else people, scan, lab) if lab else ()
+        targets = self._report([] if location.lost else people, scan, health, lab) if lab else ()
         quality = location.quality
         return make_estimate(accepted, health, problems, lab, targets, self._target_id, quality)
 
     def _report(
-        self, people: Sequence[Person], scan: NormalisedScan, lab: Placement
+        self, people: Sequence[Person], scan: NormalisedScan, health: Health, lab: Placement
     ) -> tuple[Target, ...]:
-        settings, health = self._settings, self._health
+        settings = self._settings
         shown, step = in_area(people, lab, settings.target), scan.geometry.step
         self._target_id = choose_target(shown, self._target_id, step, lab, settings.target)
         frame_id = settings.lab.frame_id.lstrip("/") or scan.frame_id
@@ -138,34 +129,37 @@ class Tracker:
     def reset(self) -> None:
         """Forget the people and the fault hypotheses, and keep the room."""
         self._forget_people()
-        self._filter = JointFilter(self._settings)
-        self._monitor, self._health = HealthMonitor(), Health.while_learning(failing=False)
-        self._guess = self._guess._replace(at_rest=False)
         if self._site:
+            self._site.fault.reset(self._settings)
             self._site.localiser.forget_travel()
 
     def recalibrate(self) -> None:
         """Accept the scanner and its present pose as right, and learn the room again."""
+        self._forget_people()
         self._validator.accept_scanner()
         self._references.relearn()
-        self._forget_room()
+        self._site = self._set_aside = None
 
     def _restart(self, accepted: Accepted) -> None:
-        if accepted.restart == "scanner":
-            self._forget_room()
-            self._references.change_scanner(is_replacement=accepted.is_replacement)
-        elif accepted.is_rewound:
-            self._forget_room()
+        """Start the people afresh. The fault holds, unless this is another scanner or a loop."""
+        self._forget_people()
+        if accepted.is_rewound:
+            self._site = None
             self._references.rewind()
+        elif accepted.restart == "time":
+            return
+        elif self._set_aside and not accepted.is_replacement:
+            self._site, self._set_aside = self._set_aside, None
+            self._site.fault.retune(self._settings)
+            self._references.restore(self._site.reference)
         else:
-            self._forget_people()  # Only the clock was set back, so the fault still holds.
+            if accepted.is_replacement and not self._references.is_replacement:
+                self._set_aside = self._site
+            self._site = None
+            self._references.change_scanner(is_replacement=accepted.is_replacement)
 
     def _forget_people(self) -> None:
         self._people = People(self._settings.target, self._people.last_id)
-
-    def _forget_room(self) -> None:
-        self._site, self._guess = None, Guess()
-        self.reset()
 
     @property
     def settings(self) -> Settings:
@@ -178,7 +172,8 @@ class Tracker:
             if DECLARATIONS[name].fixed:
                 raise InputError(f"{name} cannot change while the tracker runs")
         self._settings = settings
-        self._filter.retune(settings)
+        if self._site:
+            self._site.fault.retune(settings)
         self._people.retune(settings.target)
 
     @property

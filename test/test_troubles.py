@@ -9,16 +9,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmark import real, troubles
+from benchmark import real, scenes, troubles
 from benchmark.health import first_metre
 from benchmark.scores import track
 from benchmark.troubles import KINDS, KNOCK, Outcome, failures
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.hindsight import Hindsight
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.troubles import Trouble
-from gp_fault_tracker.sim.world import outline
+from gp_fault_tracker.sim.world import box, outline
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -133,3 +134,34 @@ def test_no_mishap_makes_a_knocked_scanner_healthy(mishaps):
             clock, sent = clock + 10**8, 30 + (sent - 29) % 90
     assert (estimate.state, estimate.problems) == ("bias", ())
     assert estimate.fault.mean == pytest.approx(KNOCK, abs=0.005)
+
+
+@pytest.mark.parametrize("mishap", ["another scanner", "the clock starts again"])
+def test_a_fault_that_the_room_cannot_show_again_is_kept(mishap):
+    scans = list(troubles.scans(scenes.SPARSE["corridor"](0)))
+    if mishap == "another scanner":
+        scans[250:400] = [replace(scan, frame_id="rear") for scan in scans[250:400]]
+    else:
+        scans[250:] = [replace(scan, stamp_ns=scan.stamp_ns - 10**10) for scan in scans[250:]]
+    estimates = Outcome.of(scans).estimates
+    assert abs(estimates[249].fault.mean[0]) > 0.1
+    assert estimates[-1].fault.mean == pytest.approx(estimates[249].fault.mean, abs=0.02)
+
+
+AWAY = Knock(3, 1.5, Pose(0, 1.3))
+SCREEN, COVER, CABINET = outline(1 - 1.5j, 1 + 1.5j), box(0j, 0.4 + 0.4j), box(4 + 2.5j, 0.5 + 1j)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"walls": scenes.CORRIDOR, "knocks": [AWAY, AWAY.undone(6, 1.5)]},
+        {"knocks": [AWAY, AWAY.undone(6)], "props": lambda time: [CABINET] * (time < 5)},
+        {"props": lambda time: [SCREEN] * (time > 3) + [COVER] * (6 < time < 7)},
+    ],
+    ids=["in a corridor", "with a cabinet gone", "behind a screen"],
+)
+def test_being_lost_ends_for_a_scanner_that_is_in_its_place(changes):
+    outcome = Outcome.of(troubles.scans(replace(troubles.scene(4, duration=12), **changes)))
+    assert "lost" in outcome.states
+    assert outcome.states[-1] == "healthy"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import time
+from dataclasses import replace
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
@@ -20,6 +21,7 @@ _log = logging.getLogger(__name__)
 
 _SILENCE = 3.0
 """Seconds without a scan before the node says so."""
+_REPEATED = "repeated stamp"
 _REMINDER = 30.0
 """Seconds between its log lines about that."""
 
@@ -41,7 +43,7 @@ class Diagnostics:
         self._error = ""
         self._reported = time.monotonic()
         self._heard = self._used = self._reported + _SILENCE  # DDS discovery takes a moment.
-        self._reminded = -math.inf
+        self._reminded, self._unused_since, self._repeats = -math.inf, math.inf, 0
         self._seconds: list[float] = []
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock goes on when simulated time has stopped, or has not started.
@@ -53,6 +55,17 @@ class Diagnostics:
         self._seconds.append(seconds)
         if estimate:
             self._estimate, self._error, self._used = estimate, "", self._heard
+            self._unused_since = math.inf
+        elif self._unused_since == math.inf:
+            self._unused_since, self._repeats = self._heard, self._tracker.skipped.get(_REPEATED, 0)
+
+    def stalled(self) -> Estimate | None:
+        """Return the last estimate as lost, if scans have been coming and none has been of use."""
+        if self._estimate is None or self._heard - self._unused_since < _SILENCE:
+            return None
+        frozen = self._tracker.skipped.get(_REPEATED, 0) > self._repeats
+        problems = dict.fromkeys([*self._estimate.problems, *["frozen"] * frozen])
+        return replace(self._estimate, state="lost", problems=tuple(problems))
 
     def record_failure(self, error: Exception) -> None:
         """Note that a scan raised an error, and log it unless it is the same as the last."""

@@ -9,6 +9,7 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from gp_fault_tracker.conversions import scan_of
+from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, describe_problem
 from gp_fault_tracker.feed import WaitingScans
 from gp_fault_tracker.frames.transforms import Transform
@@ -60,7 +61,7 @@ class TrackerNode(LenientNode):
     def _track(self, scan: Scan) -> None:
         start, estimate = time.perf_counter(), None
         try:
-            if estimate := self._tracker.update(scan):
+            if estimate := self._update(scan):
                 if estimate.restart:
                     self._outputs.clear_trail()
                 self._announce(estimate)
@@ -68,8 +69,18 @@ class TrackerNode(LenientNode):
         except Exception as error:  # noqa: BLE001 - the node must outlive any one scan.
             estimate = None
             self._diagnostics.record_failure(error)
-            self._tracker.reset()
         self._diagnostics.record(estimate, time.perf_counter() - start)
+        if estimate is None and (stalled := self._diagnostics.stalled()):
+            self._announce(stalled)  # The latched topics must not go on saying "healthy".
+
+    def _update(self, scan: Scan) -> Estimate | None:
+        try:
+            return self._tracker.update(scan)
+        except InputError:
+            raise
+        except Exception:
+            self._tracker.reset()  # Its state may be half changed.
+            raise
 
     def _announce(self, estimate: Estimate) -> None:
         # Problems go first, so that nobody hears "healthy" without what qualifies it.

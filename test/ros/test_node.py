@@ -288,6 +288,18 @@ def test_problems_are_latched_logged_diagnosed_and_drawn_and_ranges_are_correcte
     assert late.wait(lambda: [m.data for m in late.heard["problems"]] == ["range blocked"])
 
 
+def test_a_driver_that_repeats_its_stamp_too_does_not_stay_healthy(start, connect):
+    start(*tracker_command())
+    client = connect()
+    heard = client.heard
+    feed(client, SCANS[:50])
+    client.play([SCANS[49]] * 40, 10)
+    assert client.wait(lambda: heard["state"][-1].data == "lost")
+    assert heard["problems"][-1].data == "frozen"
+    feed(client, SCANS[50:52])
+    assert (heard["state"][-1].data, heard["problems"][-1].data) == ("healthy", "")
+
+
 def test_two_scanners_in_two_namespaces(start, connect):
     for side in ("left", "right"):
         start(*tracker_command("-r", f"__ns:=/{side}"))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
@@ -14,18 +16,18 @@ _DRIFTS = ((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0))
 """A knock, a gentle push and a creep, as multiples of the shift, yaw and time scales."""
 _JOLTS = ((0.15, 0.1), (3.0, 0.2), (1.5, 3.5))
 """A nudge, a shove and a twist, as multiples of the shift and yaw scales."""
-POSE_DRIFTS = range(FIRST_DRIFT, FIRST_DRIFT + len(_DRIFTS))
-"""The regimes in which the scanner moves."""
-_RANGE_OFFSET = 0.05
-"""Metres: the prior SD of a change in the offset of the ranges."""
-_RANGE_STRETCH = 0.02
-"""The same for their scale."""
-_RANGE_DRIFTS = ((1.0, 1.0, 4.0, 0.05), (0.4, 0.25, 30.0, 1.0))
-"""A quick drift and a warm-up: multiples of those two, seconds, and the rate against a knock's."""
-_STRETCH_RATE = 0.05
-"""How often the scale jumps, against a knock. In a corner or by one wall, the two look alike."""
-_BOTH_RATE = 0.01
-"""The same for ranges that change at the very moment of a jolt."""
+POSE_DRIFTS = range(FIRST_DRIFT, FIRST_DRIFT + len(_DRIFTS) + 1)
+"""The regimes in which the scanner may move: those, and a knock in which the ranges change too."""
+_QUICK_DRIFTS = (0, len(_DRIFTS), len(_DRIFTS) + 1)
+"""The drifts with a knock's time scale: of the pose, of both, and of the ranges."""
+_RANGES = (0.05, 0.02)
+"""The prior SDs of a change in the ranges' offset, in metres, and in their scale."""
+_WARM_UP = (0.02, 0.005)
+"""The same for a slow drift of the ranges alone."""
+_WARM_UP_TIME = 30.0
+"""Seconds: its time scale."""
+_RARE = 0.05
+"""How often the scale changes quickly, against a knock. By one wall, the two look alike."""
 _BOUNDARY_SPREAD = (0.25, 1.0, 4.0)
 """The equally likely values of K_B, as multiples of ``fault.boundary_ratio``."""
 
@@ -49,13 +51,20 @@ def knock_prior(fault: FaultSettings) -> FaultPrior:
     drifts = [drift(*multiples) for multiples in _DRIFTS]
     jolts = [Jolt(scale(*multiples), rate) for multiples in _JOLTS]
     if fault.evidence == "scene":  # Only the room shows a range fault.
-        for offset, stretch, time, share in _RANGE_DRIFTS:
-            both = (0.0, 0.0, 0.0, offset * _RANGE_OFFSET, stretch * _RANGE_STRETCH)
-            drifts.append(Drift(named_kernel(fault.kernel, 1.0, time), both, share * rate, time))
+        (offset, stretch), in_place = _RANGES, (0.0, 0.0, 0.0)
+        both, warming = (
+            (*scale(1.0, 1.0)[:3], *_RANGES),
+            named_kernel(fault.kernel, 1.0, _WARM_UP_TIME),
+        )
+        drifts += [
+            replace(drifts[0], scale=both, rate=_RARE * rate),
+            replace(drifts[0], scale=(*in_place, *_RANGES), rate=_RARE * rate),
+            Drift(warming, (*in_place, *_WARM_UP), rate, _WARM_UP_TIME),
+        ]
         jolts += [
-            Jolt((0.0, 0.0, 0.0, _RANGE_OFFSET, 0.0), rate),
-            Jolt((0.0, 0.0, 0.0, 0.0, _RANGE_STRETCH), _STRETCH_RATE * rate),
-            Jolt((*scale(1.0, 1.0)[:3], _RANGE_OFFSET, _RANGE_STRETCH), _BOTH_RATE * rate),
+            Jolt((*in_place, offset, 0.0), rate),
+            Jolt((*in_place, 0.0, stretch), _RARE * rate),
+            Jolt(both, _RARE * rate),
         ]
     return FaultPrior(
         drifts=tuple(drifts),
@@ -74,7 +83,7 @@ def is_of_ranges(change: Change) -> bool:
 
 def is_sudden(change: Change) -> bool:
     """Say whether a change would show in the very next scan, unless it is tiny."""
-    return change.kind == "jolt" or (change.kind == "drift" and change.variant in (0, len(_DRIFTS)))
+    return change.kind == "jolt" or (change.kind == "drift" and change.variant in _QUICK_DRIFTS)
 
 
 def pose_changes(history: History) -> History:

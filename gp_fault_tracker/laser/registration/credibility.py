@@ -38,5 +38,7 @@ CONTINUING = Standard(least_inliers=0.1, most_behind=0.7)
 """For a pose that follows from the last one."""
 JUMPING = Standard(least_inliers=0.45, most_behind=0.2)
 """For a pose from a search, or after the scanner was lost."""
-RETURNING = Standard(least_inliers=0.7, most_behind=0.05, convincing=0.95)
+STAYING = Standard(least_inliers=0.2, most_behind=0.2)
+"""For a lost scanner that turns out to be just where it was, when no other pose fits."""
+RETURNING = Standard(least_inliers=0.7, most_behind=0.15, convincing=0.95)
 """For a scanner that could be anywhere, as one place in a building looks much like another."""

@@ -146,20 +146,18 @@ class Localiser:
         if scan.time - odometer.moved_at < _SET_DOWN:
             self._relocaliser = Relocaliser()
             return None, 0.0
-        travelled = self._travelled_at is not None
+        # By dead reckoning, a scanner that travelled may be back, or it could be anywhere.
+        anywhere = self._travelled_at is not None and odometer.distance > max_shift
         guesses = list(dict.fromkeys([odometer.pose, guess.last, Pose()]))
-        points = guess.ranges.correct(scan.returns)
-        pose = self._relocaliser.step(self._room, points, guesses, max_shift, travelled=travelled)
-        if pose is None:
+        points, standard = guess.ranges.correct(scan.returns), RETURNING if anywhere else JUMPING
+        if not (found := self._relocaliser.step(self._room, points, guesses, max_shift, standard)):
             return None, 0.0
+        pose, standard = found
+        start = Guess(pose, guess.ranges, resting=pose)
         match, quality = self._matcher.match(
-            scan,
-            self._room,
-            Guess(pose, guess.ranges, resting=pose),
-            reach=max_shift,
-            standard=RETURNING if travelled else JUMPING,
+            scan, self._room, start, reach=max_shift, standard=standard
         )
-        if match is None or (travelled and not match.fixes_pose):
+        if match is None or (anywhere and not match.fixes_pose):
             return None, quality
         self.forget_travel()
         self._shake.interrupt()

@@ -25,8 +25,11 @@ _EXPLAINED = 0.97
 """The share of the returns on the room above which no better fit is looked for."""
 _DIP = 0.92
 """The share of the recent inliers below which a wider fit is tried at once."""
+_JUST_OFF = 0.75
+"""The share of the returns near the room that must lie on it, or the fit is tried again."""
 _COLLAPSE = 0.6
-"""The share of the recent inliers, or of the returns, below which the whole turn is searched."""
+"""The share of the recent inliers, or of the returns, below which the whole turn is searched.
+A fit that has less than this of the returns near the room on it is no match."""
 _RECENT = 0.3
 """Seconds over which the recent inliers are averaged."""
 _WIDE_INTERVAL = 4.0
@@ -37,7 +40,7 @@ _DOUBT_INTERVAL = 0.25
 """Seconds between checks for a range fault or a moved object while the scanner moves."""
 _SMALL_MOVE = 0.04
 """Metres. Until a move is this large, each scan may be the first to show that an object made it."""
-_RANGE_REACH = 0.5
+_RANGE_REACH = 0.3
 """Metres from its surface within which a range fault may have put a return."""
 _WALL = 2
 """The directions that one wall fixes. With fewer, most of the scan must lie on the room."""
@@ -58,7 +61,7 @@ class ScanMatcher:
         self._directions = Match.blind(Pose())
         self._anchor: Anchor | None = None
         self._coupling, self._object_moved = RangeMatch().coupling, False
-        self._doubts = Every(_DOUBT_INTERVAL)
+        self._doubts, self._retries = Every(_DOUBT_INTERVAL), Every(_DOUBT_INTERVAL)
         self._wide_fits = Every(_WIDE_INTERVAL)
         self._searches_on_collapse = Every(_SEARCH_INTERVAL)
         self._searches_on_doubt = Every(_SEARCH_INTERVAL)
@@ -78,10 +81,11 @@ class ScanMatcher:
         at rest, the scan is kept for ``match_if_unmoved``.
         """
         time, surfaces, every = scan.time, room.surfaces, stride(scan.geometry)
-        beams = every * np.flatnonzero(scan.ranges[::every] < FAR)
+        ranges = scan.ranges[::every]
+        beams = every * np.flatnonzero((ranges > COVER) & (ranges < FAR))
         points = scan.points[beams]
         self._anchor = None
-        if not (len(surfaces) and (scan.ranges[beams] > COVER).any()):
+        if not (len(surfaces) and len(points)):
             self._note_inliers(0, time)
             return None, 0.0
 
@@ -99,7 +103,7 @@ class ScanMatcher:
         self._note_inliers(best.count, time)
 
         quality = best.count / len(points)
-        if not credible:
+        if not credible or (quality < _COLLAPSE and _on_the_room(best) < _COLLAPSE):
             return None, quality
         match = self._match_of(best, with_ranges=thorough)
         if match.rank < _WALL and not JUMPING.is_met_by(best, room):
@@ -137,7 +141,9 @@ class ScanMatcher:
     def _widen(
         self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, time: float
     ) -> Fit:
-        if not (best.count < _DIP * self._recent_inliers or self._wide_fits.due(time)):
+        dipped = best.count < _DIP * self._recent_inliers
+        many_are_off = _on_the_room(best) < _JUST_OFF
+        if not (dipped or self._wide_fits.due(time) or (many_are_off and self._retries.due(time))):
             return best
 
         def is_better(wide: Fit) -> bool:
@@ -145,14 +151,13 @@ class ScanMatcher:
 
         if is_better(wide := fit(surfaces, points, guess.last, WIDE, guess.ranges)):
             best = wide
-        near = best.misfit * best.variance < _RANGE_REACH**2
-        if best.count < _DIP * np.count_nonzero(near):  # People are mostly further from the room.
+        if _on_the_room(best) < _DIP:
             free = fit_with_ranges(surfaces, points, guess.last, guess.ranges)
             # With two more unknowns, a wrong pose can explain more than it did, but not the room.
+            explains_room = _on_the_room(free) > _JUST_OFF and free.count > _COLLAPSE * len(points)
             # Nor may it invent a move, as scaling about a corner lays any wall on any other.
             moves = [abs(each.pose.shift - guess.last.shift) for each in (free, best)]
-            is_modest = moves[0] < moves[1] + _RANGE_SHIFT
-            if is_better(free) and is_modest and free.count > _COLLAPSE * len(points):
+            if is_better(free) and explains_room and moves[0] < moves[1] + _RANGE_SHIFT:
                 best = free
         return best
 
@@ -167,6 +172,12 @@ class ScanMatcher:
         memory = math.exp((self._time - time) / _RECENT)
         excess = memory * (self._recent_inliers - inliers) if memory else 0.0
         self._recent_inliers, self._time = inliers + excess, time
+
+
+def _on_the_room(found: Fit) -> float:
+    """Return the share of the returns near the room that lie on it. People are mostly further."""
+    near = found.misfit * found.variance < _RANGE_REACH**2
+    return np.count_nonzero(near & found.inliers) / max(int(np.count_nonzero(near)), 1)
 
 
 def _best_of_search(best: Fit, room: Room, points: Points, guess: Guess, reach: float) -> Fit:

@@ -12,7 +12,6 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Mask, Points
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import Fit, fit, step
-from gp_fault_tracker.laser.scans.normalised import COVER
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 
@@ -42,10 +41,9 @@ def moved_object(
     distance = found.pose.distance(pose)
     if distance < _LEAST_MOVE:
         return None
-    # What is this near may be the scanner's own mount, which moves with it.
-    votes = surfaces.weight[found.pieces] * (np.abs(points) > COVER)
+    votes = surfaces.weight[found.pieces]
     resting = step(surfaces, points, pose, ranges)
-    strange = ~resting.inliers & (votes > 0)
+    strange = ~resting.inliers
     recovered = np.count_nonzero(found.inliers & strange)
     if distance > _JUMP and recovered < _BY_CHANCE * np.count_nonzero(strange):
         return strange

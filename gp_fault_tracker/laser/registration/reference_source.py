@@ -20,8 +20,8 @@ class ReferenceSource:
         self._file = ReferenceFile(path)
         self._learner = Learner()
         self._reference = self._file.load()
-        self._is_replaced = False
-        self._set_aside: Reference | None = None
+        self.is_replacement = False
+        """Whether the scanner only stands in for the first, and so has no file."""
 
     @property
     def keeps_failing(self) -> bool:
@@ -45,7 +45,8 @@ class ReferenceSource:
             self._reference = self._learner.add(scan, duration, max_shift)
             if self._reference is None:
                 return None
-            self._file.save(self._reference, disturbed=self._learner.failures > 0)
+            if not self.is_replacement:
+                self._file.save(self._reference, disturbed=self._learner.failures > 0)
         if not self._reference.geometry.resembles(scan.geometry):
             raise InputError(
                 f"{self._file.path}: was learnt with {self._reference.geometry}, but the scanner "
@@ -58,15 +59,16 @@ class ReferenceSource:
         self._learner = Learner()
 
     def change_scanner(self, *, is_replacement: bool) -> None:
-        """Go back to the file for another scanner, or to its own room for one that has returned."""
-        if is_replacement:
-            self._set_aside = self._set_aside if self._is_replaced else self._reference
-        own = self._set_aside if self._is_replaced and not is_replacement else None
-        self._is_replaced, self._learner = is_replacement, Learner()
-        self._reference = own  # Also if the file turns out to be unreadable.
-        self._reference = own or self._file.load()
+        """Start on another scanner. The file is not for one that only stands in for the first."""
+        self.is_replacement, self._learner, self._reference = is_replacement, Learner(), None
+        if not is_replacement:
+            self._reference = self._file.load()
+
+    def restore(self, reference: Reference) -> None:
+        """Go back to the reference of a scanner that has returned."""
+        self.is_replacement, self._reference = False, reference
 
     def relearn(self) -> None:
         """Learn a new reference, which will replace the saved one."""
         self._file.allow_replacing()
-        self._reference, self._learner, self._is_replaced = None, Learner(), False
+        self._reference, self._learner, self.is_replacement = None, Learner(), False

@@ -28,6 +28,8 @@ _QUANTILE_SDS = 1.15
 """SDs at which white noise has that quantile of its excursions from a running median."""
 _INTERVAL = 0.19
 """Seconds between two looks."""
+_LARGEST_STEP = 0.5
+"""Metres that a typical point can move in one scan of a shake. More is a jolt, or a bad match."""
 _LASTING = 1.0
 """Seconds that the looks must span to show what is usual."""
 _LARGEST_SD = np.array([0.03, 0.03, 0.02])
@@ -66,6 +68,8 @@ class Shake:
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one scan's pose."""
+        if self._poses and pose.distance(self._poses[-1][1]) > _LARGEST_STEP:
+            self.interrupt()
         self._poses.append((time, pose))
         while len(self._poses) > _FEWEST and self._poses[0][0] < time - _WINDOW:
             self._poses.popleft()

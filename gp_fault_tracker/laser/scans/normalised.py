@@ -17,7 +17,7 @@ from gp_fault_tracker.settings import ScanSettings
 FAR = 1000.0
 """Metres: the range of a beam with no return. Such a beam saw free space; it is not missing."""
 COVER = 0.5
-"""Metres. A nearer return may be a cover, or the scanner's own mount, and not the room."""
+"""Metres. A nearer return may be a cover, or the scanner's own mount, so it is not matched."""
 _SICK_OVERFLOW = 16.383
 """Metres. An LMS2xx reports no return as its largest 14-bit number of millimetres."""
 _FLOAT32_ERROR = 1e-4

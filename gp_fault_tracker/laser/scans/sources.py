@@ -13,22 +13,32 @@ _SILENCE = 5.0
 """Seconds for which only another scanner must be heard before it takes over."""
 _FEWEST_SCANS = 10
 """Scans that it must send meanwhile. A scanner that has sent fewer itself is not waited for."""
+_LONGEST_PERIOD = 1.0
+"""Seconds that one scan counts for at most, as a clock can jump."""
 _MOST_STRANGERS = 16
 """Other scanners that are timed at once, which bounds the memory."""
 
 
 class Source(NamedTuple):
-    """What tells scanners apart: the frame and the field of view, but not the number of beams."""
+    """What tells scanners apart: the frame and the field of view, but not the number of beams.
+
+    A scanner that shares both with the first is its twin, and is told by what it sees.
+    """
 
     frame: str
     geometry: BeamGeometry
+    is_twin: bool = False
 
     def __str__(self) -> str:
-        return f"{self.frame!r}, {self.geometry}"
+        return f"{'a second ' * self.is_twin}{self.frame!r}, {self.geometry}"
+
+    def looks_like(self, other: Source) -> bool:
+        """Say whether both have one frame and one field of view."""
+        return self.frame == other.frame and self.geometry.resembles(other.geometry)
 
     def resembles(self, other: Source) -> bool:
         """Say whether both can be one scanner."""
-        return self.frame == other.frame and self.geometry.resembles(other.geometry)
+        return self.is_twin == other.is_twin and self.looks_like(other)
 
 
 class Sources:
@@ -38,8 +48,8 @@ class Sources:
         self.current: Source | None = None
         self._replaced: Source | None = None
         self._heard = 0
-        self._strangers: dict[Source, tuple[int, int]] = {}
-        """For each scanner heard since the current one was, its first stamp and its scans."""
+        self._strangers: dict[Source, tuple[int, float, int]] = {}
+        """For each scanner heard since the current one was, its last stamp, time and scans."""
 
     @property
     def is_replacement(self) -> bool:
@@ -66,13 +76,15 @@ class Sources:
     def accept_current(self) -> None:
         """Stop waiting for the scanner that was replaced."""
         self._replaced = None
+        self.current = self.current and self.current._replace(is_twin=False)
 
     def _has_outlasted_ours(self, source: Source, stamp_ns: int) -> bool:
         """Time a stranger by its own clock, which need not be that of our scanner."""
         if len(self._strangers) > _MOST_STRANGERS:
             self._strangers.clear()
         key = next((known for known in self._strangers if known.resembles(source)), source)
-        first, scans = self._strangers.get(key, (stamp_ns, 0))
-        self._strangers[key] = min(first, stamp_ns), scans + 1
-        waited = (stamp_ns - first) * 1e-9 >= _SILENCE or self._heard < _FEWEST_SCANS
+        last, heard_for, scans = self._strangers.get(key, (stamp_ns, 0.0, 0))
+        heard_for += min(max((stamp_ns - last) * 1e-9, 0.0), _LONGEST_PERIOD)
+        self._strangers[key] = stamp_ns, heard_for, scans + 1
+        waited = round(heard_for, 3) >= _SILENCE or self._heard < _FEWEST_SCANS
         return waited and scans + 1 >= _FEWEST_SCANS

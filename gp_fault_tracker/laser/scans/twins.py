@@ -15,10 +15,12 @@ _GLANCE = 12
 """Beams that are compared first."""
 _NEARER = 3
 """A scan belongs to a view if this many times fewer of its beams differ from it."""
-_FLIPS = 3
-"""Changes to the same other view that show two scanners. A jolt makes only one."""
-_PATIENCE = 100
-"""Scans without a change of view after which there is only one scanner."""
+_FLIPS = 2
+"""Changes to the same other view, in quick succession, that show two scanners."""
+_TURN = 0.3
+"""Seconds within which each of two scanners takes its turn. A jolt or a cover lasts longer."""
+_GONE = 5.0
+"""Seconds of only our view, after which the second scanner has gone."""
 
 
 class Twins:
@@ -28,26 +30,36 @@ class Twins:
         self._ours: Array | None = None
         self._theirs: Array | None = None
         self._flips = 0
-        self._run = 0
-        """The scans in a row that were ours, or if negative, theirs."""
+        self._was_ours, self._since = True, 0.0
+        """Whose the latest run of scans is, and when it began."""
 
-    def is_twin(self, ranges: Array) -> bool:
+    def is_twin(self, ranges: Array, time: float) -> bool:
         """Say whether a scan is from the second scanner, once it is sure that there is one."""
-        if self._theirs is None and self._ours is not None and _is_alike(ranges, self._ours):
+        lasted, sure = abs(time - self._since), self._flips >= _FLIPS
+        if self._theirs is not None and lasted > (_GONE if sure else _TURN):
+            if not sure:
+                self._ours = self._ours if self._was_ours else self._theirs
+            if self._was_ours or not sure:
+                self._theirs, self._flips, self._was_ours, sure = None, 0, True, False
+        is_ours = self._is_ours(ranges, sure=sure)
+        if is_ours != self._was_ours:
+            self._was_ours, self._since, self._flips = is_ours, time, self._flips + (not is_ours)
+        if is_ours:
             self._ours = ranges
+        else:
+            self._theirs = ranges
+        return self._flips >= _FLIPS and not is_ours
+
+    def _is_ours(self, ranges: Array, *, sure: bool) -> bool:
+        if self._ours is None or (self._theirs is None and _is_alike(ranges, self._ours)):
+            return True
+        if (changed := _changed(ranges, self._ours)) <= _OTHER_VIEW * len(ranges):
+            return True
+        if self._theirs is not None and _NEARER * _changed(ranges, self._theirs) < changed:
             return False
-        sure = self._flips >= _FLIPS
-        changed = 0 if self._ours is None else _changed(ranges, self._ours)
-        if changed > _OTHER_VIEW * len(ranges) and (sure or self._run > -_PATIENCE):
-            known = self._theirs is not None and _NEARER * _changed(ranges, self._theirs) < changed
-            if known or not sure:
-                self._flips = self._flips + (self._run > 0) if known else 1
-                self._theirs, self._run = ranges, min(self._run, 0) - 1
-                return self._flips >= _FLIPS
-        if abs(self._run) >= _PATIENCE and (self._run > 0 or not sure):
-            self._theirs, self._flips = None, 0
-        self._ours, self._run = ranges, max(self._run, 0) + 1
-        return False
+        if not sure:  # It is a third view, so the count starts again.
+            self._flips, self._was_ours = 0, True
+        return sure  # With two scanners, a third view is ours after a knock.
 
 
 def _is_alike(ranges: Array, before: Array) -> bool:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gp_fault_tracker.laser.scans.clock import Clock
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, frame_of
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
@@ -26,18 +27,8 @@ _MAX_STEP = math.pi / 2
 """Radians. Beams further apart than this are no scan."""
 _MAX_ANGLE = 100.0
 """Radians. Drivers offset their angles by a turn or two; beyond this they are garbage."""
-_JUMP_PERIODS = 8
-"""Scan periods. A stamp further than this from the last has jumped, unless a limit below holds."""
-_JUMP_FORWARD = 0.25
-"""Seconds. A shorter gap is never a jump, as fast drivers send their scans in bunches."""
-_JUMP_BACK = 1.0
-"""Seconds. A smaller step back is a late scan, and never a bag that loops."""
-_REWOUND = 2.0
-"""Seconds from the first stamp within which a jump back is a recording that starts again."""
-_FIRST_PERIOD = 0.25
-"""Seconds between scans until that has been measured. Few scanners are slower."""
-_PERIOD_GAIN = 0.2
-"""The weight of the latest interval in the running mean of the period."""
+_OPENING_SCANS = 100
+"""The first scans, by which a recording is recognised when it starts again."""
 _WARNING_INTERVAL = 10.0
 """Seconds between two warnings of one kind."""
 
@@ -50,8 +41,8 @@ Restart = Literal["time", "scanner"]
 class Accepted(NamedTuple):
     """A usable scan, and its own ``stamp_ns``. In ``scan``, time goes on through a jump back.
 
-    With a ``restart``, it does not continue the one before. It ``is_rewound`` if time went back to
-    the first stamp, as when a bag loops. It ``is_replacement`` if its scanner took over from
+    With a ``restart``, it does not continue the one before. It ``is_rewound`` if it is one of the
+    first scans again, as when a bag loops. It ``is_replacement`` if its scanner took over from
     another, which may yet come back.
     """
 
@@ -72,39 +63,31 @@ class ScanValidator:
     def __init__(self) -> None:
         self.skipped: Counter[str] = Counter()
         self._sources, self._twins = Sources(), Twins()
-        self._period = _FIRST_PERIOD
-        self._last_stamp: int | None = None
-        self._jumped_stamp: int | None = None
-        self._first_stamp = self._lag_ns = 0
+        self._clock = self._clock_set_aside = Clock()
+        self._opening: set[tuple[int, int]] = set()
         self._warned: dict[str, float] = {}
 
     def accept(self, scan: Scan, settings: ScanSettings) -> Accepted | None:
         """Return the scan in normal form, or None if it is skipped."""
-        stamp, last = scan.stamp_ns, self._last_stamp
+        stamp = scan.stamp_ns
         if not stamp:
             self._warn("scans have no stamp, so their time of arrival is used")
             stamp = time.time_ns()
         try:
-            count = np.size(scan.ranges)
-            _check_form(scan, count)
-            geometry, new_scanner = self._check_source(scan, stamp, count, settings)
-            normalised = NormalisedScan.of(scan, stamp, geometry, settings)
-            if self._twins.is_twin(normalised.ranges):
-                raise _SkipError(_TWO_SCANNERS)
-            jumped_back = self._check_stamp(stamp)
+            normalised, restart = self._check(scan, stamp, settings)
         except _SkipError as skip:
             reason = str(skip)
             self.skipped[reason] += 1
             self._warn(f"skipped a scan: {reason}", self._advice(reason))
             return None
-        restart: Restart | None = "scanner" if new_scanner else "time" if jumped_back else None
-        is_rewound = restart == "time" and abs(stamp - self._first_stamp) * 1e-9 < _REWOUND
-        if new_scanner or is_rewound or last is None:
-            self._first_stamp, self._lag_ns = stamp, 0
-        elif jumped_back:
-            self._lag_ns += last - stamp + round(self._period * 1e9)
-        if self._lag_ns:
-            normalised = replace(normalised, stamp_ns=stamp + self._lag_ns)
+        is_rewound = False
+        if restart == "time" or len(self._opening) < _OPENING_SCANS:
+            key = stamp, hash(normalised.ranges.tobytes())
+            if is_rewound := restart == "time" and key in self._opening:
+                self._clock.lag_ns = 0
+            self._opening |= {key} if len(self._opening) < _OPENING_SCANS else set()
+        if self._clock.lag_ns:
+            normalised = replace(normalised, stamp_ns=stamp + self._clock.lag_ns)
         return Accepted(normalised, stamp, restart, is_rewound, self._sources.is_replacement)
 
     def accept_scanner(self) -> None:
@@ -112,45 +95,44 @@ class ScanValidator:
         self._sources.accept_current()
         self._twins = Twins()
 
-    def _check_source(
-        self, scan: Scan, stamp: int, count: int, settings: ScanSettings
-    ) -> tuple[BeamGeometry, bool]:
-        """Return the scanner's geometry, and whether that scanner has just taken over."""
-        source = Source(
-            frame_of(scan), BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
-        )
+    def _check(
+        self, scan: Scan, stamp: int, settings: ScanSettings
+    ) -> tuple[NormalisedScan, Restart | None]:
+        count = np.size(scan.ranges)
+        _check_form(scan, count)
+        geometry = BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
+        source, before = Source(frame_of(scan), geometry), self._sources.current
         if settings.frame_id and source.frame != settings.frame_id.lstrip("/"):
             raise _SkipError("another frame")
-        before, ours = self._sources.current, self._sources.choose(source, stamp)
-        if ours != source and not ours.resembles(source):
-            raise _SkipError("another frame" if source.frame != ours.frame else "another geometry")
-        if took_over := before is not None and ours is not before:
-            self._twins, self._last_stamp = Twins(), None
-        return ours.geometry, took_over
+        normalised = None
+        if before and before.looks_like(source):
+            normalised = NormalisedScan.of(scan, stamp, before.geometry, settings)
+            source = Source(*before[:2], self._twins.is_twin(normalised.ranges, normalised.time))
 
-    def _check_stamp(self, stamp: int) -> bool:
-        """Return whether time has jumped back. A jump is believed once a second stamp agrees."""
-        last, jumped = self._last_stamp, self._jumped_stamp
-        self._jumped_stamp = None
-        if last is None:
-            self._last_stamp = stamp
-            return False
-        interval, longest = (stamp - last) * 1e-9, _JUMP_PERIODS * self._period
-        same_jump = jumped is not None and (jumped > last) == (stamp > last)
-        if -max(longest, _JUMP_BACK) < interval < max(longest, _JUMP_FORWARD):
-            if interval <= 0:
-                raise _SkipError("unordered stamp" if interval else "repeated stamp")
-            period = interval
-        elif same_jump and jumped is not None and stamp > jumped:
-            period = min((stamp - jumped) * 1e-9, longest)
-        else:
-            self._jumped_stamp = stamp
-            raise _SkipError("stamp jumped")
-        if interval < 0:
-            _log.warning("time jumped back by %.1f s", -interval)
-        self._period += _PERIOD_GAIN * (period - self._period)
-        self._last_stamp = stamp
-        return interval < 0
+        was_replaced, ours = self._sources.is_replacement, self._sources.choose(source, stamp)
+        if ours != source and not ours.resembles(source):
+            reason = "another geometry" if source.frame == ours.frame else "another frame"
+            raise _SkipError(_TWO_SCANNERS if normalised else reason)
+        if normalised is None:
+            self._twins, normalised = (
+                Twins(),
+                NormalisedScan.of(scan, stamp, ours.geometry, settings),
+            )
+            self._twins.is_twin(normalised.ranges, normalised.time)
+        if before and ours is not before:
+            self._change_clock(stamp, was_replaced=was_replaced)
+            return normalised, "scanner"
+        if (verdict := self._clock.judge(stamp)) not in ("next", "jumped back"):
+            raise _SkipError(verdict)
+        return normalised, "time" if verdict == "jumped back" else None
+
+    def _change_clock(self, stamp: int, *, was_replaced: bool) -> None:
+        """Give another scanner a clock of its own, or one that has returned its old one."""
+        if not was_replaced:
+            self._clock_set_aside = self._clock
+        has_returned = was_replaced and not self._sources.is_replacement
+        self._clock = self._clock_set_aside if has_returned else Clock()
+        self._clock.believe(stamp)
 
     def _advice(self, reason: str) -> str:
         ours = self._sources.current

@@ -222,6 +222,23 @@ def test_another_scanner_takes_over_after_seconds_of_silence_until_ours_is_back(
     assert (back.state, back.restart, back.problems) == ("bias", "scanner", ())
 
 
+def test_a_replacement_neither_uses_nor_writes_the_saved_room(tmp_path):
+    tracker = Tracker(Settings().updated({"reference.path": str(tmp_path / "room.npz")}))
+    others = later(clean(720, math.tau)[:40], 7), later(clean(720, math.tau)[:40], 10)
+    for scan in (*clean(), *others[0], *others[1], *later(others[0], 6)):
+        estimate = tracker.update(scan)
+    assert (estimate.state, estimate.problems) == ("healthy", ("replaced",))
+    assert [path.name for path in tmp_path.iterdir()] == ["room.npz"]
+
+
+def test_a_twin_takes_over_like_any_other_scanner():
+    second = Scene(box(1 + 1j, 5 + 6j), 9, scanner=Scanner(rate=15))
+    theirs = later([scan for scan, _ in second.play()], 0.01)
+    both = [scan for pair in zip(clean()[:30], theirs, strict=False) for scan in pair]
+    last = outcome([*both, *theirs[30:]])[1][-1]
+    assert (last.state, last.problems) == ("healthy", ("replaced",))
+
+
 def test_recalibrating_accepts_the_new_scanner():
     tracker, _ = outcome([*clean(), *later(clean(), 7, frame_id="b")])
     tracker.recalibrate()
