@@ -21,7 +21,7 @@ from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.troubles import Trouble
 
-SEEDS = range(100, 120)
+SEEDS = range(200, 220)
 ROUNDS = 3
 
 

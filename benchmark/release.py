@@ -6,7 +6,6 @@ with its fastest round, so that other work on the machine drops out.
 
 from __future__ import annotations
 
-import dataclasses
 import os
 import pickle
 import subprocess
@@ -26,6 +25,7 @@ CHECKOUT = Path(__file__).parents[1]
 ROUNDS, SEEDS = 5, 3
 FILLED, KNOCKED, DURATION = 14.0, 21.0, 34.0
 """Seconds. Scans are timed from when the crowd has come in."""
+FIELDS = ("stamp_ns", "angle_min", "angle_increment", "ranges", "range_max")
 WORKER = """
 import pickle, sys, time
 from gp_fault_tracker import Scan, Tracker
@@ -52,7 +52,10 @@ def scene(seed: int, people: int) -> Scene:
 def packed(people: int) -> bytes:
     """Return the scans of each seed as plain data, each with whether it is timed."""
     runs = [
-        [(dataclasses.asdict(scan), bool(truth.time >= FILLED)) for scan, truth in scans]
+        [
+            ({name: getattr(scan, name) for name in FIELDS}, bool(truth.time >= FILLED))
+            for scan, truth in scans
+        ]
         for scans in (scene(seed, people).play() for seed in range(SEEDS))
     ]
     return pickle.dumps(runs)

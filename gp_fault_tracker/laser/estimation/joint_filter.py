@@ -9,7 +9,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.gp.regression import Gaussian
@@ -101,21 +100,16 @@ class JointFilter:
         self._stamp_ns = scan.stamp_ns
         # A change is dated at the scan before it, which may be one that was passed over.
         self._bank.set_time(max(scan.time - interval, self._unchanged_at))
-        self._bank.predict(
-            interval, since_branching=min(unbranched, _LONGEST_UNBRANCHED), among=self._among(match)
-        )
+        # Scans that were each like the one before rule out a sudden change.
+        among = self._layout.gradual if match.scans > 1 else None
+        unbranched = min(unbranched, _LONGEST_UNBRANCHED)
+        self._bank.predict(interval, since_branching=unbranched, among=among)
         self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
         self._latest = self._belief()
         if abs(yaw := self._latest.estimate[2]) > _FURTHEST_YAW:
             self._bank.add_to_fault(np.array([0.0, 0.0, wrap(yaw) - yaw, 0.0, 0.0]))
             self._latest = self._belief()
         return self._latest
-
-    def _among(self, match: Match) -> Mask | None:
-        """Return the changes that are worth supposing, if that is not all of them."""
-        if match.scans > 1:
-            return self._layout.gradual  # Each of those scans was like the one before.
-        return None if len(match.ranges.variance) else self._layout.of_pose
 
     def _choose_witnesses(
         self, time: float, pose: Pose, sightings: Sequence[Sighting]

@@ -7,7 +7,7 @@ import numpy as np
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import stack, state_space
-from gp_fault_tracker.laser.estimation.priors import is_of_ranges, is_sudden, knock_prior
+from gp_fault_tracker.laser.estimation.priors import is_sudden, knock_prior
 from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
 from gp_fault_tracker.settings import Settings
@@ -22,7 +22,7 @@ class StateLayout:
     ``pose`` and ``ranges`` are the rows that read the two parts of the fault from a state, shapes
     (3, states) and (2, states). ``slow_error`` reads the match's, shape (3, states).
     ``paths[k]`` are the states of person ``k``, and ``positions[k]`` reads their x and y.
-    ``gradual`` and ``of_pose`` are masks of the model's changes.
+    ``gradual`` is a mask of the model's changes.
     """
 
     def __init__(self, settings: Settings, people: int = 0) -> None:
@@ -33,6 +33,5 @@ class StateLayout:
         self.slow_error = identity[:DEGREES_OF_FREEDOM]
         self.pose, self.ranges = np.split(self.model.fault_rows, [DEGREES_OF_FREEDOM])
         self.gradual = np.array([not is_sudden(change) for change in self.model.changes])
-        self.of_pose = np.array([not is_of_ranges(change) for change in self.model.changes])
         self.paths = np.arange(DEGREES_OF_FREEDOM, signal.size).reshape(people, 2 * path.size)
         self.positions = np.kron(np.eye(2), path.value) @ identity[self.paths]

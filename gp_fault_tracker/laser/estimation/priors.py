@@ -74,7 +74,7 @@ def knock_prior(fault: FaultSettings) -> FaultPrior:
     )
 
 
-def is_of_ranges(change: Change) -> bool:
+def _is_of_ranges(change: Change) -> bool:
     """Say whether a change starts a fault of the ranges alone."""
     if change.kind == "jolt":
         return change.variant - len(_JOLTS) in (0, 1)
@@ -90,7 +90,7 @@ def pose_changes(history: History) -> History:
     """Return the changes that moved the scanner or put it right, without those of its ranges."""
     kept, ranges_drift = [], False
     for time, change in history:
-        if not (is_of_ranges(change) or (ranges_drift and change.kind == "settle")):
+        if not (_is_of_ranges(change) or (ranges_drift and change.kind == "settle")):
             kept.append((time, change))
-        ranges_drift = change.kind == "drift" and is_of_ranges(change)
+        ranges_drift = change.kind == "drift" and _is_of_ranges(change)
     return tuple(kept)

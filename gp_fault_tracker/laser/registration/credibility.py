@@ -21,6 +21,8 @@ class Standard:
     """Returns behind the room's surfaces, for each inlier."""
     convincing: float = 0.8
     """The share of the returns on the room above which a fit is believed without a check."""
+    least_judged: float = 0.5
+    """The share of the returns that count as in view, so that looking away is no excuse."""
 
     def is_met_by(self, found: Fit, room: Room) -> bool:
         """Say whether a fit to the room is credible."""
@@ -30,7 +32,7 @@ class Standard:
         if inliers > self.convincing * returns:
             return True
         behind, in_view = room.background.contradictions(found.arms + found.pose.shift)
-        judged = max(in_view, returns / 2)  # A pose cannot excuse itself by looking away.
+        judged = max(in_view, self.least_judged * returns)
         return inliers >= self.least_inliers * judged and behind <= self.most_behind * inliers
 
 
@@ -40,5 +42,5 @@ JUMPING = Standard(least_inliers=0.45, most_behind=0.2)
 """For a pose from a search, or after the scanner was lost."""
 STAYING = Standard(least_inliers=0.2, most_behind=0.2)
 """For a lost scanner that turns out to be just where it was, when no other pose fits."""
-RETURNING = Standard(least_inliers=0.7, most_behind=0.15, convincing=0.95)
+RETURNING = Standard(least_inliers=0.7, most_behind=0.15, convincing=0.95, least_judged=0.9)
 """For a scanner that could be anywhere, as one place in a building looks much like another."""

@@ -13,7 +13,7 @@ from gp_fault_tracker.laser.registration.anchor import Anchor
 from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING, Standard
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
-from gp_fault_tracker.laser.registration.match import Match, RangeMatch
+from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.moved_object import moved_object
 from gp_fault_tracker.laser.registration.range_fit import fit_with_ranges, match_ranges
 from gp_fault_tracker.laser.registration.schedule import Every
@@ -37,7 +37,7 @@ _WIDE_INTERVAL = 4.0
 _SEARCH_INTERVAL = 0.4
 """Seconds between searches, each of which costs as much as twenty scans."""
 _DOUBT_INTERVAL = 0.25
-"""Seconds between checks for a range fault or a moved object while the scanner moves."""
+"""Seconds between checks for a moved object, and between new tries of a poor fit."""
 _SMALL_MOVE = 0.04
 """Metres. Until a move is this large, each scan may be the first to show that an object made it."""
 _RANGE_REACH = 0.3
@@ -60,7 +60,7 @@ class ScanMatcher:
         self._time = -math.inf
         self._directions = Match.blind(Pose())
         self._anchor: Anchor | None = None
-        self._coupling, self._object_moved = RangeMatch().coupling, False
+        self._object_moved = False
         self._doubts, self._retries = Every(_DOUBT_INTERVAL), Every(_DOUBT_INTERVAL)
         self._wide_fits = Every(_WIDE_INTERVAL)
         self._searches_on_collapse = Every(_SEARCH_INTERVAL)
@@ -95,9 +95,7 @@ class ScanMatcher:
             if self._search_is_due(best, room, time):
                 best = _best_of_search(best, room, points, guess, reach)
         credible = standard.is_met_by(best, room)
-        # A knock goes on for many scans, and not each of them needs to be doubted.
-        thorough = guess.at_rest or best.ranges != guess.ranges or self._doubts.due(time)
-        if (moved := self._moved(best, surfaces, points, guess, thorough=thorough)) is not None:
+        if (moved := self._moved(best, surfaces, points, guess, time)) is not None:
             beams = beams[~moved]
             best = fit(surfaces, points[~moved], guess.resting, ranges=guess.ranges)
         self._note_inliers(best.count, time)
@@ -105,7 +103,7 @@ class ScanMatcher:
         quality = best.count / len(points)
         if not credible or (quality < _COLLAPSE and _on_the_room(best) < _COLLAPSE):
             return None, quality
-        match = self._match_of(best, with_ranges=thorough)
+        match = self._match_of(best)
         if match.rank < _WALL and not JUMPING.is_met_by(best, room):
             return None, quality
         if guess.at_rest and match.fixes_pose:
@@ -119,20 +117,19 @@ class ScanMatcher:
         return self._anchor.match(scan)
 
     def _moved(
-        self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, *, thorough: bool
+        self, best: Fit, surfaces: Surfaces, points: Points, guess: Guess, time: float
     ) -> Mask | None:
         """Return the points on an object that the fit has followed, if there is one."""
-        if not (thorough or self._object_moved or best.pose.distance(guess.resting) < _SMALL_MOVE):
+        # A knock goes on for many scans, and not each of them needs to be doubted.
+        is_new = best.ranges != guess.ranges or best.pose.distance(guess.resting) < _SMALL_MOVE
+        if not (guess.at_rest or is_new or self._object_moved or self._doubts.due(time)):
             return None
         moved = moved_object(surfaces, points, best, guess.resting, guess.ranges)
         self._object_moved = moved is not None
         return moved
 
-    def _match_of(self, best: Fit, *, with_ranges: bool) -> Match:
-        ranges = RangeMatch(best.ranges, coupling=self._coupling)
-        if with_ranges:
-            ranges = match_ranges(best)
-        match, self._coupling = best.match(), ranges.coupling
+    def _match_of(self, best: Fit) -> Match:
+        match, ranges = best.match(), match_ranges(best)
         match = match._replace(ranges=ranges, disagreement=best.disagreement(match.directions))
         if not match.opens_like(self._directions):
             self._directions = match

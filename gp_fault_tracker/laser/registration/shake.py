@@ -36,8 +36,10 @@ _LARGEST_SD = np.array([0.03, 0.03, 0.02])
 """Metres and radians. More is not passed off as noise, as a real knock could hide in it."""
 _DOUBT = 2.0
 """The factor by which a variance that was guessed from a few scans may be too small."""
-_MEMORY = 3.0
-"""Seconds for which a look counts."""
+_MEMORY = 7.0
+"""Seconds for which a look counts towards the most scatter, as one look can be far too low."""
+_USUAL_TIME = 3.0
+"""Seconds for which it counts towards the usual scatter."""
 
 
 def scatter_of(poses: Array) -> Array:
@@ -82,9 +84,13 @@ class Shake:
         """Measure the scatter again, if that is due."""
         if len(self._poses) >= _FEWEST and self._schedule.due(time):
             poses = np.fromiter(chain(*(pose for _, pose in self._poses)), float).reshape(-1, 3)
+            if not self._looks:
+                self._looks.append((time - _USUAL_TIME, self.most))  # The guess, which soon ages.
             self._looks = [look for look in self._looks if look[0] > time - _MEMORY]
             self._looks.append((time, scatter_of(poses)))
-            looks = np.sort([scatter for _, scatter in self._looks], axis=0)
-            self.most = np.minimum(looks[-1], _LARGEST_SD**2)
-            if time - self._looks[0][0] >= _LASTING:
-                self.usual = looks[(len(looks) - 1) // 2]
+            self.most = np.minimum(
+                np.max([each for _, each in self._looks], axis=0), _LARGEST_SD**2
+            )
+            recent = [look for look in self._looks if look[0] > time - _USUAL_TIME]
+            usual = np.sort([each for _, each in recent], axis=0)[(len(recent) - 1) // 2]
+            self.usual = usual if time - recent[0][0] >= _LASTING else np.minimum(usual, self.usual)

@@ -20,9 +20,9 @@ def test_a_knock_a_jolt_and_a_turn_through_half_a_circle_have_no_scatter():
 
 def test_shaking_counts_soon_is_usual_later_and_is_forgotten():
     shake, seen = Shake(np.zeros(3)), {}
-    for step in range(300):
+    for step in range(400):
         time = step / 20
         shake.add(time, Pose(yaw=0.01 * np.sin(20 * time) * (4 < time < 8)))
         shake.update(time)
         seen[time] = shake.most[2] > 1e-5, shake.usual[2] > 1e-5
-    assert [seen[time] for time in (4, 5.5, 8, 14)] == [(0, 0), (1, 0), (1, 1), (0, 0)]
+    assert [seen[time] for time in (4, 5.5, 8, 14, 19)] == [(0, 0), (1, 0), (1, 1), (1, 0), (0, 0)]
