@@ -14,7 +14,12 @@ from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.estimation.priors import POSE_DRIFTS, alarm_threshold, pose_changes
-from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_ranges, observe_room
+from gp_fault_tracker.laser.estimation.witnesses import (
+    observe_people,
+    observe_ranges,
+    observe_room,
+    ranges_agree,
+)
 from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
@@ -100,8 +105,9 @@ class JointFilter:
         self._stamp_ns = scan.stamp_ns
         # A change is dated at the scan before it, which may be one that was passed over.
         self._bank.set_time(max(scan.time - interval, self._unchanged_at))
-        # Scans that were each like the one before rule out a sudden change.
-        among = self._layout.gradual if match.scans > 1 else None
+        among = self._layout.worth_supposing(
+            still=match.scans > 1, same_ranges=ranges_agree(match.ranges)
+        )
         unbranched = min(unbranched, _LONGEST_UNBRANCHED)
         self._bank.predict(interval, since_branching=unbranched, among=among)
         self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -79,6 +80,11 @@ def _is_of_ranges(change: Change) -> bool:
     if change.kind == "jolt":
         return change.variant - len(_JOLTS) in (0, 1)
     return change.kind == "drift" and change.regime not in POSE_DRIFTS
+
+
+def changes_ranges(change: Change) -> bool:
+    """Say whether a change starts a fault of the ranges, with or without a move."""
+    return change.variant >= {"drift": len(_DRIFTS), "jolt": len(_JOLTS)}.get(change.kind, math.inf)
 
 
 def is_sudden(change: Change) -> bool:

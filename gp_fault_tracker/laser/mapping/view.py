@@ -21,7 +21,7 @@ _FLICKER_PATIENCE = 1.75
 """A beam that flickered when it was learnt may be empty for this many times as long."""
 _INTERVAL = 0.19
 """Seconds between the scans that are looked at."""
-_LONGEST_STEP = 0.7
+_LONGEST_STEP = 0.8
 """Seconds. However long the gap before it, one scan counts for no more than this."""
 _KEPT_RANGE = 0.8
 """A beam is cut short if it reaches less than this share of its learnt range."""

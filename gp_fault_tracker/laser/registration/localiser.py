@@ -24,7 +24,7 @@ from gp_fault_tracker.laser.scans.pose import Pose
 
 _LOST_AFTER = 0.3
 """Seconds without a match. Somebody who brushes past the scanner hides the room for less."""
-_MATCH_INTERVAL = 0.55
+_MATCH_INTERVAL = 0.65
 """Seconds between new locations while the scans show no change. Their matches are averaged."""
 _SURE_QUALITY = 0.7
 """The share of the returns on the room with which a match rules out that the scanner travels.

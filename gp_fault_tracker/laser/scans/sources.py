@@ -32,13 +32,10 @@ class Source(NamedTuple):
     def __str__(self) -> str:
         return f"{'a second ' * self.is_twin}{self.frame!r}, {self.geometry}"
 
-    def looks_like(self, other: Source) -> bool:
-        """Say whether both have one frame and one field of view."""
-        return self.frame == other.frame and self.geometry.resembles(other.geometry)
-
     def resembles(self, other: Source) -> bool:
         """Say whether both can be one scanner."""
-        return self.is_twin == other.is_twin and self.looks_like(other)
+        same = self.frame == other.frame and self.is_twin == other.is_twin
+        return same and self.geometry.resembles(other.geometry)
 
 
 class Sources:
@@ -59,7 +56,7 @@ class Sources:
     def choose(self, source: Source, stamp_ns: int) -> Source:
         """Note a scan from ``source``, and return the scanner to listen to."""
         self.current = self.current or source
-        if self.current.resembles(source):
+        if source is self.current or self.current.resembles(source):
             self._heard += 1
             self._strangers.clear()
         elif self._replaced and self._replaced.resembles(source):

@@ -101,16 +101,18 @@ class ScanValidator:
         count = np.size(scan.ranges)
         _check_form(scan, count)
         geometry = BeamGeometry.of(scan.angle_min, scan.angle_increment, count)
-        source, before = Source(frame_of(scan), geometry), self._sources.current
-        if settings.frame_id and source.frame != settings.frame_id.lstrip("/"):
+        frame, before, normalised = frame_of(scan), self._sources.current, None
+        if settings.frame_id and frame != settings.frame_id.lstrip("/"):
             raise _SkipError("another frame")
-        normalised = None
-        if before and before.looks_like(source):
+        if before and frame == before.frame and before.geometry.resembles(geometry):
             normalised = NormalisedScan.of(scan, stamp, before.geometry, settings)
-            source = Source(*before[:2], self._twins.is_twin(normalised.ranges, normalised.time))
+            is_twin = self._twins.is_twin(normalised.ranges, normalised.time)
+            source = before if is_twin == before.is_twin else before._replace(is_twin=is_twin)
+        else:
+            source = Source(frame, geometry)
 
         was_replaced, ours = self._sources.is_replacement, self._sources.choose(source, stamp)
-        if ours != source and not ours.resembles(source):
+        if ours is not source and not ours.resembles(source):
             reason = "another geometry" if source.frame == ours.frame else "another frame"
             raise _SkipError(_TWO_SCANNERS if normalised else reason)
         if normalised is None:
