@@ -9,6 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.gp.regression import Gaussian
@@ -32,6 +33,8 @@ _MOST_WITNESSES = 6
 """People whose paths are in the state at once. More cost much time and add little."""
 _WITNESS_MEMORY = 0.5
 """Seconds for which somebody's path stays in the state after they were last a witness."""
+_SHAKE_SHARE = 0.5
+"""SDs of a shaking scanner's scatter within which its place cannot be said to have changed."""
 _FURTHEST_YAW = 1.05 * math.pi
 """Radians beyond which the state's yaw is wrapped. At just half a turn it would flip with noise."""
 
@@ -59,7 +62,7 @@ class JointFilter:
         self._origins: dict[int, complex] = {}
         """For each track whose path is in the state, in order, the prior mean of that path."""
         self._last_seen: dict[int, float] = {}
-        self._latest = self._belief()
+        self._latest = self._belief(np.zeros(3))
 
     def _configure(self, settings: Settings) -> None:
         self._settings = settings
@@ -105,16 +108,15 @@ class JointFilter:
         self._stamp_ns = scan.stamp_ns
         # A change is dated at the scan before it, which may be one that was passed over.
         self._bank.set_time(max(scan.time - interval, self._unchanged_at))
-        among = self._layout.worth_supposing(
-            still=match.scans > 1, same_ranges=ranges_agree(match.ranges)
-        )
+        same_ranges = ranges_agree(match.ranges, self._latest.ranges.mean)
+        among = self._layout.worth_supposing(still=match.scans > 1, same_ranges=same_ranges)
         unbranched = min(unbranched, _LONGEST_UNBRANCHED)
         self._bank.predict(interval, since_branching=unbranched, among=among)
         self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
-        self._latest = self._belief()
+        self._latest = self._belief(match.scatter)
         if abs(yaw := self._latest.estimate[2]) > _FURTHEST_YAW:
             self._bank.add_to_fault(np.array([0.0, 0.0, wrap(yaw) - yaw, 0.0, 0.0]))
-            self._latest = self._belief()
+            self._latest = self._belief(match.scatter)
         return self._latest
 
     def _choose_witnesses(
@@ -151,8 +153,10 @@ class JointFilter:
         )
         self._layout, self._origins = layout, origins
 
-    def _belief(self) -> ScannerBelief:
-        probability, reported, fault = self._bank.fault_beyond(self._threshold)
+    def _belief(self, scatter: Array) -> ScannerBelief:
+        threshold = self._threshold.copy()
+        np.maximum(threshold[:3], _SHAKE_SHARE * np.sqrt(scatter), out=threshold[:3])
+        probability, reported, fault = self._bank.fault_beyond(threshold)
         mean, covariance = fault.mean, (fault.covariance + fault.covariance.T) / 2
         # A move within the threshold cannot be told from a change in the room, so it is not
         # reported as a fault: it widens the fault's covariance instead.

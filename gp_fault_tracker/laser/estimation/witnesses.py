@@ -77,9 +77,9 @@ def observe_ranges(match: RangeMatch, layout: StateLayout) -> Observation:
     return Observation(along @ layout.ranges, along @ match.best, noise)
 
 
-def ranges_agree(match: RangeMatch) -> bool:
+def ranges_agree(match: RangeMatch, believed: Array) -> bool:
     """Say whether the room shows the range fault that is believed, to within an SD."""
-    off = match.directions @ (np.subtract(match.best, match.assumed) * RANGE_TO_METRES)
+    off = match.directions @ ((match.best - believed) * RANGE_TO_METRES)
     return len(off) > 1 and bool((off**2 < _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance).all())
 
 
