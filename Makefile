@@ -20,6 +20,7 @@ lint: $(VENV)/.dev
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.compare
 	$(BIN)/python -m benchmark.people
+	$(BIN)/python -m benchmark.health
 	$(BIN)/python -m benchmark.speed
 
 picture: demo

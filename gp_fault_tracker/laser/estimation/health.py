@@ -100,12 +100,10 @@ class HealthMonitor:
         step = self._steady_step(location.match)
         # The bank follows a move that is quicker than any of its drifts as a run of jolts, and can
         # take it for a snap back as it passes its place.
-        under_way = any(step) and (self._state == "drift" or belief.state == "bias")
-        if (
-            under_way
-            and (np.abs(step) > threshold / 2 + _STEP_SDS * location.match.scatter**0.5).any()
-        ):
-            belief = replace(belief, probability=1.0, drift_probability=1.0)
+        if any(step) and (self._state == "drift" or belief.state == "bias"):
+            least = threshold / 2 + _STEP_SDS * np.sqrt(location.match.scatter)
+            if (np.abs(step) > least).any():
+                belief = replace(belief, probability=1.0, drift_probability=1.0)
         self._state = belief.state
         episode = self._episodes.follow(time, belief, threshold)
         state, pose = belief.state, Pose.of(belief.fault.mean).near(0.0)

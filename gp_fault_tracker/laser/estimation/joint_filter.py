@@ -13,8 +13,9 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.episode_log import FaultBelief
 from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.estimation.priors import POSE_DRIFTS, alarm_threshold, pose_changes
+from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.witnesses import (
     observe_people,
     observe_ranges,
@@ -68,6 +69,7 @@ class JointFilter:
         self._settings = settings
         self._threshold = np.append(alarm_threshold(settings.fault), [np.inf, np.inf])
         self._layout_for = cache(partial(StateLayout, settings))
+        self._changes = Changes(self._layout_for(0).model)
 
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates. The kernel families must stay the same."""
@@ -109,7 +111,7 @@ class JointFilter:
         # A change is dated at the scan before it, which may be one that was passed over.
         self._bank.set_time(max(scan.time - interval, self._unchanged_at))
         same_ranges = ranges_agree(match.ranges, self._latest.ranges.mean)
-        among = self._layout.worth_supposing(still=match.scans > 1, same_ranges=same_ranges)
+        among = self._changes.worth_supposing(still=match.scans > 1, same_ranges=same_ranges)
         unbranched = min(unbranched, _LONGEST_UNBRANCHED)
         self._bank.predict(interval, since_branching=unbranched, among=among)
         self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
@@ -164,8 +166,8 @@ class JointFilter:
         return ScannerBelief(
             fault=Gaussian(reported[:3], covariance[:3, :3] + unreported[:, None] * unreported),
             probability=probability,
-            drift_probability=self._bank.probability_of(POSE_DRIFTS),
-            changes=pose_changes(self._bank.likeliest_fault()),
+            drift_probability=self._bank.probability_of(self._changes.pose_drifts),
+            changes=self._changes.of_pose(self._bank.likeliest_fault()),
             estimate=mean[:3],
             ranges=Gaussian(mean[3:], covariance[3:, 3:]),
         )

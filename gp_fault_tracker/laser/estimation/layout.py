@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import stack, state_space
-from gp_fault_tracker.laser.estimation.priors import changes_ranges, is_sudden, knock_prior
+from gp_fault_tracker.laser.estimation.priors import knock_prior
 from gp_fault_tracker.laser.people.motion import path_kernel
 from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
 from gp_fault_tracker.settings import Settings
@@ -32,16 +31,5 @@ class StateLayout:
         identity = np.eye(self.model.size)
         self.slow_error = identity[:DEGREES_OF_FREEDOM]
         self.pose, self.ranges = np.split(self.model.fault_rows, [DEGREES_OF_FREEDOM])
-        self._sudden = np.array([is_sudden(change) for change in self.model.changes])
-        self._sudden_ranges = self._sudden & [changes_ranges(c) for c in self.model.changes]
         self.paths = np.arange(DEGREES_OF_FREEDOM, signal.size).reshape(people, 2 * path.size)
         self.positions = np.kron(np.eye(2), path.value) @ identity[self.paths]
-
-    def worth_supposing(self, *, still: bool, same_ranges: bool) -> Mask | None:
-        """Return a mask of the model's changes, without those that the evidence rules out.
-
-        The scanner is ``still`` if each of several scans was like the one before.
-        """
-        if still:
-            return ~self._sudden
-        return ~self._sudden_ranges if same_ranges else None

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.faults.model import FIRST_DRIFT, Change, History
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.laser.people.motion import named_kernel
 from gp_fault_tracker.settings import FaultSettings
@@ -17,10 +15,6 @@ _DRIFTS = ((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0))
 """A knock, a gentle push and a creep, as multiples of the shift, yaw and time scales."""
 _JOLTS = ((0.15, 0.1), (3.0, 0.2), (1.5, 3.5))
 """A nudge, a shove and a twist, as multiples of the shift and yaw scales."""
-POSE_DRIFTS = range(FIRST_DRIFT, FIRST_DRIFT + len(_DRIFTS) + 1)
-"""The regimes in which the scanner may move: those, and a knock in which the ranges change too."""
-_QUICK_DRIFTS = (0, len(_DRIFTS), len(_DRIFTS) + 1)
-"""The drifts with a knock's time scale: of the pose, of both, and of the ranges."""
 _RANGES = (0.05, 0.02)
 """The prior SDs of a change in the ranges' offset, in metres, and in their scale."""
 _WARM_UP = (0.02, 0.005)
@@ -53,14 +47,12 @@ def knock_prior(fault: FaultSettings) -> FaultPrior:
     jolts = [Jolt(scale(*multiples), rate) for multiples in _JOLTS]
     if fault.evidence == "scene":  # Only the room shows a range fault.
         (offset, stretch), in_place = _RANGES, (0.0, 0.0, 0.0)
-        both, warming = (
-            (*scale(1.0, 1.0)[:3], *_RANGES),
-            named_kernel(fault.kernel, 1.0, _WARM_UP_TIME),
-        )
+        knock, both = drifts[0], (*drifts[0].scale[:3], *_RANGES)
+        slow = named_kernel(fault.kernel, 1.0, _WARM_UP_TIME)
         drifts += [
-            replace(drifts[0], scale=both, rate=_RARE * rate),
-            replace(drifts[0], scale=(*in_place, *_RANGES), rate=_RARE * rate),
-            Drift(warming, (*in_place, *_WARM_UP), rate, _WARM_UP_TIME),
+            replace(knock, scale=both, rate=_RARE * rate),
+            replace(knock, scale=(*in_place, *_RANGES), rate=_RARE * rate),
+            Drift(slow, (*in_place, *_WARM_UP), rate, _WARM_UP_TIME),
         ]
         jolts += [
             Jolt((*in_place, offset, 0.0), rate),
@@ -73,30 +65,3 @@ def knock_prior(fault: FaultSettings) -> FaultPrior:
         recovery_rate=fault.recovery_rate,
         boundary_ratios=tuple(fault.boundary_ratio * spread for spread in _BOUNDARY_SPREAD),
     )
-
-
-def _is_of_ranges(change: Change) -> bool:
-    """Say whether a change starts a fault of the ranges alone."""
-    if change.kind == "jolt":
-        return change.variant - len(_JOLTS) in (0, 1)
-    return change.kind == "drift" and change.regime not in POSE_DRIFTS
-
-
-def changes_ranges(change: Change) -> bool:
-    """Say whether a change starts a fault of the ranges, with or without a move."""
-    return change.variant >= {"drift": len(_DRIFTS), "jolt": len(_JOLTS)}.get(change.kind, math.inf)
-
-
-def is_sudden(change: Change) -> bool:
-    """Say whether a change would show in the very next scan, unless it is tiny."""
-    return change.kind == "jolt" or (change.kind == "drift" and change.variant in _QUICK_DRIFTS)
-
-
-def pose_changes(history: History) -> History:
-    """Return the changes that moved the scanner or put it right, without those of its ranges."""
-    kept, ranges_drift = [], False
-    for time, change in history:
-        if not (_is_of_ranges(change) or (ranges_drift and change.kind == "settle")):
-            kept.append((time, change))
-        ranges_drift = change.kind == "drift" and _is_of_ranges(change)
-    return tuple(kept)

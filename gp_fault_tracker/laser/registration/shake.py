@@ -19,9 +19,9 @@ from gp_fault_tracker.laser.scans.pose import Pose
 _WINDOW = 2.0
 """Seconds of poses that are looked at."""
 _FEWEST = 16
-"""Poses that are looked at, however slow the scanner is."""
+"""The fewest poses that are looked at, however slow the scanner is."""
 _MOST = 50
-"""Poses that are looked at, however fast it is."""
+"""The most, however fast it is."""
 _QUANTILE = 0.75
 """The quantile of the excursions that is used, so that a few bad matches do not count."""
 _QUANTILE_SDS = 1.15
@@ -82,15 +82,16 @@ class Shake:
 
     def update(self, time: float) -> None:
         """Measure the scatter again, if that is due."""
-        if len(self._poses) >= _FEWEST and self._schedule.due(time):
-            poses = np.fromiter(chain(*(pose for _, pose in self._poses)), float).reshape(-1, 3)
-            if not self._looks:
-                self._looks.append((time - _USUAL_TIME, self.most))  # The guess, which soon ages.
-            self._looks = [look for look in self._looks if look[0] > time - _MEMORY]
-            self._looks.append((time, scatter_of(poses)))
-            self.most = np.minimum(
-                np.max([each for _, each in self._looks], axis=0), _LARGEST_SD**2
-            )
-            recent = [look for look in self._looks if look[0] > time - _USUAL_TIME]
-            usual = np.sort([each for _, each in recent], axis=0)[(len(recent) - 1) // 2]
-            self.usual = usual if time - recent[0][0] >= _LASTING else np.minimum(usual, self.usual)
+        if len(self._poses) < _FEWEST or not self._schedule.due(time):
+            return
+        poses = np.fromiter(chain(*(pose for _, pose in self._poses)), float).reshape(-1, 3)
+        looks = self._looks or [(time - _USUAL_TIME, self.most)]  # The guess, which soon ages.
+        self._looks = [look for look in looks if look[0] > time - _MEMORY]
+        self._looks.append((time, scatter_of(poses)))
+        most = np.max([scatter for _, scatter in self._looks], axis=0)
+        self.most = np.minimum(most, _LARGEST_SD**2)
+
+        recent = [look for look in self._looks if look[0] > time - _USUAL_TIME]
+        median = np.sort([scatter for _, scatter in recent], axis=0)[(len(recent) - 1) // 2]
+        has_lasted = time - recent[0][0] >= _LASTING
+        self.usual = median if has_lasted else np.minimum(median, self.usual)

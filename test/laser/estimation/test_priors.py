@@ -1,8 +1,9 @@
 import pytest
 
 from gp_fault_tracker import Matern, Settings
+from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.estimation.priors import alarm_threshold, knock_prior, pose_changes
+from gp_fault_tracker.laser.estimation.priors import alarm_threshold, knock_prior
 from gp_fault_tracker.laser.people.motion import path_kernel
 
 
@@ -29,4 +30,6 @@ def test_changes_of_the_ranges_alone_are_left_out_of_the_poses_history():
     for change in (change for change in model.changes if change.kind in ("drift", "jolt")):
         kinds = model.prior.drifts if change.kind == "drift" else model.prior.jolts
         history = ((1.0, change), (2.0, settle))[: 1 + (change.kind == "drift")]
-        assert pose_changes(history) == (history if any(kinds[change.variant].scale[:3]) else ())
+        assert Changes(model).of_pose(history) == (
+            history if any(kinds[change.variant].scale[:3]) else ()
+        )
