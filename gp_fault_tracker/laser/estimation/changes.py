@@ -13,15 +13,15 @@ class Changes:
     """``pose_drifts`` are the regimes in which the scanner may be moving."""
 
     def __init__(self, model: FaultModel) -> None:
-        kinds = {"drift": model.prior.drifts, "jolt": model.prior.jolts}
-        scales = {c: kinds[c.kind][c.variant].scale for c in model.changes if c.kind in kinds}
+        drifts, jolts = model.prior.drifts, model.prior.jolts
+        scales = {c: drifts[c.variant].scale for c in model.changes if c.kind == "drift"}
+        scales |= {c: jolts[c.variant].scale for c in model.changes if c.kind == "jolt"}
         of_pose = {change for change, scale in scales.items() if any(scale[:DEGREES_OF_FREEDOM])}
         of_ranges = {change for change, scale in scales.items() if any(scale[DEGREES_OF_FREEDOM:])}
         self.pose_drifts = {change.regime for change in of_pose if change.kind == "drift"}
         self._only_of_ranges = of_ranges - of_pose
 
         def is_sudden(change: Change) -> bool:
-            drifts = model.prior.drifts
             is_quick = (
                 change.kind == "drift" and drifts[change.variant].duration <= drifts[0].duration
             )
