@@ -12,8 +12,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
 from benchmark.tables import print_table
+from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
-from gp_fault_tracker.ros.messages import from_time, to_laser_scan
+from gp_fault_tracker.ros.messages import to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner

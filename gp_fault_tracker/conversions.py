@@ -18,9 +18,9 @@ TF_TOPICS = {"/tf": False, "/tf_static": True}
 """Each topic of transforms, and whether they are static."""
 
 
-def stamp_of(header: Any) -> int:
-    """Return a header's stamp in nanoseconds."""
-    return int(header.stamp.sec) * 10**9 + int(header.stamp.nanosec)
+def from_time(stamp: Any) -> int:
+    """Return a stamp in nanoseconds."""
+    return int(stamp.sec) * 10**9 + int(stamp.nanosec)
 
 
 def scan_of(message: Any, echo: str = "first") -> Scan:
@@ -29,7 +29,7 @@ def scan_of(message: Any, echo: str = "first") -> Scan:
     if isinstance(ranges, list):
         ranges, intensities = _echoes(ranges, echo, math.nan), _echoes(intensities, echo, 0.0)
     return Scan(
-        stamp_ns=stamp_of(message.header),
+        stamp_ns=from_time(message.header.stamp),
         angle_min=message.angle_min,
         angle_increment=message.angle_increment,
         ranges=np.asarray(ranges, dtype=np.float32),
@@ -58,7 +58,7 @@ def transforms_of(message: Any, *, static: bool) -> list[Transform]:
                 child=each.child_frame_id,
                 translation=(shift.x, shift.y, shift.z),
                 rotation=(turn.x, turn.y, turn.z, turn.w),
-                stamp_ns=stamp_of(each.header),
+                stamp_ns=from_time(each.header.stamp),
                 static=static,
             )
         )

@@ -222,7 +222,7 @@ def describe_problem(name: str, estimate: Estimate) -> str:
     """Return a problem's name and meaning, with its size if it has one."""
     offset, stretch = range_fault_of(estimate)
     sizes = {
-        "range": f" (by {100 * offset:+.1f} cm and {stretch:+.1%})",
+        "range": f" (they read {100 * offset:+.1f} cm and {stretch:+.1%})",
         "blocked": f" ({estimate.view:.0%} is left)",
     }
     return f"{name}: {PROBLEMS[name]}{sizes.get(name, '')}"

@@ -27,3 +27,10 @@ def test_without_the_transform_the_fault_is_tracked_and_nobody_is_reported(caplo
     assert caplog.text.count("no transform") == 1
     tracker.add_transform(chains.mast(SCANS[-1].stamp_ns))
     assert (tracker.update(SCANS[-1]).target.frame_id, tracker.frame_warning) == ("lab", "")
+
+
+def test_a_pose_that_the_transforms_overrule_is_warned_about_once(caplog):
+    tracker = Tracker(FROM_TF.updated({"lab.pose": [1.0, 2.0, 0.0]}))
+    for scan in SCANS[:3]:
+        tracker.update(scan)
+    assert caplog.text.count("lab.pose and lab.upside_down are not used") == 1

@@ -11,7 +11,7 @@ from gp_fault_tracker.sim.troubles import NO_TROUBLE, Trouble
 
 _OPTIONS = {
     "range_offset": ("METRES", -1, 1, "added to every range"),
-    "range_scale": ("FACTOR", 0.5, 2, "multiplies every range, as 1.02 does"),
+    "range_scale": ("FACTOR", 0.5, 1.5, "multiplies every range, as 1.02 does"),
     "tilt_degrees": ("DEGREES", -45, 45, "pitches the scanner down, so that it sees the floor"),
     "height": ("METRES", 0.01, 10, f"of a tilted scanner (default {Trouble.height:g})"),
     "blocked_range": (

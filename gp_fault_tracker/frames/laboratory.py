@@ -34,6 +34,7 @@ class Laboratory:
 
     def __init__(self, tree: TransformTree) -> None:
         self._tree, self.warning = tree, ""
+        self._has_ignored_pose = False
 
     def placement(self, scan_frame: str, stamp_ns: int, lab: LabSettings) -> Placement | None:
         """Return where the scanner is supposed to be, or None if the transforms do not say."""
@@ -41,6 +42,9 @@ class Laboratory:
         if not lab.from_tf:
             x, y, yaw = lab.pose
             return Placement(x, y, yaw, lab.upside_down)
+        if not self._has_ignored_pose and (any(lab.pose) or lab.upside_down):
+            self._has_ignored_pose = True
+            _log.warning("lab.pose and lab.upside_down are not used while lab.from_tf is on")
         try:
             return placement_in(self._tree, lab.frame_id.lstrip("/"), scan_frame, stamp_ns)
         except InputError as error:

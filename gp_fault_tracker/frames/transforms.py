@@ -86,7 +86,7 @@ class TransformTree:
             return down[: down.index(common)], up[: up.index(common)]
         frames = sorted({*self._links, *map(self._parent, self._links)})
         listing = ", ".join(frames[:_MOST_LISTED]) + ", ..." * (len(frames) > _MOST_LISTED)
-        known = f"the frames are {listing}" if frames else "there is none on /tf or /tf_static"
+        known = f"the frames are {listing}" if frames else "none has come on /tf or /tf_static yet"
         raise InputError(f"no transform from {source!r} to {target!r}; {known}")
 
     def _parent(self, child: str) -> str:

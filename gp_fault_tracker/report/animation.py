@@ -25,7 +25,7 @@ from gp_fault_tracker.palette import person_colour
 from gp_fault_tracker.report.plan import (
     ROOM,
     UNCORRECTED,
-    last_placement,
+    room_placement,
     scanner_outline,
     shown_room,
 )
@@ -85,7 +85,7 @@ class Animation:
     def _draw_setting(
         self, axes: Axes, room: Array, estimates: Sequence[Estimate], title: str
     ) -> None:
-        lab = last_placement(estimates)
+        lab = room_placement(estimates)
         walls = shown_room(room, estimates, lab)
         axes.plot(walls.real, walls.imag, "o", color="#d8d8d8", markersize=5, label="room")
         axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")

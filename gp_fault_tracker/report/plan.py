@@ -27,9 +27,10 @@ _MOST_LABELS = 40
 """Ids that are written on the plan. More would hide it."""
 
 
-def last_placement(estimates: Sequence[Estimate]) -> Placement:
-    """Return where the scanner was last known to lie in the people's frame."""
-    return next((e.placement for e in reversed(estimates) if e.placement), Placement())
+def room_placement(estimates: Sequence[Estimate]) -> Placement:
+    """Return where the room lies in the people's frame, by the last scan from its own place."""
+    in_place = [e for e in estimates if e.state in ("learning", "healthy")]
+    return next((e.placement for e in (*in_place[::-1], *estimates) if e.placement), Placement())
 
 
 def shown_room(room: Array, estimates: Sequence[Estimate], lab: Placement) -> Points:
@@ -49,7 +50,7 @@ def draw_plan(
     axes: Axes, estimates: Sequence[Estimate], room: Array, truth: Sequence[Truth]
 ) -> None:
     """Draw the room, each person's corrected path, and where they seemed to be."""
-    lab = last_placement(estimates)
+    lab = room_placement(estimates)
     walls = shown_room(room, estimates, lab)
     axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
     tracks: dict[int, list[Target]] = defaultdict(list)
@@ -67,9 +68,10 @@ def draw_plan(
     for number, walk in enumerate(zip(*(row.people for row in truth), strict=True)):
         places = lab.apply(np.array([place for place in walk if place is not None], dtype=complex))
         axes.plot(places.real, places.imag, "k:", linewidth=1, label="_" * bool(number) + "true")
-    for pose, colour in ((Pose(), ROOM), (Pose.of(estimates[-1].fault.mean), UNCORRECTED)):
+    last = Pose.of(estimates[-1].fault.mean)
+    for pose, colour, label in ((Pose(), ROOM, "_"), (last, UNCORRECTED, "scanner")):
         arrow = scanner_outline(pose, lab)
-        axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
+        axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0, label=label)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.legend(

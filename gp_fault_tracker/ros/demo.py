@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.frames.placement import Placement
@@ -21,7 +22,7 @@ from gp_fault_tracker.io.settings_file import format_settings
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
-from gp_fault_tracker.ros.messages import PLANAR, from_time
+from gp_fault_tracker.ros.messages import PLANAR
 from gp_fault_tracker.settings import Settings
 
 _RATE = 50.0

@@ -21,9 +21,10 @@ _log = logging.getLogger(__name__)
 
 _SILENCE = 3.0
 """Seconds without a scan before the node says so."""
-_REPEATED = "repeated stamp"
 _REMINDER = 30.0
 """Seconds between its log lines about that."""
+_REPEATED = "repeated stamp"
+"""The reason under which the scans of a frozen driver are skipped."""
 
 
 def describe_state(estimate: Estimate) -> str:

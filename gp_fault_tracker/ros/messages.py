@@ -46,11 +46,6 @@ def to_time(stamp_ns: int) -> Time:
     return Time(sec=seconds, nanosec=nanoseconds)
 
 
-def from_time(stamp: Time) -> int:
-    """Return a stamp in nanoseconds."""
-    return int(stamp.sec) * 10**9 + int(stamp.nanosec)
-
-
 def to_header(stamp_ns: int, frame_id: str) -> Header:
     """Return a header."""
     return Header(stamp=to_time(stamp_ns), frame_id=frame_id)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -63,6 +64,12 @@ class Trouble:
         if self.blocked:
             first, last = self.blocked
             inside = (angles - first) % math.tau <= last - first
+            if not inside.any():
+                low, high = np.degrees([angles.min(), angles.max()])
+                raise InputError(
+                    "no beam lies in the blocked sector; "
+                    f"they run from {low:.0f} to {high:.0f} degrees"
+                )
             ranges[inside] = self.blocked_range
         return replace(scan, ranges=ranges.astype(np.float32))
 

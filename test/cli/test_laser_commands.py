@@ -238,7 +238,8 @@ def test_a_simulated_trouble_can_come_with_a_knock_and_end_with_it(tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (("--range-scale", 0.02), "--range-scale must be 0.5 to 2, not 0.02"),
+        (("--range-scale", 0.02), "--range-scale must be 0.5 to 1.5, not 0.02"),
+        (("--blocked", 150, 210), "no beam lies in the blocked sector; they run from -90 to 89"),
         (("--blocked", 30, -30), "lower bearing first"),
         (("--height", 1), "--height needs --tilt-degrees"),
     ],

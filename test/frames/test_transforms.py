@@ -63,7 +63,7 @@ MOVING = [link("lab", "laser", (seconds, 0, 0), seconds=seconds) for seconds in 
 @pytest.mark.parametrize(
     ("transforms", "cause"),
     [
-        ([], "from 'laser' to 'lab'; there is none on /tf"),
+        ([], "from 'laser' to 'lab'; none has come on /tf"),
         ([link("map", "lab"), link("base", "laser")], "'laser' to 'lab'; .* base, lab, laser, map"),
         ([link("laser", "base"), link("base", "laser")], "the frames are base, laser"),
         (MOVING, r"'laser' in 'lab' is stamped 2\.0 s before the scan"),

@@ -15,7 +15,7 @@ from sensor_msgs.msg import LaserEcho, MultiEchoLaserScan, PointCloud2
 from talk import feed, next_status, set_parameter
 
 from gp_fault_tracker import Settings, Tracker
-from gp_fault_tracker.conversions import stamp_of
+from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import to_laser_scan
@@ -83,7 +83,7 @@ def test_the_fault_on_tf_puts_the_actual_scan_on_the_walls(start, connect):
 
     assert set_parameter(client, "output.tf", False).successful
     feed(client, [replace(SCANS[-1], stamp_ns=SCANS[-1].stamp_ns + 10**7)])
-    assert stamp_of(client.heard["tf"][-1].transforms[0].header) == SCANS[-1].stamp_ns
+    assert from_time(client.heard["tf"][-1].transforms[0].header.stamp) == SCANS[-1].stamp_ns
 
 
 @needs_tf

@@ -21,12 +21,12 @@ from visualization_msgs.msg import Marker
 from yaml_forms import EXPECTED, FORMS
 
 from gp_fault_tracker.cli.main import main
+from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.demo import read_estimates
 from gp_fault_tracker.ros.loopback import tracker_command
 from gp_fault_tracker.ros.markers import NAMESPACES
-from gp_fault_tracker.ros.messages import from_time
 from gp_fault_tracker.ros.people_markers import PEOPLE_NAMESPACES
 from gp_fault_tracker.settings import DECLARATIONS
 from gp_fault_tracker.sim.rooms import demo_scene, paper_scene

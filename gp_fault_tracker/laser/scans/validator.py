@@ -80,12 +80,8 @@ class ScanValidator:
             self.skipped[reason] += 1
             self._warn(f"skipped a scan: {reason}", self._advice(reason))
             return None
-        is_rewound = False
-        if restart == "time" or len(self._opening) < _OPENING_SCANS:
-            key = stamp, hash(normalised.ranges.tobytes())
-            if is_rewound := restart == "time" and key in self._opening:
-                self._clock.lag_ns = 0
-            self._opening |= {key} if len(self._opening) < _OPENING_SCANS else set()
+        if is_rewound := self._is_rewound(normalised, restart):
+            self._clock.lag_ns = 0
         if self._clock.lag_ns:
             normalised = replace(normalised, stamp_ns=stamp + self._clock.lag_ns)
         return Accepted(normalised, stamp, restart, is_rewound, self._sources.is_replacement)
@@ -94,6 +90,17 @@ class ScanValidator:
         """Take the scanner that is heard now to be the right one."""
         self._sources.accept_current()
         self._twins = Twins()
+
+    def _is_rewound(self, scan: NormalisedScan, restart: Restart | None) -> bool:
+        """Remember the first scans, and say whether time has jumped back to one of them."""
+        is_opening = len(self._opening) < _OPENING_SCANS
+        if restart != "time" and not is_opening:
+            return False
+        key = scan.stamp_ns, hash(scan.ranges.tobytes())
+        is_known = key in self._opening
+        if is_opening:
+            self._opening.add(key)
+        return is_known and restart == "time"
 
     def _check(
         self, scan: Scan, stamp: int, settings: ScanSettings
@@ -116,10 +123,8 @@ class ScanValidator:
             reason = "another geometry" if source.frame == ours.frame else "another frame"
             raise _SkipError(_TWO_SCANNERS if normalised else reason)
         if normalised is None:
-            self._twins, normalised = (
-                Twins(),
-                NormalisedScan.of(scan, stamp, ours.geometry, settings),
-            )
+            normalised = NormalisedScan.of(scan, stamp, ours.geometry, settings)
+            self._twins = Twins()
             self._twins.is_twin(normalised.ranges, normalised.time)
         if before and ours is not before:
             self._change_clock(stamp, was_replaced=was_replaced)
