@@ -57,7 +57,7 @@ def icp_and_imm() -> Job:
         validator, learner, reference, inputs = ScanValidator(), Learner(), None, []
         for scan, truth in random_scene(seed).play():
             normalised = validator.accept(scan, Settings().scan).scan
-            reference = reference or learner.add(normalised, 1.5)
+            reference = reference or learner.add(normalised, 1.5, np.inf)
             inputs.append((as_xy(normalised.returns), truth.fault.undo(truth.people[0])))
         runs.append((reference, inputs[40:]))
 

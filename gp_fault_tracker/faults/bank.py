@@ -227,8 +227,8 @@ class Bank:
                 continue  # This component does not drift.
             cross = covariance @ reader
             value, variance = float(reader @ mean), float(reader @ cross)
-            if variance <= 0:
-                continue
+            if variance <= _TINY:
+                continue  # It is known already. Merges can leave a variance too small to divide by.
             natural = max(prior, variance)  # A merge can leave more variance than the prior had.
             if ratio > 1 and self.slots is not None:
                 # Or a value that its history cannot explain, which this would reward without end.

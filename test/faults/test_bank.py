@@ -179,6 +179,13 @@ def test_merging_keeps_the_mean_and_the_covariance_of_the_mixture():
     assert ours.covariance == pytest.approx(whole.covariance, abs=1e-10)
 
 
+def test_a_drift_whose_variance_has_underflowed_can_still_return():
+    bank = make_bank(Matern(), Matern(1e-318, 1.0))
+    bank.follow(1.0, DRIFT)
+    bank.follow(1.0, RETURN)
+    assert bank.moments(readers(bank)).mean.tolist() == [0, 0]
+
+
 def test_the_probability_beyond_a_tolerance_is_the_gaussians_tails():
     bank = make_bank(Matern(1e-6, 1.0), Matern())
     bank.follow(1.0, KNOCK)
