@@ -91,3 +91,10 @@ def test_crowds(data, name):
     assert min(live.mota, live.idf1) >= 0.95
     assert later.error < min(live.error, 4.0) <= live.error <= 6.0
     assert 0.88 <= live.coverage <= 0.99
+
+
+@pytest.mark.parametrize("seed", [3, 5, 7])
+def test_a_walker_does_not_make_the_shift_along_a_corridor_seem_known(data, seed):
+    tracker, knock = Tracker(), Knock(6, 0, move(seed, 0.2, 40))
+    *_, last = (tracker.update(scan) for scan, _ in real.stationary(data, "intel_walk.clf", knock))
+    assert abs(last.fault.mean[0] - knock.by.x) < 2 * last.fault.sd[0]

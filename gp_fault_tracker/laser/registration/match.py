@@ -10,8 +10,8 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
 
-_SAME_DIRECTIONS = 0.1
-"""Radians by which noise can tilt the directions that one room fixes, from scan to scan."""
+_SAME_DIRECTIONS = 0.3
+"""Radians by which noise and passers-by can tilt the directions that one room fixes."""
 
 
 class RangeMatch(NamedTuple):
