@@ -18,8 +18,9 @@ def share(view, walls, start, seconds, pose=None, people=(), **scanner):
 @pytest.mark.parametrize("walls", [OFFICE, FIELD])
 def test_a_cover_counts_after_two_seconds_and_until_it_goes(walls):
     view, covered = View(room_of(walls).reference), np.vstack([walls, CARD])
-    assert share(view, covered, 1, 1.4) == 1
-    assert share(view, covered, 2.4, 1) == pytest.approx(0.5 if len(walls) else 0, abs=0.02)
+    assert share(view, walls, 1, 0.2) == 1
+    assert share(view, covered, 1.2, 1.6) == 1
+    assert share(view, covered, 2.8, 0.6) == pytest.approx(0.5 if len(walls) else 0, abs=0.02)
     assert share(view, walls, 3.4, 0.4) == 1
 
 

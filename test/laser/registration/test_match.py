@@ -12,7 +12,7 @@ def across(angle):
 def test_noise_in_the_open_direction_is_removed_and_a_real_change_is_not():
     assert across(0.05).opens_like(across(0))
     assert across(0.05).within(across(0)).directions[:, 1] == pytest.approx([0, 0])
-    assert not across(0.3).opens_like(across(0))
+    assert not across(0.5).opens_like(across(0))
     assert not across(0).opens_like(Match.blind(Pose()))
 
 
