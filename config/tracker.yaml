@@ -11,7 +11,7 @@
       echo: "first"  # first, last; read at start-up only
 
     reference:
-      # File for the learnt room: loaded if it exists, otherwise written once. Empty keeps none.
+      # File for the learnt room, or a robot's mount: loaded if it exists, otherwise written. Empty keeps none.
       path: ""  # text; read at start-up only
       # How long the room is watched before tracking starts.
       learn_time: 1.5  # 0.2 to 30 s
@@ -107,3 +107,17 @@
       range_scale: 0.01  # 0.001 to 1
       # The scanner is blocked when this share of its view has gone.
       blocked_share: 0.25  # 0.01 to 1
+
+    base:
+      # The scanner is on a robot, whose odometry comes on `odom`.
+      moving: false  # true or false; read at start-up only
+      # The scanner's stated x, y, yaw on the base, where TF or the log does not give it.
+      mount: [0.0, 0.0, 0.0]  # 3 numbers, -100 to 100 m, m, rad; read at start-up only
+      # The scanner's z axis points down, where TF does not say.
+      upside_down: false  # true or false; read at start-up only
+      # How far the robot drives before its mount counts as learnt.
+      learn_distance: 5.0  # 0.5 to 1000 m
+      # On a robot, a smaller shift in x or y raises no alarm.
+      min_shift: 0.03  # 0.001 to 1 m
+      # On a robot, a smaller turn raises no alarm.
+      min_yaw: 0.015  # 0.0001 to 1 rad

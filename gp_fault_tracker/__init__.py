@@ -22,12 +22,13 @@ _PUBLIC = {
     "faults.kernels": ("bias_kernel", "drift_kernel", "drift_then_bias_kernel"),
     "laser.scans.scan": ("Scan",),
     "frames.transforms": ("Transform",),
+    "frames.odometry": ("Odometry",),
     "series.clean": ("clean",),
     "faults.cleaned": ("Cleaned",),
     "faults.episode": ("Episode",),
     "settings": ("Settings",),
     "tracker": ("Tracker",),
-    "estimate": ("Estimate", "Target"),
+    "estimate": ("Estimate", "Robot", "Target"),
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULES)  # noqa: PLE0605

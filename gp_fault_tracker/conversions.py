@@ -7,15 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
 
 LASER_SCAN = "sensor_msgs/msg/LaserScan"
 MULTI_ECHO = "sensor_msgs/msg/MultiEchoLaserScan"
 SCAN_TYPES = (LASER_SCAN, MULTI_ECHO)
+ODOMETRY = "nav_msgs/msg/Odometry"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 TF_TOPICS = {"/tf": False, "/tf_static": True}
 """Each topic of transforms, and whether they are static."""
+
+Item = Scan | Transform | Odometry
+"""Whatever a tracker takes."""
 
 
 def from_time(stamp: Any) -> int:
@@ -51,18 +56,44 @@ def transforms_of(message: Any, *, static: bool) -> list[Transform]:
     """Return those of a TFMessage."""
     found = []
     for each in message.transforms:
-        shift, turn = each.transform.translation, each.transform.rotation
+        turn = each.transform.rotation
         found.append(
             Transform(
                 parent=each.header.frame_id,
                 child=each.child_frame_id,
-                translation=(shift.x, shift.y, shift.z),
+                translation=_xyz(each.transform.translation),
                 rotation=(turn.x, turn.y, turn.z, turn.w),
                 stamp_ns=from_time(each.header.stamp),
                 static=static,
             )
         )
     return found
+
+
+def odometry_of(message: Any) -> Odometry:
+    """Return a nav_msgs/Odometry."""
+    pose, twist = message.pose.pose, message.twist.twist
+    turn = pose.orientation
+    return Odometry(
+        stamp_ns=from_time(message.header.stamp),
+        position=_xyz(pose.position),
+        orientation=(turn.x, turn.y, turn.z, turn.w),
+        frame_id=message.header.frame_id,
+        child_frame_id=message.child_frame_id,
+        linear=_xyz(twist.linear),
+        angular=_xyz(twist.angular),
+        pose_covariance=tuple(message.pose.covariance.tolist()),
+        twist_covariance=tuple(message.twist.covariance.tolist()),
+    )
+
+
+def _xyz(vector: Any) -> tuple[float, float, float]:
+    return vector.x, vector.y, vector.z
+
+
+def is_own_output(topic: str) -> bool:
+    """Say whether a topic of scans or odometry is one that a tracker publishes."""
+    return topic.endswith(("/scan_corrected", "/scan_actual", "/target", "/tracks"))
 
 
 def not_a_scan(topic: str, kind: str) -> str:

@@ -26,8 +26,9 @@ _TINY = 1e-6
 """Metres, which keep a division by a range finite."""
 LOST_MESSAGE = (
     "scans do not match the room: the scanner is covered, was carried off or is on a moving "
-    "robot, which this tracker does not support; recalibrate if it has a new place"
+    "robot, which needs base.moving; recalibrate if it has a new place"
 )
+_LOST_ON_ROBOT = "scans do not match the map: the scanner is covered, or has too little in view"
 PROBLEMS = {
     "range": "the ranges are off, and are being corrected",
     "blocked": "much of the view has gone, as the scanner is covered, tilted or partly dead",
@@ -35,6 +36,7 @@ PROBLEMS = {
     "vibrating": "the scanner shakes by more than the alarm's thresholds",
     "moving": "the scanner is travelling",
     "replaced": "another scanner took over the topic; recalibrate if that was meant",
+    "odometry": "the robot's odometry is missing, or does not agree with the scans",
 }
 """What each problem says of the scanner."""
 
@@ -57,6 +59,22 @@ class Target:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Robot:
+    """What is known of the robot that carries the scanner.
+
+    ``mount`` is the scanner's learnt ``(x, y, yaw)`` on the base, where it is supposed to be, and
+    ``stated_mount`` is the one from TF or the settings. ``driven`` is the metres over which the
+    mount has been watched. ``in_map`` is where the scan's frame lies in that of scan matching,
+    which starts as the odometry's, but neither slips nor resets.
+    """
+
+    mount: Gaussian
+    stated_mount: Array
+    driven: float
+    in_map: Placement
+
+
+@dataclass(frozen=True, kw_only=True)
 class Estimate:
     """The posterior after one scan.
 
@@ -69,6 +87,8 @@ class Estimate:
     with the scanner, and ``view`` is the share of the learnt view that it still has. Its ranges
     are ``range_scale * true + range_offset``, with a ``range_covariance`` of offset and scale.
     ``placement`` is where the scan's frame lies in that of the people, or None if that is unknown.
+    ``people_frame_id`` names that frame. ``robot`` is there with ``base.moving``, in each scan
+    that has odometry.
     """
 
     stamp_ns: int
@@ -87,6 +107,8 @@ class Estimate:
     range_scale: float = 1.0
     range_covariance: Array = field(default_factory=lambda: np.zeros((2, 2)))
     placement: Placement | None = _SAME_FRAME
+    people_frame_id: str = ""
+    robot: Robot | None = None
 
 
 def make_estimate(
@@ -94,6 +116,7 @@ def make_estimate(
     health: Health,
     problems: Problems,
     placement: Placement | None,
+    people_frame_id: str,
     people: tuple[Target, ...] = (),
     target_id: int = 0,
     match_quality: float = 0.0,
@@ -119,6 +142,7 @@ def make_estimate(
         range_scale=1 + stretch,
         range_covariance=health.ranges.covariance,
         placement=placement,
+        people_frame_id=people_frame_id,
     )
 
 
@@ -195,12 +219,17 @@ def place_people(
 
 
 def corrected_sighting(estimate: Estimate, person: Target) -> complex | None:
-    """Return where a person was seen, in the scan's frame and with the fault taken out."""
+    """Return where a person was seen, with the fault taken out, in the ``steady_frame``."""
     if person.observed is None or estimate.placement is None:
         return None
     measured = np.array([estimate.placement.undo(complex(*person.observed))])
     local = range_fault_of(estimate).correct(measured)
-    return Pose.of(estimate.fault.mean).apply(complex(local[0]))
+    return steady_frame(estimate).apply(Pose.of(estimate.fault.mean).apply(complex(local[0])))
+
+
+def steady_frame(estimate: Estimate) -> Placement:
+    """Return where the scan's frame lies in one in which the room stands still."""
+    return estimate.robot.in_map if estimate.robot else _SAME_FRAME
 
 
 def ellipse(state: Gaussian) -> tuple[float, float, float]:
@@ -216,6 +245,19 @@ def describe_fault(mean: Array, sd: Array) -> str:
         f"yaw {math.degrees(yaw):.2f} +/- {math.degrees(yaw_sd):.2f} degrees, "
         f"x {100 * x:.1f} +/- {100 * x_sd:.1f} cm, y {100 * y:.1f} +/- {100 * y_sd:.1f} cm"
     )
+
+
+def describe_mount(robot: Robot) -> str:
+    """Say how far the learnt mount is from the stated one, along the base's axes."""
+    apart = describe_fault(robot.mount.mean - robot.stated_mount, robot.mount.sd)
+    return f"the mount differs from the stated one by {apart}"
+
+
+def why_lost(estimate: Estimate) -> str:
+    """Say why the state is ``lost``, unless one of the problems does."""
+    if "frozen" in estimate.problems or "odometry" in estimate.problems:
+        return ""
+    return _LOST_ON_ROBOT if estimate.robot else LOST_MESSAGE
 
 
 def describe_problem(name: str, estimate: Estimate) -> str:

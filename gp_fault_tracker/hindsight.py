@@ -18,6 +18,7 @@ from gp_fault_tracker.estimate import (
     corrected_sighting,
     place_people,
     range_fault_of,
+    steady_frame,
 )
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.gp.smoothing import smooth
@@ -81,9 +82,8 @@ class Hindsight:
         if (lab := estimate.placement) is None:
             return ()
         ranges = Gaussian(np.array(range_fault_of(estimate)), estimate.range_covariance)
-        frame_id = self._settings.lab.frame_id.lstrip("/") or estimate.frame_id
         shown = in_area(people, lab, self._settings.target)
-        return place_people(shown, estimate.fault, ranges, lab, frame_id)
+        return place_people(shown, estimate.fault, ranges, lab, estimate.people_frame_id)
 
     def _path(self, seen: dict[int, tuple[complex, float]], stamps: Array) -> Array:
         """Return x, y, vx, vy and the three covariances of each scan in a track's span."""
@@ -120,13 +120,13 @@ def _person(
     track: int, row: Array, seen: tuple[complex, float] | None, estimate: Estimate
 ) -> Person:
     x, y, vx, vy, position, cross, velocity = row.tolist()
-    fault = Pose.of(estimate.fault.mean)
+    fault, steady = Pose.of(estimate.fault.mean), steady_frame(estimate)
     return Person(
         track,
-        complex(x, y),
-        complex(vx, vy),
+        steady.undo(complex(x, y)),
+        steady.inverse().turned(complex(vx, vy)),
         (position, cross, velocity),
-        Sighting(track, fault.undo(seen[0]), seen[1], 0.0) if seen else None,
+        Sighting(track, fault.undo(steady.undo(seen[0])), seen[1], 0.0) if seen else None,
         present=True,
         hidden=False,
         still_for=0.0,

@@ -44,7 +44,8 @@ class ReferenceSettings:
 
     path: str = setting(
         "",
-        "File for the learnt room: loaded if it exists, otherwise written once. Empty keeps none.",
+        "File for the learnt room, or a robot's mount: loaded if it exists, otherwise written. "
+        "Empty keeps none.",
         fixed=True,
     )
     learn_time: float = setting(
@@ -192,6 +193,32 @@ class LabSettings:
 
 
 @dataclass(frozen=True)
+class BaseSettings:
+    """The robot that carries the scanner, if one does."""
+
+    moving: bool = setting(
+        False, "The scanner is on a robot, whose odometry comes on `odom`.", fixed=True
+    )
+    mount: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0),
+        "The scanner's stated x, y, yaw on the base, where TF or the log does not give it.",
+        "m, m, rad",
+        (-100, 100),
+        fixed=True,
+    )
+    upside_down: bool = setting(
+        False, "The scanner's z axis points down, where TF does not say.", fixed=True
+    )
+    learn_distance: float = setting(
+        5.0, "How far the robot drives before its mount counts as learnt.", "m", (0.5, 1000)
+    )
+    min_shift: float = setting(
+        0.03, "On a robot, a smaller shift in x or y raises no alarm.", "m", (1e-3, 1)
+    )
+    min_yaw: float = setting(0.015, "On a robot, a smaller turn raises no alarm.", "rad", (1e-4, 1))
+
+
+@dataclass(frozen=True)
 class OutputSettings:
     """The node's optional and costly outputs."""
 
@@ -214,6 +241,7 @@ class Settings:
     lab: LabSettings = LabSettings()
     output: OutputSettings = OutputSettings()
     problems: ProblemSettings = ProblemSettings()
+    base: BaseSettings = BaseSettings()
 
     def __post_init__(self) -> None:
         if self.scan.min_range >= self.scan.max_range:
@@ -237,6 +265,12 @@ class Settings:
             raise IncompleteSettingsError(
                 f"lab.{name} needs lab.frame_id, the name of the laboratory's frame"
             )
+        if self.base.moving and lab.frame_id and not lab.from_tf:
+            raise IncompleteSettingsError(
+                "with base.moving, lab.frame_id needs lab.from_tf, as a robot has no fixed lab.pose"
+            )
+        if self.base.moving and self.fault.evidence != "scene":
+            raise InputError("base.moving needs fault.evidence to be scene")
 
     def as_dict(self) -> dict[str, Value]:
         """Return every value under its dotted name."""

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, Target, make_estimate, place_people
+from gp_fault_tracker.frames.base import Base
 from gp_fault_tracker.frames.laboratory import Laboratory
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.frames.transforms import Transform, TransformTree
+from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.estimator import FaultEstimator
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
@@ -29,6 +33,7 @@ from gp_fault_tracker.laser.scans.normalised import NormalisedScan, frame_of
 from gp_fault_tracker.laser.scans.pose import as_xy
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
+from gp_fault_tracker.rider import Rider
 from gp_fault_tracker.settings import DECLARATIONS, Settings
 
 
@@ -48,9 +53,11 @@ class Tracker:
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
         self._validator = ScanValidator()
-        self._references = ReferenceSource(self._settings.reference.path)
         self._transforms = TransformTree()
-        self._laboratory = Laboratory(self._transforms)
+        self._laboratory, self._base = Laboratory(self._transforms), Base(self._transforms)
+        path, is_moving = self._settings.reference.path, self._settings.base.moving
+        self._references = ReferenceSource("" if is_moving else path)
+        self._rider = Rider(self._base, path) if is_moving else None
         self._site: _Site | None = None
         self._set_aside: _Site | None = None
         self._people = People(self._settings.target)
@@ -68,12 +75,14 @@ class Tracker:
             self._restart(accepted)
         frame_id = accepted.scan.frame_id
         lab = self._laboratory.placement(frame_id, accepted.stamp_ns, self._settings.lab)
+        if self._rider:
+            return self._on_robot(scan, accepted, self._rider, lab)
         if self._site is None:
             reference = self._references.reference_for(accepted.scan, self._settings)
             if reference is None:
                 health = Health.while_learning(failing=self._references.keeps_failing)
                 problems = Problems(("moving",) * self._references.is_moving)
-                return make_estimate(accepted, health, problems, lab)
+                return make_estimate(accepted, health, problems, lab, self._people_frame(frame_id))
             self._site = _Site(reference, accepted.scan.geometry, self._settings)
         return self._track(accepted, self._site, lab)
 
@@ -102,48 +111,85 @@ class Tracker:
             site.upkeep.interrupt(scan.time, pose)
         problems = site.problems.assess(scan, location, health, people, settings)
 
-        targets = self._report([] if location.lost else people, scan, health, lab) if lab else ()
-        quality = location.quality
-        return make_estimate(accepted, health, problems, lab, targets, self._target_id, quality)
+        shown, frame_id = [] if location.lost else people, self._people_frame(scan.frame_id)
+        targets = self._report(shown, scan, health.fault, health.ranges, lab) if lab else ()
+        return make_estimate(
+            accepted, health, problems, lab, frame_id, targets, self._target_id, location.quality
+        )
+
+    def _on_robot(
+        self, scan: Scan, accepted: Accepted, rider: Rider, lab: Placement | None
+    ) -> Estimate:
+        found = rider.update(scan, accepted, self._people, self._settings)
+        health, at = found.health, found.placement
+        if at and self._settings.lab.frame_id:
+            at = lab and lab.then(found.correction)
+        pose = Gaussian(health.fault.mean, found.spread)
+        targets = self._report(found.people, accepted.scan, pose, health.ranges, at) if at else ()
+        frame_id = self._people_frame(accepted.scan.frame_id)
+        estimate = make_estimate(
+            accepted, health, found.problems, at, frame_id, targets, self._target_id, found.quality
+        )
+        return replace(estimate, robot=found.robot)
 
     def _report(
-        self, people: Sequence[Person], scan: NormalisedScan, health: Health, lab: Placement
+        self,
+        people: Sequence[Person],
+        scan: NormalisedScan,
+        fault: Gaussian,
+        ranges: Gaussian,
+        lab: Placement,
     ) -> tuple[Target, ...]:
         settings = self._settings
         shown, step = in_area(people, lab, settings.target), scan.geometry.step
         self._target_id = choose_target(shown, self._target_id, step, lab, settings.target)
-        frame_id = settings.lab.frame_id.lstrip("/") or scan.frame_id
-        return place_people(shown, health.fault, health.ranges, lab, frame_id)
+        return place_people(shown, fault, ranges, lab, self._people_frame(scan.frame_id))
+
+    def _people_frame(self, scan_frame: str) -> str:
+        own = self._base.frame_id if self._rider else scan_frame
+        return self._settings.lab.frame_id.lstrip("/") or own
 
     def add_transform(self, transform: Transform) -> None:
-        """Take a transform from /tf or /tf_static, for ``lab.from_tf``."""
+        """Take a transform from /tf or /tf_static, for ``lab.from_tf`` and a robot's mount."""
         self._transforms.add(transform)
 
+    def add_odometry(self, odometry: Odometry) -> None:
+        """Take the robot's odometry, for ``base.moving``. It must come before the scan."""
+        self._base.add(odometry)
+
     def waits_for(self, scan: Scan) -> bool:
-        """Say whether the scan had better wait for a later transform before it is passed in."""
+        """Say whether the scan had better wait for a later transform, or for later odometry."""
         lab = self._settings.lab
+        if self._rider and self._base.is_behind(scan.stamp_ns):
+            return True
         return lab.from_tf and self._transforms.is_behind(
             lab.frame_id.lstrip("/"), frame_of(scan), scan.stamp_ns
         )
 
     def reset(self) -> None:
-        """Forget the people and the fault hypotheses, and keep the room."""
+        """Forget the people and the fault hypotheses, and keep the room or the mount."""
         self._forget_people()
+        if self._rider:
+            self._rider.reset()
         if self._site:
             self._site.fault.reset(self._settings)
             self._site.localiser.forget_travel()
 
     def recalibrate(self) -> None:
-        """Accept the scanner and its present pose as right, and learn the room again."""
+        """Accept the scanner and its present pose as right, and learn the room or mount again."""
         self._forget_people()
         self._validator.accept_scanner()
+        if self._rider:
+            self._rider.recalibrate()
         self._references.relearn()
         self._site = self._set_aside = None
 
     def _restart(self, accepted: Accepted) -> None:
         """Start the people afresh. The fault holds, unless this is another scanner or a loop."""
         self._forget_people()
-        if accepted.is_rewound:
+        if self._rider:
+            self._rider.restart(accepted)
+        elif accepted.is_rewound:
             self._site = None
             self._references.rewind()
         elif accepted.restart == "time":
@@ -174,6 +220,8 @@ class Tracker:
         self._settings = settings
         if self._site:
             self._site.fault.retune(settings)
+        if self._rider:
+            self._rider.retune(settings)
         self._people.retune(settings.target)
 
     @property
@@ -183,15 +231,18 @@ class Tracker:
 
     @property
     def room_points(self) -> Array:
-        """The surfaces of the learnt room in the scan's frame, shape (n, 2)."""
+        """The surfaces of the learnt room or the local map in the scan's frame, shape (n, 2)."""
+        if self._rider:
+            return as_xy(self._rider.map_points)
         return as_xy(self._site.room.surfaces.centre).copy() if self._site else np.zeros((0, 2))
 
     @property
     def reference_warning(self) -> str:
-        """Why the room in use was not saved to ``reference.path``, or an empty string."""
-        return self._references.warning
+        """Why the room or mount was not saved to ``reference.path``, or an empty string."""
+        return self._rider.file.warning if self._rider else self._references.warning
 
     @property
     def frame_warning(self) -> str:
-        """Why the latest scan could not be placed in ``lab.frame_id``, or an empty string."""
-        return self._laboratory.warning
+        """Why the latest scan could not be placed in the people's frame, or an empty string."""
+        of_base = (self._base.warning or self._rider.warning) if self._rider else ""
+        return of_base or self._laboratory.warning

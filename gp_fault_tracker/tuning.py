@@ -10,12 +10,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.estimate import corrected_sighting
 from gp_fault_tracker.feed import follow
-from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.gp.regression import log_marginal_likelihood
 from gp_fault_tracker.laser.people.motion import path_kernel
-from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import DECLARATIONS, Settings, TargetSettings
 from gp_fault_tracker.tracker import Tracker
 
@@ -37,7 +36,7 @@ class Sightings:
     noise: Array
 
 
-def collect_sightings(items: Iterable[Scan | Transform], settings: Settings) -> list[Sightings]:
+def collect_sightings(items: Iterable[Item], settings: Settings) -> list[Sightings]:
     """Track a recording, and keep where people were seen, corrected for the fault."""
     tracker = Tracker(settings.updated({"reference.path": ""}))
     tracks: dict[int, list[tuple[float, ...]]] = {}

@@ -16,11 +16,14 @@ SWITCH = ["true", "false", "True", "False"]
 # An empty default marks an argument that was left alone, and so does not override the YAML.
 ARGUMENTS = [
     ("scan", "scan", None, "The scan topic to track from."),
+    ("moving", "", ["", *SWITCH], "The scanner is on a robot. Overrides base.moving."),
+    ("odom", "", None, "The robot's odometry topic, by default odom. Implies moving:=true."),
     ("namespace", "", None, "Namespace of the nodes, and of a relative scan topic."),
     ("params_file", "", None, "YAML of settings. Empty uses the package's config/tracker.yaml."),
     ("reference", "", None, "File in which the learnt room is kept. Overrides reference.path."),
     ("bag", "", None, "A rosbag2, ROS 1 bag or CARMEN log to play in place of a scanner."),
     ("bag_topic", "", None, "The recording's scan topic, if it has several."),
+    ("bag_odom_topic", "", None, "Its odometry topic, if it has several. Implies moving:=true."),
     ("demo", "false", SWITCH, "Play a simulated knock in place of a scanner."),
     ("rate", "1.0", None, "Speed of the bag or demo, as a multiple of real time."),
     ("loop", "false", SWITCH, "Start the bag or demo again at its end."),
@@ -29,7 +32,7 @@ ARGUMENTS = [
         "fixed_frame",
         "",
         None,
-        f"RViz's fixed frame. Empty: the recording's, or live, {SICK_FRAME}.",
+        f"RViz's fixed frame. Empty: the recording's, or live, {SICK_FRAME} (odom on a robot).",
     ),
     ("tf", "", ["", *SWITCH], "Publish the fault on /tf. Overrides output.tf."),
     ("lab_frame", "", None, "A TF frame to publish people in. Sets lab.frame_id and lab.from_tf."),
@@ -62,7 +65,7 @@ def make_nodes(context):
     playing = bool(given["bag"]) or is_on(given["demo"])
     common = {
         "namespace": given["namespace"],
-        "remappings": [("scan", given["scan"])],
+        "remappings": [("scan", given["scan"]), ("odom", given["odom"] or "odom")],
         "output": "screen",
     }
 
@@ -82,6 +85,7 @@ def make_nodes(context):
         playback = {
             "bag": text(given["bag"]),
             "topic": text(given["bag_topic"]),
+            "odom_topic": text(given["bag_odom_topic"]),
             "rate": float(given["rate"]),
             "loop": is_on(given["loop"]),
         }
@@ -95,7 +99,9 @@ def make_nodes(context):
             )
         )
     if is_on(given["rviz"]):
-        frame = given["fixed_frame"] or (recorded_frame(given) if playing else SICK_FRAME)
+        moving = overrides.get("base.moving", False)
+        live_frame = "odom" if moving else SICK_FRAME
+        frame = given["fixed_frame"] or (recorded_frame(given, moving) if playing else live_frame)
         nodes.append(
             Node(
                 package="rviz2",
@@ -113,6 +119,9 @@ def overrides_of(given):
     overrides = {}
     for argument, name, read in (
         ("use_sim_time", "use_sim_time", is_on),
+        ("odom", "base.moving", bool),
+        ("bag_odom_topic", "base.moving", bool),
+        ("moving", "base.moving", is_on),
         ("reference", "reference.path", text),
         ("tf", "output.tf", is_on),
         ("lab_frame", "lab.frame_id", text),
@@ -134,14 +143,15 @@ def text(value):
     return ParameterValue(value, value_type=str)
 
 
-def recorded_frame(given):
-    """Return the frame of the first scan that will be played."""
-    from gp_fault_tracker.laser.scans.normalised import frame_of
-    from gp_fault_tracker.laser.scans.scan import Scan
-    from gp_fault_tracker.ros.player_node import open_items
+def recorded_frame(given, moving):
+    """Return the frame of the first scan that will be played, or of a robot's first odometry."""
+    from gp_fault_tracker import Odometry, Scan, Settings
+    from gp_fault_tracker.ros.playlist import open_items
 
-    items = open_items(given["bag"], given["bag_topic"])()
-    return frame_of(next(item for item in items if isinstance(item, Scan)))
+    settings = Settings().updated({"base.moving": moving})
+    items = open_items(given["bag"], given["bag_topic"], given["bag_odom_topic"], settings)()
+    first = next(item for item in items if isinstance(item, Odometry if moving else Scan))
+    return first.frame_id.lstrip("/") or Odometry.frame_id
 
 
 def stop_on_failure(event, context):

@@ -22,12 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Render each scan again from the knocked pose, and keep the transforms as they are."""
+    """Render each scan again from the knocked pose, and keep the transforms and the odometry."""
     settings = read_settings(arguments)
     recording = read_recording(arguments, settings, arguments.out)
     injector = Injector(read_knocks(arguments), settings.scan, read_trouble(arguments))
     samples = (
         injector.add_to(item) if isinstance(item, Scan) else item
-        for item in recording.with_transforms()
+        for item in recording.with_transforms(recording.odometry_topic(arguments.odom_topic))
     )
     write_with_truth(arguments, filter(None, samples), recording.count)

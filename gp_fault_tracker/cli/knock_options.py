@@ -11,8 +11,8 @@ from pathlib import Path
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
 from gp_fault_tracker.cli.trouble_options import add_trouble_arguments, read_trouble
+from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings.bag_writer import STORAGES, default_storage, write_bag
 from gp_fault_tracker.io.tables.track_csv import (
     PEOPLE_TRUTH_HEADER,
@@ -21,11 +21,12 @@ from gp_fault_tracker.io.tables.track_csv import (
     truth_row,
 )
 from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.knocks import Knock
+from gp_fault_tracker.sim.robot import Sample
 from gp_fault_tracker.sim.troubles import NO_TROUBLE
-from gp_fault_tracker.sim.world import Truth
 
+KNOCK_START = 8.0
+"""Seconds."""
 _DEFAULT_MOVE = (5.0, 0.04, -0.03)
 
 
@@ -45,7 +46,7 @@ def add_knock_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the bag (default: sqlite3 if Humble is sourced, and otherwise mcap)",
     )
     for flag, default, meaning in (
-        ("--at", 8.0, "when the knock starts, from the first scan"),
+        ("--at", KNOCK_START, "when the knock starts, from the first scan"),
         ("--over", 2.0, "how long it takes; 0 is a jolt"),
     ):
         parser.add_argument(
@@ -87,7 +88,7 @@ def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
 
 def write_with_truth(
     arguments: argparse.Namespace,
-    samples: Iterable[tuple[Scan, Truth] | Transform],
+    samples: Iterable[Sample],
     count: int | None,
     *,
     crowd: bool = False,
@@ -104,10 +105,10 @@ def write_with_truth(
             streams.append(stack.enter_context(stack.enter_context(staged(table)).open("w")))
             print(header, file=streams[-1])
 
-        def items() -> Iterator[Scan | Transform]:
+        def items() -> Iterator[Item]:
             length = 0.0
             for sample in samples:
-                if isinstance(sample, Transform):
+                if not isinstance(sample, tuple):
                     yield sample
                     continue
                 scan, truth = sample

@@ -10,8 +10,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from gp_fault_tracker.atomic import protect_input
+from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings.bag_folder import METADATA
 from gp_fault_tracker.io.recordings.recording import Recording, open_recording
 from gp_fault_tracker.io.settings_file import load_settings
@@ -42,6 +42,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         "input", type=Path, metavar="INPUT", help="a rosbag2, ROS 1 bag or CARMEN log"
     )
     parser.add_argument("--topic", help="the scan topic, if there are several")
+    parser.add_argument("--odom-topic", help="a robot's odometry topic, if there are several")
     add_settings_arguments(parser)
 
 
@@ -57,21 +58,30 @@ def read_recording(arguments: argparse.Namespace, settings: Settings, *outputs: 
     return recording
 
 
-def what_to_track(recording: Recording, settings: Settings) -> Iterator[Scan | Transform]:
-    """Yield the scans, with the transforms if the settings need them, and show the progress."""
+def tracker_settings(arguments: argparse.Namespace) -> Settings:
+    """Return the settings for tracking a recording. Whoever names its odometry has a robot."""
+    implied = ["base.moving=true"] if arguments.odom_topic else []
+    return load_settings(arguments.params, [*implied, *arguments.set])
+
+
+def what_to_track(
+    recording: Recording, odom_topic: str | None, settings: Settings
+) -> Iterator[Item]:
+    """Yield the scans, with whatever else the settings need, and show the progress."""
     if settings.lab.from_tf and not recording.has_transforms:
         raise InputError(
             f"{recording.path}: lab.from_tf needs the transform from the scan's frame "
             f"{next(iter(recording)).frame_id!r} to {settings.lab.frame_id!r}, "
             "but there is nothing on /tf or /tf_static"
         )
+    if settings.base.moving:
+        odometry = recording.odometry_topic(odom_topic, needed=True)
+        return with_progress(recording.with_transforms(odometry), recording.count)
     items = recording.with_transforms() if settings.lab.from_tf else recording
     return with_progress(items, recording.count)
 
 
-def with_progress(
-    items: Iterable[Scan | Transform], count: int | None
-) -> Iterator[Scan | Transform]:
+def with_progress(items: Iterable[Item], count: int | None) -> Iterator[Item]:
     """Show a bar that counts the scans, if there is a terminal to show it on."""
     with tqdm(total=count, unit=" scans", leave=False, disable=None) as bar:
         for item in items:

@@ -11,13 +11,13 @@ from gp_fault_tracker.atomic import remove_stale, staged
 from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
     read_recording,
-    read_settings,
+    tracker_settings,
     what_to_track,
 )
+from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.feed import follow
-from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.hindsight import Hindsight
 from gp_fault_tracker.io.tables.track_csv import (
     EVENTS_HEADER,
@@ -29,6 +29,7 @@ from gp_fault_tracker.io.tables.track_csv import (
 )
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.record import RunRecord
+from gp_fault_tracker.report.route import Surroundings
 from gp_fault_tracker.tracker import Tracker
 
 
@@ -44,13 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Stream the scans through the tracker. No file appears until all are complete."""
-    settings, title = read_settings(arguments), arguments.input.name
-    tracker, record, hindsight, animation = (
-        Tracker(settings),
-        RunRecord(),
-        Hindsight(settings),
-        None,
-    )
+    settings, title = tracker_settings(arguments), arguments.input.name
+    tracker, record, hindsight = Tracker(settings), RunRecord(), Hindsight(settings)
+    surroundings, animation = Surroundings(tracker), None
     wanted = dict.fromkeys(("track.csv", "people.csv", "events.csv"), True) | {
         "smoothed.csv": arguments.smooth,
         "report.png": not arguments.no_plot,
@@ -63,9 +60,10 @@ def run(arguments: argparse.Namespace) -> None:
         animation = Animation(settings)
     with ExitStack() as stack:
         drafts = {n: stack.enter_context(staged(arguments.out / n)) for n in wanted if wanted[n]}
-        items = what_to_track(recording, settings)
+        items = what_to_track(recording, arguments.odom_topic, settings)
         for scan, estimate in _track(tracker, items, drafts["track.csv"], drafts["people.csv"]):
             record.add(estimate)
+            surroundings.add(estimate)
             if arguments.smooth:
                 hindsight.add(estimate)
             if animation:
@@ -79,9 +77,9 @@ def run(arguments: argparse.Namespace) -> None:
         if not arguments.no_plot:
             from gp_fault_tracker.report.track import draw_track
 
-            draw_track(drafts["report.png"], record.estimates, tracker.room_points, title=title)
+            draw_track(drafts["report.png"], record.estimates, surroundings.points, title=title)
         if animation:
-            animation.save(drafts["animation.gif"], tracker.room_points, title=title)
+            animation.save(drafts["animation.gif"], surroundings.points, title=title)
     stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
     print(*record.summary(tracker.skipped), sep="\n")
     print(f"wrote {', '.join(drafts)} in {arguments.out}")
@@ -90,7 +88,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _track(
-    tracker: Tracker, items: Iterable[Scan | Transform], track: Path, people: Path
+    tracker: Tracker, items: Iterable[Item], track: Path, people: Path
 ) -> Iterator[tuple[Scan, Estimate]]:
     """Yield each scan that is used with its estimate, and write the two tables meanwhile."""
     with track.open("w") as track_stream, people.open("w") as people_stream:

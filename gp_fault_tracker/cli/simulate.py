@@ -1,4 +1,4 @@
-"""``simulate``: write a bag of a random room with people and a knock."""
+"""``simulate``: write a bag of a random room or drive, with people and a knock."""
 
 from __future__ import annotations
 
@@ -8,11 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from gp_fault_tracker.cli.knock_options import add_knock_arguments, read_knocks, write_with_truth
+from gp_fault_tracker.cli.knock_options import (
+    KNOCK_START,
+    add_knock_arguments,
+    read_knocks,
+    write_with_truth,
+)
 from gp_fault_tracker.cli.trouble_options import flag, read_trouble
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
 from gp_fault_tracker.sim.crowds import random_crowd
+from gp_fault_tracker.sim.halls import random_drive
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 
@@ -25,11 +31,20 @@ _OPTIONS = {
     "rate": (25.0, 1, 1000, "scans per second"),
     "noise": (0.01, 0, 1, "SD of a range, in metres"),
 }
+_FIXED = {"duration": _OPTIONS["duration"][0], "at": KNOCK_START}
+_DRIVE = {"duration": 90.0, "at": 40.0}
+"""Other defaults for a robot, which has to learn its mount before a knock can be found."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_knock_arguments(parser)
+    parser.add_argument(
+        "--drive",
+        action="store_true",
+        help=f"put the scanner on a robot in a hall, with /odom and /tf; then by default "
+        f"--duration is {_DRIVE['duration']:g} and --at is {_DRIVE['at']:g}",
+    )
     for name, (default, _, _, meaning) in _OPTIONS.items():
         parser.add_argument(
             flag(name),
@@ -37,24 +52,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             default=default,
             help=f"{meaning} (default {default:g})",
         )
+    parser.set_defaults(**dict.fromkeys(_DRIVE))
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Play the scene into a bag."""
+    for name, default in (_DRIVE if arguments.drive else _FIXED).items():
+        if getattr(arguments, name) is None:
+            setattr(arguments, name, default)
     for name, (_, low, high, _) in _OPTIONS.items():
         if not low <= (value := getattr(arguments, name)) <= high:
             raise InputError(f"{flag(name)} must be {low} to {high}, not {value}")
     scanner = Scanner(
         arguments.beams, math.radians(arguments.fov_degrees), arguments.rate, arguments.noise
     )
+    seed, duration, people = arguments.seed, arguments.duration, arguments.people
+    drive = random_drive(seed, duration, people) if arguments.drive else None
     scene = replace(
-        random_scene(arguments.seed, arguments.duration),
+        drive.scene if drive else random_scene(seed, duration),
         knocks=read_knocks(arguments),
         scanner=scanner,
         trouble=read_trouble(arguments),
     )
-    if arguments.people != 1:
-        rng = np.random.default_rng(arguments.seed)
-        scene = replace(scene, walkers=random_crowd(rng, arguments.people, scene.duration))
-    count = round(scene.duration * scanner.rate)
-    write_with_truth(arguments, scene.play(), count, crowd=arguments.people > 1)
+    if people != 1 and not drive:
+        scene = replace(scene, walkers=random_crowd(np.random.default_rng(seed), people, duration))
+    samples = replace(drive, scene=scene).play() if drive else scene.play()
+    crowd = people > (0 if drive else 1)
+    write_with_truth(arguments, samples, round(duration * scanner.rate), crowd=crowd)

@@ -10,7 +10,7 @@ from gp_fault_tracker.atomic import protect_input, staged
 from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
     read_recording,
-    read_settings,
+    tracker_settings,
     what_to_track,
 )
 from gp_fault_tracker.errors import InputError
@@ -25,11 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Maximise the marginal likelihood, and write all settings with the learnt ones changed."""
-    before = read_settings(arguments)
+    before = tracker_settings(arguments)
     recording = read_recording(arguments, before, arguments.out)
     if arguments.params:
         protect_input(arguments.params, arguments.out)
-    sightings = tuning.collect_sightings(what_to_track(recording, before), before)
+    sightings = tuning.collect_sightings(
+        what_to_track(recording, arguments.odom_topic, before), before
+    )
     if (count := tuning.count(sightings)) < tuning.MIN_SIGHTINGS:
         raise InputError(
             f"{arguments.input}: a person was seen in {count} scans, and tuning needs "

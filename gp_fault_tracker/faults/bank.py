@@ -118,6 +118,28 @@ class Bank:
         misfit = innovation[:, :, 0] ** 2 / 2 + np.log(root.diagonal(axis1=1, axis2=2))
         self._reweigh(-misfit.sum(axis=1) - len(observed) * math.log(math.tau) / 2)
 
+    def update_despite(
+        self, chances: Array, variances: Array, rows: Array, observed: Array, noise_variance: Array
+    ) -> None:
+        """Update, when one of k mishaps may have added its ``variances``, shape (k, states).
+
+        Each hypothesis is updated for each mishap, and its k parts are merged again.
+        """
+        count, kinds = len(self.weights), len(chances)
+        added = variances[:, :, None] * np.eye(self.model.size)
+        self.weights = np.outer(self.weights, chances).ravel()
+        self.means = np.repeat(self.means, kinds, axis=0)
+        self.covariances = np.concatenate(list(self.covariances[:, None] + added))
+        self.update(rows, observed, noise_variance)
+        parts = np.repeat(np.eye(count), kinds, axis=1) * (self.weights + _TINY)
+        self.weights = parts.sum(axis=1)
+        self._merge(parts / self.weights[:, None])
+
+    def transform(self, linear: Array, noise: Array) -> None:
+        """Map every hypothesis's state linearly, and add noise of this covariance."""
+        self.means = self.means @ linear.T
+        self.covariances = linear @ self.covariances @ linear.T + noise
+
     def moments(self, rows: Array) -> Gaussian:
         """Return the mean and covariance of ``rows @ state`` over all hypotheses."""
         mean = self.mean

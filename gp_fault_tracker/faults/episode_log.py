@@ -44,11 +44,12 @@ class FaultBelief:
 class EpisodeLog:
     """Follow the fault in progress. A move after a rest is a new fault.
 
-    ``rest`` is how long a bias must last to count as a rest and not as a pause in a drift.
+    ``rest`` is how long a bias must last to count as a rest and not as a pause in a drift. Where
+    the estimate ``sharpens`` long after a move, only the bank's history dates or shows a new one.
     """
 
-    def __init__(self, *, rest: float) -> None:
-        self._rest = rest
+    def __init__(self, *, rest: float, sharpens: bool = False) -> None:
+        self._rest, self._sharpens = rest, sharpens
         self._episode: Episode[Array] | None = None
         self._gradual = False
         self._time = 0.0
@@ -62,7 +63,10 @@ class EpisodeLog:
         episode, fault = self._episode, belief.fault
         in_place = episode is None or episode.ended is not None
         rest = 0.0 if in_place else self._resting_at
-        if rest is not None and (np.abs(belief.estimate - rest) < _STIRRED * threshold).all():
+        if self._sharpens:
+            if not in_place and rest is not None and not self._has_new_move(belief):
+                self._resting_at = fault.mean
+        elif rest is not None and (np.abs(belief.estimate - rest) < _STIRRED * threshold).all():
             self._unstirred = time
         if belief.state == "healthy":
             if episode and episode.ended is None:
@@ -83,6 +87,9 @@ class EpisodeLog:
                 episode = replace(episode, size=fault.mean, size_sd=fault.sd)
         self._episode = episode
         return episode
+
+    def _has_new_move(self, belief: FaultBelief) -> bool:
+        return _onset(belief.changes, self._still_since, -math.inf) > -math.inf
 
     def _open(self, started: float, fault: Gaussian) -> Episode[Array]:
         last, self._resting_at = self._episode, None

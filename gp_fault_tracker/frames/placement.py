@@ -19,6 +19,16 @@ class Placement(NamedTuple):
     yaw: float = 0.0
     upside_down: bool = False
 
+    @classmethod
+    def of(cls, pose: Pose, *, upside_down: bool) -> Placement:
+        """Return the placement of a pose. If ``upside_down``, that is given as seen from below."""
+        return cls(*(pose.mirrored() if upside_down else pose), upside_down)
+
+    def then(self, pose: Pose) -> Placement:
+        """Return the placement of a pose that is given in the scan's frame."""
+        shift, turn = self.apply(pose.shift), -pose.yaw if self.upside_down else pose.yaw
+        return Placement(shift.real, shift.imag, self.yaw + turn, self.upside_down)
+
     @property
     def shift(self) -> complex:
         """The translation."""

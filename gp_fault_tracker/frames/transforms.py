@@ -11,6 +11,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.laser.scans.pose import Pose
 
 _HISTORY = 1000
 """Samples of each moving transform that are kept: a second at the fastest usual rate."""
@@ -42,6 +43,19 @@ class Transform:
     static: bool = False
 
 
+def about_z(yaw: float) -> tuple[float, float, float, float]:
+    """Return the quaternion of a turn in the plane."""
+    return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def planar_transform(parent: str, child: str, pose: Pose, stamp_ns: int = 0) -> Transform:
+    """Return the transform of a child that is at ``pose`` in its parent."""
+    shift, turn = (pose.x, pose.y, 0.0), about_z(pose.yaw)
+    return Transform(
+        parent=parent, child=child, translation=shift, rotation=turn, stamp_ns=stamp_ns
+    )
+
+
 class TransformTree:
     """Each frame has one parent, and a history of its pose there."""
 
@@ -69,6 +83,10 @@ class TransformTree:
         except InputError as error:
             raise InputError(f"no transform from {source!r} to {target!r}: {error}") from None
         return np.asarray(np.linalg.solve(*poses))
+
+    def connects(self, target: str, source: str) -> bool:
+        """Say whether any transforms lead from one frame to the other."""
+        return not set(self._ancestors(target)).isdisjoint(self._ancestors(source))
 
     def is_behind(self, target: str, source: str, stamp_ns: int) -> bool:
         """Say whether a transform between the two is changing, and has not reached this stamp."""

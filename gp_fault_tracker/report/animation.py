@@ -13,6 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse
 from PIL import Image
 
@@ -30,6 +31,7 @@ from gp_fault_tracker.report.plan import (
     shown_room,
 )
 from gp_fault_tracker.report.png import quiet_fonts
+from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.settings import Settings
 
@@ -41,6 +43,9 @@ _SHORTEST_FRAME = 0.04
 """The same at least. Browsers slow down a GIF that asks for much less."""
 _TRAIL = 3.0
 """Seconds of each person's path that trail behind them."""
+_AROUND = 8.0
+"""Metres that are shown to each side of a robot."""
+_WALLS = "#d8d8d8"
 _FAST_OCTREE = 2
 """Pillow's number for its quickest way to choose colours. Its name differs between releases."""
 _STATE_COLOURS = {"drift": "#b07000", "bias": "#c02020", "lost": "#7040b0", "healthy": "#107030"}
@@ -55,7 +60,7 @@ class Animation:
 
     def add(self, time: float, scan: Scan, estimate: Estimate) -> None:
         """Take one scan, ``time`` seconds into the run."""
-        self._frames.add((time, scan, estimate))
+        self._frames.add((time, scan, in_steady_frame(estimate)))
 
     def save(self, path: Path, room: Array, *, title: str) -> None:
         """Write the GIF, whatever the path's suffix."""
@@ -69,13 +74,18 @@ class Animation:
         times, scans, estimates = zip(*self._frames.items, strict=True)
         figure = Figure(figsize=(6.4, 6.0), dpi=90)
         canvas, axes = FigureCanvasAgg(figure), figure.add_axes((0.09, 0.14, 0.88, 0.79))
-        self._draw_setting(axes, room, estimates, title)
+        scenery = self._draw_setting(axes, room, estimates, title)
         canvas.draw()  # type: ignore[no-untyped-call]
         backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
         axes.set_autoscale_on(False)
         for index, (time, scan) in enumerate(zip(times, scans, strict=True)):
             recent = estimates[bisect.bisect_left(times, time - _TRAIL) : index + 1]
             canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
+            if robot := recent[-1].robot:  # The picture travels with the robot.
+                x, y = robot.in_map[:2]
+                axes.set(xlim=(x - _AROUND, x + _AROUND), ylim=(y - _AROUND, y + _AROUND))
+            for line in scenery:
+                axes.draw_artist(line)
             for artist in (*self._scanner(axes, time, scan, recent[-1]), *_people(axes, recent)):
                 axes.draw_artist(artist)
                 artist.remove()
@@ -84,20 +94,28 @@ class Animation:
 
     def _draw_setting(
         self, axes: Axes, room: Array, estimates: Sequence[Estimate], title: str
-    ) -> None:
-        lab = room_placement(estimates)
-        walls = shown_room(room, estimates, lab)
-        axes.plot(walls.real, walls.imag, "o", color="#d8d8d8", markersize=5, label="room")
+    ) -> list[Line2D]:
+        """Draw what is in every frame. Return what of it has to move with a robot."""
+        lab, route, scenery = room_placement(estimates), route_of(estimates), []
+        if len(route):
+            scenery += axes.plot(*room.T, "o", color=_WALLS, markersize=3, label="map")
+            scenery += axes.plot(route.real, route.imag, "--", color=ROOM, lw=0.8, label="robot")
+            axes.set(xticks=[], yticks=[], xlim=(-_AROUND, _AROUND), ylim=(-_AROUND, _AROUND))
+        else:
+            walls, home = shown_room(room, estimates, lab), scanner_outline(Pose(), lab)
+            axes.plot(walls.real, walls.imag, "o", color=_WALLS, markersize=5, label="room")
+            axes.fill(home.real, home.imag, color=ROOM, alpha=0.5, linewidth=0)
         axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")
         axes.plot([], [], "k.", label="corrected scan")
-        home = scanner_outline(Pose(), lab)
-        axes.fill(home.real, home.imag, color=ROOM, alpha=0.5, linewidth=0)
         places = [person.state.mean[:2] for estimate in estimates for person in estimate.people]
         axes.update_datalim(np.reshape(places, (-1, 2)))
         axes.set_title(title, loc="left", parse_math=False)
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.set_ylabel("metres")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncol=3, frameon=False)
+        axes.set_aspect("equal", adjustable="box" if scenery else "datalim")
+        axes.set_ylabel(f"{2 * _AROUND:g} metres" if scenery else "metres")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncol=4, frameon=False)
+        for line in scenery:
+            line.set_animated(True)
+        return scenery
 
     def _scanner(self, axes: Axes, time: float, scan: Scan, estimate: Estimate) -> list[Artist]:
         fault, state, artists = Pose.of(estimate.fault.mean), estimate.state, list[Artist]()
@@ -116,6 +134,7 @@ class Animation:
         )
         if state in ("drift", "bias"):
             text += f": {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
+        if state in ("drift", "bias") or estimate.robot:
             arrow = scanner_outline(fault, lab)
             artists += axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
         label = axes.text(-0.06, -0.095, text, color=colour, size=9, transform=axes.transAxes)

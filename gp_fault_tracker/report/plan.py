@@ -15,9 +15,11 @@ from gp_fault_tracker.estimate import Estimate, Target, ellipse
 from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.sim.world import Truth
 
 ROOM = "#555555"
+ROUTE = "#000000"
 UNCORRECTED = "#d55e00"
 _MARGIN = 3.0
 """Metres of room shown around the paths, so that one far wall does not shrink them to a dot."""
@@ -50,9 +52,15 @@ def draw_plan(
     axes: Axes, estimates: Sequence[Estimate], room: Array, truth: Sequence[Truth]
 ) -> None:
     """Draw the room, each person's corrected path, and where they seemed to be."""
-    lab = room_placement(estimates)
-    walls = shown_room(room, estimates, lab)
-    axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
+    estimates, route = [*map(in_steady_frame, estimates)], route_of(estimates)
+    if len(route):
+        lab = next(e.robot.in_map for e in reversed(estimates) if e.robot)
+        axes.plot(*room.T, ".", color=ROOM, markersize=1, markeredgewidth=0.5, label="map")
+        axes.plot(route.real, route.imag, "--", color=ROUTE, linewidth=0.8, label="robot")
+    else:
+        lab = room_placement(estimates)
+        walls = shown_room(room, estimates, lab)
+        axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
     tracks: dict[int, list[Target]] = defaultdict(list)
     rows: dict[int, list[int]] = defaultdict(list)
     for row, estimate in enumerate(estimates):

@@ -7,7 +7,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault, describe_problem
+from gp_fault_tracker.estimate import (
+    Estimate,
+    Robot,
+    describe_fault,
+    describe_mount,
+    describe_problem,
+    why_lost,
+)
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.report.visits import Visits
@@ -36,6 +43,8 @@ class RunRecord:
         self.visits = Visits()
         self._thinned: Thinned[Estimate] = Thinned(_MOST_KEPT)
         self.unplaced = self._tracked = 0
+        self._robot: Robot | None = None
+        self._why_lost = ""
         self._latest_detected: float | None = None
 
     @property
@@ -51,6 +60,9 @@ class RunRecord:
         for name in estimate.problems:
             before = self.problems.get(name, _Spell(self.visits.time, estimate, 0))
             self.problems[name] = _Spell(before.first, estimate, before.scans + 1)
+        self._robot = estimate.robot or self._robot
+        if estimate.state == "lost":
+            self._why_lost = why_lost(estimate) or self._why_lost
         self.unplaced += estimate.placement is None
         self._tracked += estimate.target is not None
         if episode := estimate.episode:
@@ -71,7 +83,10 @@ class RunRecord:
         if len(people) > _MOST_LISTED:
             lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
         if self.unplaced:
-            lines.append(f"nobody is reported in {self.unplaced} scans that had no transform")
+            lacking = "odometry or no transform" if self._robot else "transform"
+            lines.append(f"nobody is reported in {self.unplaced} scans that had no {lacking}")
+        if self._robot and self._robot.driven >= 1:
+            lines.append(f"after {self._robot.driven:.0f} m, {describe_mount(self._robot)}")
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         lines += [
             describe_episode(episode, first.stamp_ns * 1e-9)
@@ -85,10 +100,10 @@ class RunRecord:
             for name, spell in self.problems.items()
         ]
         if lost := self.states["lost"]:
-            frozen = "frozen" in self.problems and self.problems["frozen"].scans == lost
-            lines.append(
-                f"lost in {lost / scans:.0%} of scans" + f": {LOST_MESSAGE}" * (not frozen)
-            )
+            why = self._why_lost and f": {self._why_lost}"
+            lines.append(f"lost in {lost / scans:.0%} of scans{why}")
+        elif self.states["learning"] == scans and self._robot:
+            lines.append("the recording ended before the mount was learnt; see base.learn_distance")
         elif self.states["learning"] == scans:
             lines.append("the recording ended before the room was learnt; see reference.learn_time")
         elif not self.episodes:

@@ -12,8 +12,15 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import LOST_MESSAGE, Estimate, describe_fault, describe_problem
+from gp_fault_tracker.estimate import (
+    Estimate,
+    describe_fault,
+    describe_mount,
+    describe_problem,
+    why_lost,
+)
 from gp_fault_tracker.ros import tf
+from gp_fault_tracker.ros.odometry_input import OdometryInput
 from gp_fault_tracker.ros.scan_input import ScanInput
 from gp_fault_tracker.tracker import Tracker
 
@@ -31,14 +38,17 @@ def describe_state(estimate: Estimate) -> str:
     """Return the state, with the fault if there is one."""
     if estimate.state in ("drift", "bias"):
         return f"{estimate.state}: {describe_fault(estimate.fault.mean, estimate.fault.sd)}"
-    unexplained = estimate.state == "lost" and "frozen" not in estimate.problems
-    return f"lost: {LOST_MESSAGE}" if unexplained else estimate.state
+    why = why_lost(estimate) if estimate.state == "lost" else ""
+    return f"lost: {why}" if why else estimate.state
 
 
 class Diagnostics:
     """Collect what happens to each scan, and report it."""
 
-    def __init__(self, node: Node, tracker: Tracker, scans: ScanInput) -> None:
+    def __init__(
+        self, node: Node, tracker: Tracker, scans: ScanInput, odometry: OdometryInput | None
+    ) -> None:
+        self._odometry = odometry
         self._node, self._tracker, self._scans = node, tracker, scans
         self._estimate: Estimate | None = None
         self._error = ""
@@ -92,11 +102,7 @@ class Diagnostics:
 
     def _summary(self, now: float) -> tuple[bytes, str]:
         if now - self._heard > _SILENCE:
-            message = self._scans.why_silent()
-            if now - self._reminded > _REMINDER:
-                self._reminded = now
-                _log.warning("%s", message)
-            return DiagnosticStatus.ERROR, message
+            return DiagnosticStatus.ERROR, self._remind(now, self._scans.why_silent())
         if self._error or now - self._used > _SILENCE:
             return DiagnosticStatus.ERROR, self._error or "every scan is skipped"
         if self._estimate is None:
@@ -106,12 +112,21 @@ class Diagnostics:
         tracker = self._tracker
         off = tf.what_is_off(tracker.settings)
         problems += filter(None, [tracker.reference_warning, off or tracker.frame_warning])
+        if self._odometry and "odometry" in estimate.problems:
+            problems += filter(None, [self._remind(now, self._odometry.why_silent())])
         message = "; ".join([describe_state(estimate), *problems])
         if state == "lost" or estimate.placement is None:
             return DiagnosticStatus.ERROR, message
         if problems or state in ("drift", "bias"):
             return DiagnosticStatus.WARN, message
         return DiagnosticStatus.OK, message
+
+    def _remind(self, now: float, message: str) -> str:
+        """Log a message now and then, and return it."""
+        if message and now - self._reminded > _REMINDER:
+            self._reminded = now
+            _log.warning("%s", message)
+        return message
 
     def _values(self, now: float) -> dict[str, str]:
         seconds, skipped = self._seconds or [0.0], self._tracker.skipped
@@ -134,6 +149,8 @@ class Diagnostics:
                 "range offset (m)": f"{estimate.range_offset:.4f}",
                 "range scale": f"{estimate.range_scale:.4f}",
             }
+            if robot := estimate.robot:
+                values |= {"mount": describe_mount(robot), "driven (m)": f"{robot.driven:.1f}"}
         return values | {
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",
             "processing time, mean (ms)": f"{1e3 * sum(seconds) / len(seconds):.2f}",

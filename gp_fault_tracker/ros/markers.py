@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +18,7 @@ from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.messages import to_header, to_marker, to_point
 from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
-from gp_fault_tracker.settings import Settings
+from gp_fault_tracker.settings import OutputSettings, Settings
 
 _GREY = (0.6, 0.6, 0.6)
 _BLUE = (0.25, 0.65, 1.0)
@@ -37,7 +38,10 @@ NAMESPACES = (
     "uncorrected_path",
     "target",
     "ellipse",
+    "robot_path",
 )
+_ROUTE_SPACING = 0.2
+"""Metres between the points of a robot's path."""
 _ROOM_POINTS = 400
 """Points of the room that are drawn. Each costs rclpy time in every array."""
 
@@ -45,13 +49,29 @@ _ROOM_POINTS = 400
 class Markers:
     """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show.
 
-    Those of the ``people`` follow.
+    Those of the people follow.
     """
 
     def __init__(self) -> None:
-        self.people = PeopleMarkers()
+        self._people = PeopleMarkers()
         self._room = np.zeros((0, 2))
         self._room_points: list[Point] = []
+        self._route: deque[Point] = deque()
+
+    def follow(self, estimate: Estimate, settings: OutputSettings) -> None:
+        """Extend the paths of the people, and that of the robot."""
+        self._people.follow(estimate)
+        if estimate.robot:
+            at, route = estimate.robot.in_map.shift, self._route
+            if not route or abs(at - complex(route[-1].x, route[-1].y)) > _ROUTE_SPACING:
+                route.append(to_point(at))
+            while len(route) > settings.path_length:
+                route.popleft()
+
+    def clear_trails(self) -> None:
+        """Forget the paths so far."""
+        self._people.clear_trails()
+        self._route.clear()
 
     def build(
         self, estimate: Estimate, room: Array, trail: Trail, settings: Settings
@@ -64,11 +84,15 @@ class Markers:
             shown.append(
                 to_marker("uncorrected_path", Marker.LINE_STRIP, _ORANGE, 0.025, from_lab, line)
             )
+        if estimate.robot and self._route:
+            from_map, here = estimate.robot.in_map.inverse(), to_point(estimate.robot.in_map.shift)
+            line = [*self._route, here]
+            shown.append(to_marker("robot_path", Marker.LINE_STRIP, _GREY, 0.04, from_map, line))
         if estimate.target:
             shown += _target(estimate.target, from_lab)
         absent = sorted(set(NAMESPACES) - {marker.ns for marker in shown})
         markers = [*shown, *(Marker(ns=name, action=Marker.DELETE) for name in absent)]
-        markers += self.people.build(estimate, from_lab)
+        markers += self._people.build(estimate, from_lab)
         header = to_header(estimate.stamp_ns, estimate.frame_id)
         lifetime = Duration(sec=math.ceil(1 + 3 / settings.output.marker_rate))
         for marker in markers:

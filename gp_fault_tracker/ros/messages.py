@@ -24,6 +24,7 @@ from visualization_msgs.msg import Marker
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
+from gp_fault_tracker.frames.odometry import Odometry as BaseOdometry
 from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.scans.pose import Pose
@@ -105,6 +106,24 @@ def to_odometry(header: Header, target: Target) -> Odometry:
     message.twist.twist.linear.x, message.twist.twist.linear.y = vx, vy
     message.pose.covariance = _in_plane(target.state.covariance[:2, :2])
     message.twist.covariance = _in_plane(target.state.covariance[2:, 2:])
+    return message
+
+
+def to_base_odometry(odometry: BaseOdometry) -> Odometry:
+    """Return a robot's odometry as a message."""
+    header = to_header(odometry.stamp_ns, odometry.frame_id)
+    message = Odometry(header=header, child_frame_id=odometry.child_frame_id)
+    pose, twist = message.pose.pose, message.twist.twist
+    turn = pose.orientation
+    turn.x, turn.y, turn.z, turn.w = map(float, odometry.orientation)
+    for vector, values in (
+        (pose.position, odometry.position),
+        (twist.linear, odometry.linear),
+        (twist.angular, odometry.angular),
+    ):
+        vector.x, vector.y, vector.z = map(float, values)
+    message.pose.covariance = np.array(odometry.pose_covariance, dtype=float)
+    message.twist.covariance = np.array(odometry.twist_covariance, dtype=float)
     return message
 
 

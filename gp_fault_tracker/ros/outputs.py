@@ -80,7 +80,7 @@ class Outputs:
     def clear_trail(self) -> None:
         """Forget the paths so far."""
         self._trail = Trail()
-        self._markers.people.clear_trails()
+        self._markers.clear_trails()
 
     def publish_state(self, state: str) -> None:
         """Announce a new state."""
@@ -93,7 +93,7 @@ class Outputs:
     def publish(self, estimate: Estimate, scan: Scan) -> None:
         """Publish the outputs for one scan, the urgent ones first."""
         header = messages.to_header(estimate.stamp_ns, estimate.frame_id)
-        placed = messages.to_header(estimate.stamp_ns, self._people_frame(estimate))
+        placed = messages.to_header(estimate.stamp_ns, estimate.people_frame_id)
         builders: dict[str, Callable[[], object]] = {
             "fault": lambda: messages.to_fault(header, estimate.fault),
             "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
@@ -117,13 +117,10 @@ class Outputs:
             for person in estimate.people:
                 self._publishers["tracks"].publish(messages.to_odometry(placed, person))
         if self._publishers["markers"].get_subscription_count():
-            self._markers.people.follow(estimate)
+            self._markers.follow(estimate, self._tracker.settings.output)
         if target:
             self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
         self._publish_one_picture(estimate)
-
-    def _people_frame(self, estimate: Estimate) -> str:
-        return self._tracker.settings.lab.frame_id.lstrip("/") or estimate.frame_id
 
     def _publish_one_picture(self, estimate: Estimate) -> None:
         """Publish the path or the markers, if due. Both at once would delay the next scan."""
@@ -139,7 +136,7 @@ class Outputs:
                     room = self._tracker.room_points
                     picture = self._markers.build(estimate, room, self._trail, settings)
                 else:
-                    frame = self._people_frame(estimate)
+                    frame = estimate.people_frame_id
                     poses = [step.pose for step in self._trail.steps]
                     picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
                 self._publishers[topic].publish(picture)

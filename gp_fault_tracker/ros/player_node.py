@@ -1,30 +1,31 @@
-"""Play whatever ``replay`` reads, or the demo, as a live scanner with its /clock and /tf."""
+"""Play whatever ``replay`` reads, or the demo, as a live scanner with /clock, /tf and odometry."""
 
 from __future__ import annotations
 
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from importlib import import_module
-from pathlib import Path
+from array import array
+from collections.abc import Iterator
 from typing import Any
 
+from nav_msgs.msg import Odometry as OdometryMessage
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import LaserScan
 
-from gp_fault_tracker.errors import InputError, MissingLibraryError
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.handshake import Handshake
 from gp_fault_tracker.ros.log import log_through
-from gp_fault_tracker.ros.messages import to_laser_scan, to_time
-from gp_fault_tracker.settings import DECLARATIONS
+from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan, to_time
+from gp_fault_tracker.ros.playlist import open_items
+from gp_fault_tracker.settings import DECLARATIONS, Settings
 
 _log = logging.getLogger(__name__)
 
@@ -32,36 +33,10 @@ _LONGEST_PAUSE = 2.0
 """Seconds. A longer gap in the recording, or a wild stamp, is not waited out."""
 _POLL = 0.1
 """Seconds between looks for the tracker."""
+_SHARED = ("scan.echo", "base.moving", "base.mount", "base.upside_down")
+"""The tracker's settings that the player reads too."""
 _INTERMISSION = 0.5
 """Seconds for the last scans of a pass to arrive."""
-
-
-def open_items(
-    bag: str, topic: str, echo: str = "first"
-) -> Callable[[], Iterable[Scan | Transform]]:
-    """Return what gives each pass of a recording; without a ``bag``, of the demo."""
-    if not bag:
-        from gp_fault_tracker.sim.rooms import demo_scene
-
-        scans = [scan for scan, _ in demo_scene().play()]
-        return lambda: scans
-    from gp_fault_tracker.io.recordings.recording import open_recording
-    from gp_fault_tracker.io.recordings.serialisation import require_rosbags
-
-    deserialise = None
-    try:
-        require_rosbags()
-    except MissingLibraryError:
-        deserialise = _deserialise  # So that a rosbag2 plays with what rosdep installs.
-    recording = open_recording(Path(bag).expanduser(), topic or None, echo, deserialise)
-    if recording.has_transforms and not tf.HAS_TF:
-        _log.warning("the bag's transforms are not played, as tf2_msgs is not installed")
-    return recording.with_transforms if tf.HAS_TF else recording.__iter__
-
-
-def _deserialise(data: bytes, kind: str) -> Any:
-    package, _, name = kind.split("/")
-    return deserialize_message(data, getattr(import_module(f"{package}.msg"), name))
 
 
 class PlayerNode(Node):  # type: ignore[misc]
@@ -77,14 +52,15 @@ class PlayerNode(Node):  # type: ignore[misc]
         self._awaited = self._declare("wait_for", "gp_fault_tracker", "Node to wait for, or empty.")
         if not (isinstance(self._rate, int | float) and 0 < self._rate < math.inf):
             raise InputError(f"rate must be a positive number, not {self._rate!r}")
-        declared = DECLARATIONS["scan.echo"]
-        echo = self._declare("scan.echo", declared.default, declared.description)
-        self._items = open_items(str(bag), str(topic), str(declared.check("scan.echo", echo)))
+        odom_topic = self._declare("odom_topic", "", "Its odometry topic, if it has several.")
+        settings = Settings().updated({name: self._declare_setting(name) for name in _SHARED})
+        self._items = open_items(str(bag), str(topic), str(odom_topic), settings)
         self._broadcasters = {
             static: tf.Broadcaster(self, static=static)
             for static in (True, False)
-            if tf.HAS_TF and bag
+            if tf.HAS_TF and (bag or settings.base.moving)
         }
+        self._odometry_publisher = self.create_publisher(OdometryMessage, "odom", 500)
         self._scan_publisher = self.create_publisher(LaserScan, "scan", 50)
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 10)
         self.finished = False
@@ -98,6 +74,13 @@ class PlayerNode(Node):  # type: ignore[misc]
             description=description, read_only=True, dynamic_typing=True
         )
         return self.declare_parameter(name, default, descriptor).value
+
+    def _declare_setting(self, name: str) -> Any:
+        default, description = DECLARATIONS[name].default, DECLARATIONS[name].description
+        value = self._declare(
+            name, list(default) if isinstance(default, tuple) else default, description
+        )
+        return list(value) if isinstance(value, array) else value
 
     def _step(self) -> None:
         pause = next(self._steps, None)
@@ -118,26 +101,29 @@ class PlayerNode(Node):  # type: ignore[misc]
                 yield _POLL
         while True:
             _log.info("playing on %s", topic)
-            last, transforms = None, []
+            last, others = None, []
             for scan in self._items():
-                if isinstance(scan, Transform):
-                    transforms.append(scan)  # They go out just before the next scan.
+                if not isinstance(scan, Scan):
+                    others.append(scan)  # They go out ahead of the next scan.
                     continue
-                interval = 0.0 if last is None else (scan.stamp_ns - last) * 1e-9
+                self._send(others)
+                interval = _POLL if last is None else (scan.stamp_ns - last) * 1e-9
                 yield min(max(interval, 0.0), _LONGEST_PAUSE) / self._rate
                 if interval >= 0 or interval < -_LONGEST_PAUSE:  # A late scan keeps the clock.
                     last = scan.stamp_ns
                     self._clock_publisher.publish(ClockMessage(clock=to_time(last)))
-                self._broadcast(transforms)
                 self._scan_publisher.publish(to_laser_scan(scan))
-                transforms = []
-            self._broadcast(transforms)
+                others = []
+            self._send(others)
             yield _INTERMISSION
             if not self._loop:
                 _log.info("the recording has ended")
                 return
 
-    def _broadcast(self, transforms: list[Transform]) -> None:
+    def _send(self, others: list[Transform | Odometry]) -> None:
         for static, broadcaster in self._broadcasters.items():
-            if own := [transform for transform in transforms if transform.static == static]:
+            if own := [t for t in others if isinstance(t, Transform) and t.static == static]:
                 broadcaster.send(own)
+        for odometry in others:
+            if isinstance(odometry, Odometry):
+                self._odometry_publisher.publish(to_base_odometry(odometry))

@@ -11,7 +11,13 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan, MultiEchoLaserScan
 
-from gp_fault_tracker.conversions import LASER_SCAN, MULTI_ECHO, SCAN_TYPES, not_a_scan
+from gp_fault_tracker.conversions import (
+    LASER_SCAN,
+    MULTI_ECHO,
+    SCAN_TYPES,
+    is_own_output,
+    not_a_scan,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -20,7 +26,6 @@ SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 _CLASSES = {LASER_SCAN: LaserScan, MULTI_ECHO: MultiEchoLaserScan}
 _LOOK_INTERVAL = 0.5
 """Seconds between looks at the topic's publishers, while it is silent."""
-_OWN_TOPICS = ("/scan_corrected", "/scan_actual")
 
 
 class ScanInput:
@@ -38,7 +43,7 @@ class ScanInput:
         others = [
             name
             for name, kinds in self._node.get_topic_names_and_types()
-            if set(kinds) & set(SCAN_TYPES) and not name.endswith(_OWN_TOPICS)
+            if set(kinds) & set(SCAN_TYPES) and not is_own_output(name)
             if self._published(name) & set(SCAN_TYPES)
         ]
         wrong = [

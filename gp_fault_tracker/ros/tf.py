@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,7 +11,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from gp_fault_tracker.conversions import TF_TOPICS, transforms_of
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.frames.transforms import Transform, planar_transform
+from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.messages import to_header
 from gp_fault_tracker.settings import Settings
 
@@ -40,23 +40,12 @@ def actual_frame(scan_frame: str) -> str:
 
 def transforms_to_publish(estimate: Estimate) -> list[Transform]:
     """Return the fault, and the target's frame if there is a target."""
-    (x, y, yaw), stamp_ns = estimate.fault.mean.tolist(), estimate.stamp_ns
-    found = [
-        Transform(
-            parent=estimate.frame_id,
-            child=actual_frame(estimate.frame_id),
-            translation=(x, y, 0.0),
-            rotation=(0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)),
-            stamp_ns=stamp_ns,
-        )
-    ]
+    frame_id, stamp_ns = estimate.frame_id, estimate.stamp_ns
+    fault = Pose.of(estimate.fault.mean)
+    found = [planar_transform(frame_id, actual_frame(frame_id), fault, stamp_ns)]
     if target := estimate.target:
-        (x, y, _, _), child = target.state.mean.tolist(), f"target_{target.track_id}"
-        found.append(
-            Transform(
-                parent=target.frame_id, child=child, translation=(x, y, 0.0), stamp_ns=stamp_ns
-            )
-        )
+        place, child = Pose(*target.state.mean[:2].tolist()), f"target_{target.track_id}"
+        found.append(planar_transform(target.frame_id, child, place, stamp_ns))
     return found
 
 

@@ -6,17 +6,20 @@ import logging
 import time
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
 from std_srvs.srv import Trigger
 
 from gp_fault_tracker.conversions import scan_of
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, describe_problem
 from gp_fault_tracker.feed import WaitingScans
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through
+from gp_fault_tracker.ros.odometry_input import OdometryInput
 from gp_fault_tracker.ros.outputs import Outputs
 from gp_fault_tracker.ros.parameters import LenientNode, declare_settings, follow_changes
 from gp_fault_tracker.ros.scan_input import ScanInput
@@ -24,6 +27,9 @@ from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
+
+_LONGEST_WAIT = 1.0
+"""Seconds without a scan, after which none waits for a transform or for odometry."""
 
 
 class TrackerNode(LenientNode):
@@ -42,10 +48,17 @@ class TrackerNode(LenientNode):
         self._listener: tf.Listener | None = None
         self._follow_tf_settings()
         scans = ScanInput(self, self._on_scan)
-        self._diagnostics = Diagnostics(self, self._tracker, scans)
-        _log.info("listening on %s", scans.topic)
+        is_moving = self._tracker.settings.base.moving
+        odometry = OdometryInput(self, self._on_odometry) if is_moving else None
+        self._diagnostics = Diagnostics(self, self._tracker, scans, odometry)
+        self._has_heard = False
+        self.create_timer(_LONGEST_WAIT, self._flush, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        _log.info(
+            "listening on %s", f"{scans.topic} and {odometry.topic}" if odometry else scans.topic
+        )
 
     def _on_scan(self, message: Any) -> None:
+        self._has_heard = True
         self._waiting.add(scan_of(message, self._tracker.settings.scan.echo))
         self._track_what_is_ready()
 
@@ -53,6 +66,16 @@ class TrackerNode(LenientNode):
         for transform in transforms:
             self._tracker.add_transform(transform)
         self._track_what_is_ready()
+
+    def _on_odometry(self, odometry: Odometry) -> None:
+        self._tracker.add_odometry(odometry)
+        self._track_what_is_ready()
+
+    def _flush(self) -> None:
+        """Track the scans that are still waiting when no more come."""
+        has_heard, self._has_heard = self._has_heard, False
+        for scan in self._waiting.ready(all_of_them=not has_heard):
+            self._track(scan)
 
     def _track_what_is_ready(self) -> None:
         for scan in self._waiting.ready():
@@ -106,21 +129,27 @@ class TrackerNode(LenientNode):
 
     def _follow_tf_settings(self) -> None:
         settings = self._tracker.settings
+        wanted = settings.lab.from_tf or settings.base.moving
         if warning := tf.what_is_off(settings):
             _log.warning("%s", warning)
-        elif settings.lab.from_tf and not self._listener:
+        elif wanted and tf.HAS_TF and not self._listener:
             self._listener = tf.Listener(self, self._on_transforms)
-        elif self._listener and not settings.lab.from_tf:
+        elif self._listener and not wanted:
             self._listener.close()
             self._listener = None
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.reset()
-        return self._done(response, "forgot the people and the fault; the room is kept")
+        return self._done(response, f"forgot the people and the fault; the {self._learnt} is kept")
 
     def _recalibrate(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.recalibrate()
-        return self._done(response, "learning the room again from where the scanner is now")
+        message = f"learning the {self._learnt} again from where the scanner is now"
+        return self._done(response, message)
+
+    @property
+    def _learnt(self) -> str:
+        return "mount" if self._tracker.settings.base.moving else "room"
 
     def _done(self, response: Trigger.Response, message: str) -> Trigger.Response:
         self._outputs.clear_trail()

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.sim.world import Walker
 
-_FLOOR = (0.8, 5.0, -2.2, 2.2)
-"""x_min, x_max, y_min, y_max of the places that people head for, clear of all furniture."""
-_DOORS = (-0.3 - 2.4j, -0.3 + 2.4j)
-"""Where people come and go: beside the scanner, and just out of a 180 degree view."""
+
+class Floor(NamedTuple):
+    """People head for places within ``bounds``: x_min, x_max, y_min, y_max.
+
+    They come and go by the ``doors``, and keep away from the ``obstacles`` of each moment.
+    """
+
+    bounds: tuple[float, float, float, float]
+    doors: tuple[complex, ...]
+    obstacles: Callable[[float], Sequence[complex]] = lambda _: ()
+
+
+_ROOM = Floor((0.8, 5.0, -2.2, 2.2), (-0.3 - 2.4j, -0.3 + 2.4j))
+"""It is clear of all furniture, with doors beside the scanner and just out of a 180 degree view."""
 _STEP = 0.1
 """Seconds between the points of a path."""
 _RELAXATION = 0.5
@@ -63,7 +75,12 @@ class _Pedestrian:
 
 
 def random_crowd(
-    rng: np.random.Generator, people: int, duration: float, *, torso_share: float = 0.0
+    rng: np.random.Generator,
+    people: int,
+    duration: float,
+    *,
+    torso_share: float = 0.0,
+    floor: Floor = _ROOM,
 ) -> list[Walker]:
     """Return the walkers of a room with up to ``people`` in it at once.
 
@@ -73,16 +90,17 @@ def random_crowd(
     present: list[_Pedestrian] = []
     next_arrival = 0.0
     for time in (_STEP * np.arange(math.ceil(duration / _STEP) + 2)).tolist():
-        door = _DOORS[rng.integers(len(_DOORS))]
+        door = floor.doors[rng.integers(len(floor.doors))]
         clear = all(abs(other.position - door) > 2 * _PERSONAL_SPACE for other in present)
         if len(present) < people and time >= next_arrival and clear:
             pair = len(present) + 1 < people and rng.random() < _PAIR_SHARE
-            arrivals = _arrive(rng, door, pair=pair)
+            arrivals = _arrive(rng, door, floor, pair=pair)
             everybody, present = everybody + arrivals, present + arrivals
             next_arrival = time + _ARRIVAL_GAP
+        others = [*present, *(_Pedestrian([], 0.0, place) for place in floor.obstacles(time))]
         for person in present:
             person.path.append((time, person.position))
-            push = sum(_push(person, other) for other in present if other is not person)
+            push = sum(_push(person, other) for other in others if other is not person)
             person.velocity += _STEP * (
                 (person.wanted_velocity() - person.velocity) / _RELAXATION + push
             )
@@ -101,15 +119,17 @@ def random_crowd(
     ]
 
 
-def _arrive(rng: np.random.Generator, door: complex, *, pair: bool) -> list[_Pedestrian]:
+def _arrive(
+    rng: np.random.Generator, door: complex, floor: Floor, *, pair: bool
+) -> list[_Pedestrian]:
     goals = [
         (
-            complex(rng.uniform(*_FLOOR[:2]), rng.uniform(*_FLOOR[2:])),
+            complex(rng.uniform(*floor.bounds[:2]), rng.uniform(*floor.bounds[2:])),
             rng.uniform(1.0, 5.0) * (rng.random() < _STANDING_SHARE),
         )
         for _ in range(rng.integers(3, 8))
     ]
-    goals.append((_DOORS[rng.integers(len(_DOORS))] - _ARRIVED, 0.0))
+    goals.append((floor.doors[rng.integers(len(floor.doors))] - _ARRIVED, 0.0))
     speed = rng.uniform(0.7, 1.5)
     offsets = (-_SIDE_BY_SIDE / 2, _SIDE_BY_SIDE / 2) if pair else (0j,)
     return [

@@ -7,7 +7,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Points
 
 
-def cast_segments(origin: complex, rays: Points, segments: Points) -> Array:
+def cast_segments(origin: complex | Points, rays: Points, segments: Points) -> Array:
     """Return the range along each unit ray to the nearest of ``segments``, shape (m, 2), or inf."""
     start, span = segments[:, :1] - origin, segments[:, 1:] - segments[:, :1]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -17,7 +17,7 @@ def cast_segments(origin: complex, rays: Points, segments: Points) -> Array:
     return np.asarray(np.where(hit, distance, np.inf).min(axis=0, initial=np.inf))
 
 
-def cast_discs(origin: complex, rays: Points, centres: Points, radii: Array) -> Array:
+def cast_discs(origin: complex | Points, rays: Points, centres: Points, radii: Array) -> Array:
     """Return the range along each unit ray to the nearest disc, or inf."""
     local = (centres[:, None] - origin) * rays.conj()
     chord = radii[:, None] ** 2 - local.imag**2

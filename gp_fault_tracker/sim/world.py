@@ -150,21 +150,33 @@ class Scene:
     trouble: Trouble = NO_TROUBLE
     shake: Callable[[float], Pose] = lambda _: Pose()
 
-    def play(self) -> Iterator[tuple[Scan, Truth]]:
-        """Yield each scan with its truth."""
+    def play(
+        self, carrier: Callable[[Array], tuple[Points, Points]] | None = None, lag: float = 0.0
+    ) -> Iterator[tuple[Scan, Truth]]:
+        """Yield each scan with its truth.
+
+        A ``carrier`` gives the shift and the turn of the scanner's frame at each beam's time. The
+        beam then goes round once for each scan, and starts ``lag`` seconds after the stamp.
+        """
         scanner, rng = self.scanner, np.random.default_rng(self.seed)
         # As in a LaserScan, so that a scene gives the same result from a bag or over DDS.
         start = float(np.float32(-scanner.field_of_view / 2))
         step = float(np.float32(scanner.field_of_view / scanner.beams))
         rays = np.exp(1j * (start + step * np.arange(scanner.beams)))
+        period = float(np.float32(step / math.tau / scanner.rate)) if carrier else 0.0
         for index in range(round(self.duration * scanner.rate)):
             time = index / scanner.rate
             fault = pose_at(self.knocks, time)
             pose = Pose.of(np.add(fault, self.shake(time)))
+            origin: complex | Points = pose.shift
+            directions = rays * pose.turn
+            if carrier:
+                shifts, turns = carrier(time + lag + period * np.arange(len(rays), dtype=float))
+                origin, directions = shifts + turns * origin, turns * directions
             segments = np.vstack([self.walls, *self.props(time)])
-            ranges = cast_segments(pose.shift, rays * pose.turn, segments)
+            ranges = cast_segments(origin, directions, segments)
             for surface, share in self.faint:
-                own = cast_segments(pose.shift, rays * pose.turn, surface)
+                own = cast_segments(origin, directions, surface)
                 weak = np.where(rng.random(len(own)) < share, own, np.inf)
                 ranges = np.where(
                     own < ranges, weak + rng.normal(0, _FAINT_NOISE, len(own)), ranges
@@ -173,7 +185,7 @@ class Scene:
             for number, walker in enumerate(self.walkers):
                 if discs := walker.discs(time):
                     centres, radii = map(np.array, zip(*discs, strict=True))
-                    own = cast_discs(pose.shift, rays * pose.turn, centres, radii)
+                    own = cast_discs(origin, directions, centres, radii)
                     hit[own < ranges] = number
                     ranges = np.minimum(ranges, own)
             beams = np.bincount(hit, minlength=len(self.walkers) + 1)[:-1]
@@ -183,6 +195,7 @@ class Scene:
                 angle_increment=step,
                 ranges=scanner.measure(ranges, rng).astype(np.float32),
                 range_max=scanner.max_range,
+                time_increment=period,
             )
             people = tuple(walker.position(time) for walker in self.walkers)
             truth = Truth(

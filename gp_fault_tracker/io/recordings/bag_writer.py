@@ -1,4 +1,4 @@
-"""Write scans and transforms as a rosbag2 that ``ros2 bag play`` can play."""
+"""Write scans, transforms and odometry as a rosbag2 that ``ros2 bag play`` can play."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from gp_fault_tracker.atomic import staged
-from gp_fault_tracker.conversions import LASER_SCAN, TF_MESSAGE
+from gp_fault_tracker.conversions import LASER_SCAN, ODOMETRY, TF_MESSAGE, Item
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings.serialisation import typestore
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -27,7 +28,7 @@ def default_storage() -> str:
 
 
 def write_bag(
-    path: Path, items: Iterable[Scan | Transform], topic: str = "/scan", storage: str = "mcap"
+    path: Path, items: Iterable[Item], topic: str = "/scan", storage: str = "mcap"
 ) -> None:
     """Write a new bag folder, whole or not at all, with the items in the order given."""
     store = typestore()
@@ -54,22 +55,29 @@ def write_bag(
 
         # A latched topic keeps one message, so each has all static transforms so far.
         statics: dict[str, Transform] = {}
-        held: list[Transform] = []
+        held: list[Transform | Odometry] = []
+
+        def write_held(before_ns: int) -> None:
+            transforms = [each for each in held if isinstance(each, Transform)]
+            if any(transform.static for transform in transforms):
+                statics.update({each.child: each for each in transforms if each.static})
+                write("/tf_static", _tf_message(statics.values()), before_ns)
+            for odometry in (each for each in held if isinstance(each, Odometry)):
+                at = min(odometry.stamp_ns, before_ns) if received > 0 else before_ns
+                write("/odom", _odometry(odometry), at)
+            if moving := [transform for transform in transforms if not transform.static]:
+                write("/tf", _tf_message(moving), before_ns)
+            held.clear()
+
         for item in items:
             if not -_STAMP_LIMIT <= item.stamp_ns < _STAMP_LIMIT:
                 raise InputError(f"{path}: a ROS 2 header cannot hold the stamp {item.stamp_ns} ns")
-            if isinstance(item, Transform):
+            if isinstance(item, Scan):
+                write_held(item.stamp_ns)
+                write("/" + topic.lstrip("/"), _laser_scan(item), item.stamp_ns)
+            else:
                 held.append(item)  # Its stamp may be far off, so it goes with the next scan.
-                continue
-            if any(transform.static for transform in held):
-                statics |= {each.child: each for each in held if each.static}
-                write("/tf_static", _tf_message(statics.values()), item.stamp_ns)
-            if moving := [transform for transform in held if not transform.static]:
-                write("/tf", _tf_message(moving), item.stamp_ns)
-            write("/" + topic.lstrip("/"), _laser_scan(item), item.stamp_ns)
-            held = []
-        if moving := [transform for transform in held if not transform.static]:
-            write("/tf", _tf_message(moving), received)
+        write_held(received)
 
 
 def _latched() -> list[Any]:
@@ -113,20 +121,39 @@ def _laser_scan(scan: Scan) -> Any:
     )
 
 
-def _tf_message(transforms: Iterable[Transform]) -> Any:
-    def make(name: str, *fields: object) -> Any:
-        return typestore().types[f"geometry_msgs/msg/{name}"](*fields)
+def _geometry(name: str, *fields: object) -> Any:
+    return typestore().types[f"geometry_msgs/msg/{name}"](*fields)
 
+
+def _odometry(odometry: Odometry) -> Any:
+    point, turn = (
+        _geometry("Point", *odometry.position),
+        _geometry("Quaternion", *odometry.orientation),
+    )
+    twist = _geometry(
+        "Twist", _geometry("Vector3", *odometry.linear), _geometry("Vector3", *odometry.angular)
+    )
+    return typestore().types[ODOMETRY](
+        _header(odometry.stamp_ns, odometry.frame_id),
+        odometry.child_frame_id,
+        _geometry(
+            "PoseWithCovariance", _geometry("Pose", point, turn), np.array(odometry.pose_covariance)
+        ),
+        _geometry("TwistWithCovariance", twist, np.array(odometry.twist_covariance)),
+    )
+
+
+def _tf_message(transforms: Iterable[Transform]) -> Any:
     return typestore().types[TF_MESSAGE](
         [
-            make(
+            _geometry(
                 "TransformStamped",
                 _header(each.stamp_ns, each.parent),
                 each.child,
-                make(
+                _geometry(
                     "Transform",
-                    make("Vector3", *each.translation),
-                    make("Quaternion", *each.rotation),
+                    _geometry("Vector3", *each.translation),
+                    _geometry("Quaternion", *each.rotation),
                 ),
             )
             for each in transforms

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from gp_fault_tracker.conversions import (
-    SCAN_TYPES,
+    ODOMETRY,
     TF_MESSAGE,
     TF_TOPICS,
-    not_a_scan,
+    Item,
+    odometry_of,
     scan_of,
     transforms_of,
 )
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings import carmen, db3, mcap, ros1
 from gp_fault_tracker.io.recordings.bag_folder import METADATA, storage_files
@@ -29,6 +31,7 @@ from gp_fault_tracker.io.recordings.container import (
     Topic,
     open_unpacked,
 )
+from gp_fault_tracker.io.recordings.topics import choose_odometry, choose_scans
 from gp_fault_tracker.laser.scans.scan import Scan
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
@@ -84,7 +87,8 @@ class Recording:
         counts = sum(map(self._survey, files), Counter[Topic]())
         if not counts:
             raise InputError(self._why_empty())
-        self._topic = _choose(path, counts, topic)
+        self._counts, self._is_log = counts, carmen in self._containers.values()
+        self._topic = choose_scans(path, counts, topic)
         self.topic = self._topic.name
         self.count: int | None = counts[self._topic]
         self._tf_topics = {
@@ -95,32 +99,64 @@ class Recording:
         self.has_transforms = bool(self._tf_topics)
 
     def __iter__(self) -> Iterator[Scan]:
-        return (item for item in self._items(with_transforms=False) if isinstance(item, Scan))
+        return (item for item in self._items(()) if isinstance(item, Scan))
 
-    def with_transforms(self) -> Iterator[Scan | Transform]:
-        """Yield the transforms too. Static ones also come first, wherever they were recorded."""
+    def odometry_topic(self, wanted: str | None = None, *, needed: bool = False) -> str | None:
+        """Return the topic of the odometry, if there is one. A log has it beside its scans.
+
+        Raises InputError if the ``wanted`` one is not there, or if one is ``needed`` and there is
+        none or a choice.
+        """
+        if not self._is_log:
+            topic = choose_odometry(self.path, self._counts, wanted, needed=needed)
+            return topic.name if topic else None
+        scans = (m for m in self._messages(self.files[0]) if m.topic == self._topic)
+        if any(carmen.odometry_on(message.data) for message in scans):
+            return self.topic
+        if needed:
+            raise InputError(f"{self.path}: base.moving needs odometry, and {self.topic} has none")
+        return None
+
+    def with_transforms(
+        self, odometry_topic: str | None = None, *, transforms: bool = True
+    ) -> Iterator[Item]:
+        """Yield the ``transforms`` too, and the odometry of a topic if one is named.
+
+        Static transforms also come first, wherever they were recorded.
+        """
+        tf_topics = self._tf_topics if transforms else {}
         firsts: dict[str, Transform] = {}
-        for file in self.files if any(self._tf_topics.values()) else ():
+        for file in self.files if any(tf_topics.values()) else ():
             statics = (m for m in self._messages(file) if self._tf_topics.get(m.topic))
-            for transform in (each for m in statics for each in self._transforms(file, m)):
-                firsts.setdefault(transform.child, transform)
+            for transform in (each for m in statics for each in self._others(file, m)):
+                if isinstance(transform, Transform):
+                    firsts.setdefault(transform.child, transform)
         yield from firsts.values()
-        yield from self._items(with_transforms=True)
+        if transforms and odometry_topic and self._is_log:
+            yield from filter(None, [carmen.stated_mount(self.files[0], self.topic)])
+        kind = self._topic.type if self._is_log else ODOMETRY
+        yield from self._items({*tf_topics, Topic(odometry_topic or "", kind)})
 
-    def _transforms(self, file: Path, message: Message) -> list[Transform]:
+    def _others(self, file: Path, message: Message) -> list[Transform | Odometry]:
+        """Return the transforms or the odometry in a message."""
+        if self._is_log:
+            return [*filter(None, [carmen.odometry_on(message.data)])]
+        kind = TF_MESSAGE if message.topic in self._tf_topics else ODOMETRY
         try:
-            decoded = self._containers[file].decode(message.data, TF_MESSAGE, self._deserialise)
+            decoded = self._containers[file].decode(message.data, kind, self._deserialise)
         except ValueError as error:
             self._warn(f"{self.path}: skipped a message on {message.topic.name}: {error}")
             return []
-        return transforms_of(decoded, static=self._tf_topics[message.topic])
+        if kind == ODOMETRY:
+            return [odometry_of(decoded)]
+        return [*transforms_of(decoded, static=self._tf_topics[message.topic])]
 
-    def _items(self, *, with_transforms: bool) -> Iterator[Scan | Transform]:
+    def _items(self, others: Collection[Topic]) -> Iterator[Item]:
         read, skipped, cause = 0, 0, "none is there"
         for file, container in self._containers.items():
             for message in self._messages(file):
-                if with_transforms and message.topic in self._tf_topics:
-                    yield from self._transforms(file, message)
+                if message.topic in others:
+                    yield from self._others(file, message)
                 if message.topic != self._topic:
                     continue
                 try:
@@ -185,30 +221,3 @@ def _container(file: Path) -> Container:
     with open_unpacked(file) as stream, suppress(*DAMAGE):
         start = stream.read(max(map(len, _BAGS)))
     return next((bag for magic, bag in _BAGS.items() if start.startswith(magic)), carmen)
-
-
-def _choose(path: Path, counts: Counter[Topic], wanted: str | None) -> Topic:
-    scans = [topic for topic in counts if topic.type in SCAN_TYPES]
-    named = [t for t in counts if wanted is not None and t.name.lstrip("/") == wanted.lstrip("/")]
-    clouds = [topic for topic in counts if "PointCloud" in topic.type]
-    if not scans:
-        why = "".join(f"\n{not_a_scan(*topic)}" for topic in (named or clouds)[:1])
-        raise InputError(f"{path}: no topic has LaserScan messages. It has:{_listing(counts)}{why}")
-    listing = _listing({topic: counts[topic] for topic in scans})
-    if wanted is None:
-        if len(scans) > 1:
-            raise InputError(
-                f"{path}: several topics have scans. "
-                f"Choose with --topic, or bag_topic:= in a launch:{listing}"
-            )
-        return scans[0]
-    if not (matches := [topic for topic in named if topic in scans]):
-        why = f": {not_a_scan(*named[0])}" if named else ""
-        raise InputError(f"{path}: no scans on {wanted}{why}. It has scans on:{listing}")
-    return max(matches, key=lambda topic: topic.name == wanted)
-
-
-def _listing(counts: dict[Topic, int]) -> str:
-    return "".join(
-        f"\n  {topic.name}  ({topic.type}, {count})" for topic, count in sorted(counts.items())
-    )

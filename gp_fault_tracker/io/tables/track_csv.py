@@ -15,7 +15,8 @@ _FAULT = "fault_x,fault_y,fault_yaw"
 _FAULT_AND_SD = f"{_FAULT},fault_x_sd,fault_y_sd,fault_yaw_sd"
 _RANGES = "range_offset,range_scale"
 TRACK_HEADER = (
-    f"stamp,{_PERSON},observed_x,observed_y,{_FAULT_AND_SD},p_fault,state,problems,view,{_RANGES}"
+    f"stamp,{_PERSON},observed_x,observed_y,{_FAULT_AND_SD},p_fault,state,problems,view,{_RANGES},"
+    "mount_x,mount_y,mount_yaw,driven"
 )
 PEOPLE_HEADER = f"stamp,{_PERSON},seen"
 EVENTS_HEADER = f"kind,detected,started,settled,ended,{_FAULT_AND_SD}"
@@ -32,7 +33,9 @@ def track_row(estimate: Estimate) -> str:
     fault = _numbers((*estimate.fault.mean, *estimate.fault.sd, estimate.p_fault))
     sizes = _numbers((estimate.view, estimate.range_offset, estimate.range_scale))
     health = [estimate.state, " ".join(estimate.problems), *sizes]
-    return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, *health])
+    robot = estimate.robot
+    mount = _numbers((*robot.mount.mean, robot.driven)) if robot else [""] * 4
+    return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, *health, *mount])
 
 
 def people_rows(stamp_ns: int, people: Iterable[Target]) -> list[str]:

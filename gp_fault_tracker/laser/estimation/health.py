@@ -11,7 +11,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.estimation.joint_filter import ScannerBelief
+from gp_fault_tracker.laser.estimation.belief import ScannerBelief
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location
@@ -63,6 +63,11 @@ class Health:
             return cls("lost", Gaussian(np.zeros(3), _LOST_COVARIANCE.copy()))
         return cls("learning", Gaussian(np.zeros(3), np.zeros((3, 3))))
 
+    def as_lost(self) -> Health:
+        """Return the same fault, which can no longer be vouched for."""
+        fault = Gaussian(self.fault.mean, self.fault.covariance + _LOST_COVARIANCE)
+        return replace(self, state="lost", fault=fault)
+
     @cached_property
     def pose(self) -> Pose:
         """The mean of the fault."""
@@ -110,16 +115,15 @@ class HealthMonitor:
         if state != "drift":
             self._resting = pose
         fault = Gaussian(np.array(pose), belief.fault.covariance)
-        if location.lost:
-            state, fault = "lost", Gaussian(fault.mean, fault.covariance + _LOST_COVARIANCE)
         # Without the room as evidence, every scan's sightings count, so none may be passed over.
         at_rest = belief.drift_probability < _AT_REST and settings.evidence == "scene"
         ranges = belief.ranges
         if RangeFault.of(ranges.mean).distance(NO_RANGE_FAULT) < _LEAST_RANGE_FAULT:
             ranges = Gaussian(np.zeros(2), ranges.covariance)
-        step = step if state == "drift" else Pose()
+        step = step if state == "drift" and not location.lost else Pose()
         resting = self._resting
-        return Health(state, fault, belief.probability, episode, at_rest, resting, ranges, step)
+        health = Health(state, fault, belief.probability, episode, at_rest, resting, ranges, step)
+        return health.as_lost() if location.lost else health
 
     def _steady_step(self, match: Match) -> Pose:
         """Return the change since the last match if it is like the one before, or else zero."""

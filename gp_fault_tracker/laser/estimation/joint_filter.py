@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.bank import Bank
-from gp_fault_tracker.faults.episode_log import FaultBelief
-from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.estimation.belief import ScannerBelief, belief_of
 from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
@@ -38,13 +36,6 @@ _SHAKE_SHARE = 0.5
 """SDs of a shaking scanner's scatter within which its place cannot be said to have changed."""
 _FURTHEST_YAW = 1.05 * math.pi
 """Radians beyond which the state's yaw is wrapped. At just half a turn it would flip with noise."""
-
-
-@dataclass(frozen=True)
-class ScannerBelief(FaultBelief):
-    """The belief about the pose, with that about the ``ranges``, as ``(offset, stretch)``."""
-
-    ranges: Gaussian
 
 
 class JointFilter:
@@ -158,16 +149,4 @@ class JointFilter:
     def _belief(self, scatter: Array) -> ScannerBelief:
         threshold = self._threshold.copy()
         np.maximum(threshold[:3], _SHAKE_SHARE * np.sqrt(scatter), out=threshold[:3])
-        probability, reported, fault = self._bank.fault_beyond(threshold)
-        mean, covariance = fault.mean, (fault.covariance + fault.covariance.T) / 2
-        # A move within the threshold cannot be told from a change in the room, so it is not
-        # reported as a fault: it widens the fault's covariance instead.
-        unreported = (mean - reported)[:3]
-        return ScannerBelief(
-            fault=Gaussian(reported[:3], covariance[:3, :3] + unreported[:, None] * unreported),
-            probability=probability,
-            drift_probability=self._bank.probability_of(self._changes.pose_drifts),
-            changes=self._changes.of_pose(self._bank.likeliest_fault()),
-            estimate=mean[:3],
-            ranges=Gaussian(mean[3:], covariance[3:, 3:]),
-        )
+        return belief_of(self._bank, self._changes, threshold)

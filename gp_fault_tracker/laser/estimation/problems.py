@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gp_fault_tracker.laser.estimation.health import Health
@@ -25,6 +25,12 @@ class Problems(NamedTuple):
 
     names: tuple[str, ...] = ()
     view: float = 1.0
+
+    def followed_by(self, sizes: Mapping[str, float], view: float) -> Problems:
+        """Return the next problems, from sizes that are multiples of each one's limit."""
+        known = self.names
+        names = (name for name, size in sizes.items() if size >= (_CLEARED if name in known else 1))
+        return Problems(tuple(names), view)
 
 
 class ProblemMonitor:
@@ -54,7 +60,6 @@ class ProblemMonitor:
             offset, stretch = abs(health.ranges.mean) - _SURE_SDS * health.ranges.sd
         x, y, yaw = map(math.sqrt, location.shake.tolist())
         shake = max(x / fault.min_shift, y / fault.min_shift, yaw / fault.min_yaw)
-        # Each is a multiple of the size at which it is reported.
         sizes = {
             "range": max(offset / limits.range_offset, stretch / limits.range_scale),
             "blocked": (1 - self._view.share) / limits.blocked_share,
@@ -62,7 +67,5 @@ class ProblemMonitor:
             "vibrating": shake,
             "moving": location.status is Status.MOVING,
         }
-        known = self._problems.names
-        names = (name for name, size in sizes.items() if size >= (_CLEARED if name in known else 1))
-        self._problems = Problems(tuple(names), self._view.share)
+        self._problems = self._problems.followed_by(sizes, self._view.share)
         return self._problems

@@ -6,6 +6,7 @@ either side of it. So each beam has a few modes, and a mode that counts as room 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -19,11 +20,13 @@ from gp_fault_tracker.laser.scans.pose import Pose
 
 SAME_VIEW = 0.03
 """Metres that a typical point can move and still be hit by the same beam."""
+PERSONAL_SPACE = 0.55
+"""Metres from a person's centre within which a return is theirs."""
 _RANGE_ERROR = 0.01
 """The share of its range by which a surface can seem nearer or further than it is."""
 _BEHIND = 0.15
 """Metres behind a surface, beyond twice that error, at which a return contradicts it."""
-_NEAR = 0.4
+NEAR = 0.4
 """Metres in front of a surface within which something may be a part of it that sways."""
 _SOLID_TIME = 0.15
 """Seconds without a return, of late, below which a beam ends on a solid surface."""
@@ -58,6 +61,14 @@ class Foreground(NamedTuple):
         return cls(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp))
 
 
+def beams_on(scan: NormalisedScan, foreground: Foreground, people: Iterable[complex]) -> Mask:
+    """Say which beams have their return on one of these people, in the scan's frame."""
+    apart = np.abs(scan.points[foreground.beams] - np.fromiter(people, complex)[:, None])
+    on_people = np.zeros(len(scan.ranges), dtype=bool)
+    on_people[foreground.beams] = (apart < PERSONAL_SPACE).any(axis=0)
+    return on_people
+
+
 class Background:
     """The empty room beam by beam, as seen from ``viewpoint``.
 
@@ -82,7 +93,7 @@ class Background:
         free_to = self._free_to[neighbours].min(axis=0)
         solid = self._no_return_for[neighbours].max(axis=0) < _SOLID_TIME
         # For each beam, the ranges before all of its surfaces, and at which each Space ends.
-        limits = [nearest, free_to, free_to - _NEAR, (free_to - _NEAR) * solid]
+        limits = [nearest, free_to, free_to - NEAR, (free_to - NEAR) * solid]
         self._limits = np.array(limits) * (1 - _RANGE_ERROR)
 
     def is_at(self, pose: Pose) -> bool:

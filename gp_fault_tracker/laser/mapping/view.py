@@ -10,18 +10,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gp_fault_tracker.laser.mapping.background import SAME_VIEW
+from gp_fault_tracker.laser.mapping.background import PERSONAL_SPACE, SAME_VIEW
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.pose import Pose
 
-_GONE_AFTER = 2.0
+GONE_AFTER = 2.0
 """Seconds for which a beam must have failed to show what it used to."""
 _FLICKER_PATIENCE = 1.75
 """A beam that flickered when it was learnt may be empty for this many times as long."""
-_INTERVAL = 0.19
+INTERVAL = 0.19
 """Seconds between the scans that are looked at."""
-_LONGEST_STEP = 0.8
+LONGEST_STEP = 0.8
 """Seconds. However long the gap before it, one scan counts for no more than this."""
 _KEPT_RANGE = 0.8
 """A beam is cut short if it reaches less than this share of its learnt range."""
@@ -31,10 +31,8 @@ _OPEN_RANGE = 5.0
 """Metres: what is taken to be the range of a beam that had no return."""
 _NEAREST_WALL = 1.0
 """Metres. If something nearer is no longer seen, it was more likely a person than the room."""
-_LEAST_VIEW = 0.5
+LEAST_VIEW = 0.5
 """The share of the beams that count as the view, however few of them had a return."""
-_PERSON = 0.55
-"""Metres from a person's centre within which a return is theirs."""
 
 
 class View:
@@ -70,9 +68,9 @@ class View:
 
     def update(self, scan: NormalisedScan, pose: Pose, people: Iterable[complex]) -> None:
         """Take a scan from ``pose``. Beams on the ``people``, in its frame, do not count."""
-        if (interval := scan.time - self._time) < _INTERVAL:
+        if (interval := scan.time - self._time) < INTERVAL:
             return
-        interval, self._time = min(interval, _LONGEST_STEP), scan.time
+        interval, self._time = min(interval, LONGEST_STEP), scan.time
         if pose.distance(self._pose) > SAME_VIEW:
             self._expect_from(pose)
         solid, cut = self._fading > 0, scan.ranges < self._least
@@ -83,8 +81,8 @@ class View:
             # Dark clothes return nothing, and neither does somebody nearer than the least range.
             beside = np.abs(places) * self._geometry.directions[lacking]
             ends = np.where(empty[lacking], beside, scan.points[lacking])
-            elapsed[lacking] *= (np.abs(ends - places) > _PERSON).all(axis=0)
+            elapsed[lacking] *= (np.abs(ends - places) > PERSONAL_SPACE).all(axis=0)
         self._gone_for = (self._gone_for + elapsed) * (cut | empty)
-        gone = self._gone_for >= _GONE_AFTER
-        learnt = max(int(np.count_nonzero(solid | gone)), _LEAST_VIEW * len(gone))
+        gone = self._gone_for >= GONE_AFTER
+        learnt = max(int(np.count_nonzero(solid | gone)), LEAST_VIEW * len(gone))
         self.share = 1 - float(np.count_nonzero(gone) / learnt)

@@ -42,3 +42,11 @@ class Person(NamedTuple):
 def in_scan(people: Iterable[Person], fault: Pose) -> Iterator[complex]:
     """Return the places, in the scanner's own frame, of those who are there."""
     return (fault.undo(person.position) for person in people if person.present or person.hidden)
+
+
+def moved_by(people: Iterable[Person], pose: Pose) -> list[Person]:
+    """Return people in the parent's frame of a pose. Their sightings stay in the scan's."""
+    return [
+        person._replace(position=pose.apply(person.position), velocity=pose.turn * person.velocity)
+        for person in people
+    ]

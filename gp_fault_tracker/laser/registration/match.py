@@ -53,6 +53,11 @@ class Match(NamedTuple):
         """Return a match that says nothing."""
         return cls(pose, np.zeros((0, DEGREES_OF_FREEDOM)), np.zeros(0), 1, RangeMatch(ranges))
 
+    @classmethod
+    def exact(cls, pose: Pose) -> Match:
+        """Return a match that leaves no doubt."""
+        return cls(pose, np.eye(DEGREES_OF_FREEDOM), np.zeros(DEGREES_OF_FREEDOM))
+
     @property
     def rank(self) -> int:
         """The number of directions that are known."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile
 from gp_fault_tracker.laser.registration.learner import Learner
@@ -47,11 +46,7 @@ class ReferenceSource:
                 return None
             if not self.is_replacement:
                 self._file.save(self._reference, disturbed=self._learner.failures > 0)
-        if not self._reference.geometry.resembles(scan.geometry):
-            raise InputError(
-                f"{self._file.path}: was learnt with {self._reference.geometry}, but the scanner "
-                f"has {scan.geometry}. It was left as it is; choose another reference.path"
-            )
+        self._file.check_scanner(self._reference.geometry, scan.geometry)
         return self._reference
 
     def rewind(self) -> None:

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask
-from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
+from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground, beams_on
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
 from gp_fault_tracker.laser.registration.icp import explained, fit
@@ -27,8 +26,6 @@ _REST = 0.25
 """Seconds for which the scanner must stand before the background takes its viewpoint."""
 _LONGEST_STEP = 0.25
 """Seconds. However long the gap before it, one scan teaches no more than this."""
-_PERSONAL_SPACE = 0.55
-"""Metres around a person in which nothing is learnt."""
 _FEWEST_NEW = 2
 """Returns. A single one that the room does not explain is noise."""
 
@@ -74,14 +71,6 @@ class Upkeep:
                 survey(room, pose, settings.target.clearance)
         elif time - self._resting_since > _REST:
             background.move_to(scan, pose, foreground, on_people)
-
-
-def beams_on(scan: NormalisedScan, foreground: Foreground, people: Iterable[complex]) -> Mask:
-    """Say which beams have their return on one of these people, in the scan's frame."""
-    apart = np.abs(scan.points[foreground.beams] - np.fromiter(people, complex)[:, None])
-    on_people = np.zeros(len(scan.ranges), dtype=bool)
-    on_people[foreground.beams] = (apart < _PERSONAL_SPACE).any(axis=0)
-    return on_people
 
 
 def survey(room: Room, pose: Pose, clearance: float) -> None:

@@ -108,8 +108,7 @@ def marks_of(scan: Scan) -> Array:
         return np.where(np.abs(ranges - _SICK_OVERFLOW) <= _FLOAT32_ERROR, np.inf, ranges)
 
 
-@lru_cache(maxsize=32)
-def _layout(
+def beam_layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
 ) -> tuple[Indices | None, Points]:
     """Return each bearing's nearest beam (``count`` if there is none) and that beam's direction.
@@ -126,3 +125,6 @@ def _layout(
     beams = np.where(found, nearest, count)
     directions = np.exp(1j * np.where(found, angle_min + increment * nearest, bearings))
     return None if np.array_equal(beams, np.arange(count)) else beams, directions
+
+
+_layout = lru_cache(maxsize=32)(beam_layout)

@@ -1,4 +1,4 @@
-"""A pose in the plane."""
+"""A pose in the plane, and a step from one to the next."""
 
 from __future__ import annotations
 
@@ -17,6 +17,32 @@ LEVER = 4.0
 TO_METRES = np.array([1.0, 1.0, LEVER])
 """Multiplies ``(x, y, yaw)`` into three comparable lengths."""
 DEGREES_OF_FREEDOM = 3
+
+
+class Twist(NamedTuple):
+    """A velocity in the mover's own frame, or a step that it makes along a circular arc."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+    @property
+    def shift(self) -> complex:
+        """The linear part."""
+        return complex(self.x, self.y)
+
+    def times(self, factor: float) -> Twist:
+        """Return a multiple."""
+        return Twist(factor * self.x, factor * self.y, factor * self.yaw)
+
+    def mirrored(self) -> Twist:
+        """Return the twist as it looks from below."""
+        return Twist(self.x, -self.y, -self.yaw)
+
+    def at(self, mount: Pose) -> Twist:
+        """Return the twist of something that is fixed to the mover at ``mount``."""
+        shift = (self.shift + 1j * self.yaw * mount.shift) / mount.turn
+        return Twist(shift.real, shift.imag, self.yaw)
 
 
 class Pose(NamedTuple):
@@ -41,6 +67,12 @@ class Pose(NamedTuple):
         """The rotation, as a unit complex number."""
         return cmath.rect(1.0, self.yaw)
 
+    @property
+    def axes(self) -> Array:
+        """The matrix that turns a small ``(x, y, yaw)`` of this frame into one of its parent."""
+        cosine, sine = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])
+
     def apply(self, points: _P) -> _P:
         """Move points from this pose's own frame to its parent's."""
         return points * cmath.rect(1.0, self.yaw) + complex(self.x, self.y)
@@ -61,6 +93,26 @@ class Pose(NamedTuple):
         shift = self.apply(before.undo(after.shift))
         return Pose(shift.real, shift.imag, self.yaw + after.yaw - before.yaw)
 
+    def then(self, other: Pose) -> Pose:
+        """Return in the parent's frame a pose that is given in this one."""
+        shift = self.apply(other.shift)
+        return Pose(shift.real, shift.imag, self.yaw + other.yaw)
+
+    def mirrored(self) -> Pose:
+        """Return the pose as it looks from below."""
+        return Pose(self.x, -self.y, -self.yaw)
+
+    def advanced(self, step: Twist) -> Pose:
+        """Return this pose after a step."""
+        shift = self.apply(step.shift * _chord(step.yaw))
+        return Pose(shift.real, shift.imag, self.yaw + step.yaw)
+
+    def twist_to(self, other: Pose) -> Twist:
+        """Return the step, of at most half a turn, that leads to another pose."""
+        yaw = wrap(other.yaw - self.yaw)
+        shift = self.undo(other.shift) / _chord(yaw)
+        return Twist(shift.real, shift.imag, yaw)
+
     def near(self, yaw: float) -> Pose:
         """Return the same pose, with its yaw within half a turn of this one."""
         if abs(self.yaw - yaw) <= math.pi:
@@ -70,6 +122,11 @@ class Pose(NamedTuple):
     def distance(self, other: Pose) -> float:
         """Return roughly how far a typical point moves between the two poses, in metres."""
         return math.hypot(self.x - other.x, self.y - other.y, LEVER * wrap(self.yaw - other.yaw))
+
+
+def _chord(yaw: float) -> complex:
+    """Return the chord of an arc of unit length that starts along x and turns by ``yaw``."""
+    return cmath.rect(math.sin(yaw / 2) / (yaw / 2), yaw / 2) if yaw / 2 else 1 + 0j
 
 
 def wrap(angle: float) -> float:

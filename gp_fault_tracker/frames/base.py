@@ -1,0 +1,86 @@
+"""What the robot says of itself at the time of a scan: its odometry, and the stated mount."""
+
+from __future__ import annotations
+
+import logging
+from typing import NamedTuple
+
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.laboratory import placement_in
+from gp_fault_tracker.frames.odometry import Odometry, OdometryHistory
+from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.transforms import TransformTree
+from gp_fault_tracker.laser.scans.pose import Pose, Twist
+from gp_fault_tracker.settings import BaseSettings
+
+_log = logging.getLogger(__name__)
+
+LONGEST_DELAY_NS = 10**9
+"""Odometry that comes later than this after its scan is missing."""
+
+
+class BaseReading(NamedTuple):
+    """The base's ``pose`` in the odometry's frame, its ``velocity``, and the stated ``mount``.
+
+    For a scanner that is ``upside_down``, all three are mirrored, as that scanner sees the world.
+    The scan is assumed to have been taken ``lag`` seconds after its stamp.
+    """
+
+    pose: Pose
+    velocity: Twist
+    mount: Pose
+    upside_down: bool = False
+    lag: float = 0.0
+
+
+class Base:
+    """``warning`` says why the latest scan had no reading, or is empty."""
+
+    def __init__(self, tree: TransformTree) -> None:
+        self._tree, self._history = tree, OdometryHistory()
+        self.warning = ""
+        self._mount_source = ""
+
+    @property
+    def frame_id(self) -> str:
+        """The odometry's frame."""
+        return self._history.frame_id or Odometry.frame_id
+
+    def add(self, odometry: Odometry) -> None:
+        """Take the next sample."""
+        self._history.add(odometry)
+
+    def is_behind(self, stamp_ns: int) -> bool:
+        """Say whether the odometry has not reached this stamp, but may soon."""
+        latest = self._history.latest_ns
+        if latest is not None and abs(stamp_ns - latest) < LONGEST_DELAY_NS:
+            return latest < stamp_ns
+        return not self.warning  # It is worth one wait, as when it starts or a bag loops.
+
+    def reading(
+        self, scan_frame: str, stamp_ns: int, lag: float, base: BaseSettings
+    ) -> BaseReading | None:
+        """Return the reading for a scan, or None if the odometry or the mount is of no use."""
+        try:
+            pose, velocity = self._history.motion_at(stamp_ns, lag)
+            x, y, yaw, upside_down = self._stated_mount(scan_frame, stamp_ns, base)
+        except InputError as error:
+            self.warning = f"base.moving: {error}"
+            return None
+        self.warning = ""
+        mount = Pose(x, y, yaw)
+        if upside_down:
+            pose, velocity, mount = pose.mirrored(), velocity.mirrored(), mount.mirrored()
+        return BaseReading(pose, velocity, mount, upside_down, lag)
+
+    def _stated_mount(self, scan_frame: str, stamp_ns: int, base: BaseSettings) -> Placement:
+        child = self._history.child_frame_id
+        if self._tree.connects(child, scan_frame):
+            source, mount = "its transform", placement_in(self._tree, child, scan_frame, stamp_ns)
+        else:
+            x, y, yaw = base.mount
+            source, mount = "base.mount", Placement(x, y, yaw, base.upside_down)
+        if source != self._mount_source:
+            self._mount_source = source
+            _log.info("the stated mount of %r on %r is from %s", scan_frame, child, source)
+        return mount

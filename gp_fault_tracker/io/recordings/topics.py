@@ -1,0 +1,68 @@
+"""Choose among a recording's topics."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from pathlib import Path
+
+from gp_fault_tracker.conversions import ODOMETRY, SCAN_TYPES, is_own_output, not_a_scan
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.recordings.container import Topic
+
+_log = logging.getLogger(__name__)
+
+
+def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topic:
+    """Return the topic of the scans, or raise InputError with those that there are."""
+    scans = [topic for topic in counts if topic.type in SCAN_TYPES]
+    named = [t for t in counts if wanted is not None and t.name.lstrip("/") == wanted.lstrip("/")]
+    clouds = [topic for topic in counts if "PointCloud" in topic.type]
+    if not scans:
+        why = "".join(f"\n{not_a_scan(*topic)}" for topic in (named or clouds)[:1])
+        raise InputError(f"{path}: no topic has LaserScan messages. It has:{_listing(counts)}{why}")
+    listing = _listing({topic: counts[topic] for topic in scans})
+    if wanted is None:
+        if len(scans) > 1:
+            raise InputError(
+                f"{path}: several topics have scans. "
+                f"Choose with --topic, or bag_topic:= in a launch:{listing}"
+            )
+        return scans[0]
+    if not (matches := [topic for topic in named if topic in scans]):
+        why = f": {not_a_scan(*named[0])}" if named else ""
+        raise InputError(f"{path}: no scans on {wanted}{why}. It has scans on:{listing}")
+    return max(matches, key=lambda topic: topic.name == wanted)
+
+
+def choose_odometry(
+    path: Path, counts: Counter[Topic], wanted: str | None, *, needed: bool
+) -> Topic | None:
+    """Return the topic of the odometry. If it is ``needed``, raise InputError in place of None."""
+    offered = {t: n for t, n in counts.items() if t.type == ODOMETRY and not is_own_output(t.name)}
+    if wanted is None:
+        choose = f"Choose with --odom-topic, or bag_odom_topic:= in a launch:{_listing(offered)}"
+        if len(offered) > 1 and needed:
+            raise InputError(f"{path}: several topics have odometry. {choose}")
+        if len(offered) > 1:
+            _log.warning(
+                "%s: the odometry is left out, as several topics have it. %s", path, choose
+            )
+            return None
+        if needed and not offered:
+            raise InputError(
+                f"{path}: base.moving needs nav_msgs/Odometry, and no topic has any. "
+                f"It has:{_listing(counts)}"
+            )
+        return next(iter(offered), None)
+    named = (t for t in counts if t.type == ODOMETRY and t.name.lstrip("/") == wanted.lstrip("/"))
+    if (topic := next(named, None)) is None:
+        others = f"It has odometry on:{_listing(offered)}" if offered else "No topic has any"
+        raise InputError(f"{path}: no nav_msgs/Odometry on {wanted}. {others}")
+    return topic
+
+
+def _listing(counts: dict[Topic, int]) -> str:
+    return "".join(
+        f"\n  {topic.name}  ({topic.type}, {count})" for topic, count in sorted(counts.items())
+    )

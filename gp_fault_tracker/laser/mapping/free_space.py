@@ -1,0 +1,73 @@
+"""Where a moving scanner's beams have lately passed. Only there can something be new."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.mapping.background import NEAR, Space
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.pose import Pose
+
+_VIEWS = 14
+"""Scans that are remembered: about four seconds."""
+_RANGE_ERROR = 0.02
+"""The share of its range by which a beam must pass a place, beyond the clearance."""
+_PERSON_DEPTH = 0.7
+"""Metres beyond a return on a person that count as free, so that they can stand there."""
+_PASSES_FOR_A_HIT = 2
+"""A thin leg of a table slips between beams, so a place that was hit needs this many passes."""
+
+
+class _View(NamedTuple):
+    """For each bearing, the ``reach`` of its beam, and the ``least`` among its neighbours."""
+
+    pose: Pose
+    reach: Array
+    least: Array
+
+
+class FreeSpace:
+    """The last few scans, each with its pose."""
+
+    def __init__(self) -> None:
+        self._views: deque[_View] = deque(maxlen=_VIEWS)
+
+    def add(self, scan: NormalisedScan, pose: Pose, on_people: Mask) -> None:
+        """Remember a scan, and forget the oldest."""
+        reach = scan.ranges + _PERSON_DEPTH * on_people
+        self._views.append(_View(pose, reach, reach[scan.geometry.neighbours].min(axis=0)))
+        self._geometry = scan.geometry
+        poses, reaches, least = zip(*self._views, strict=True)
+        self._shifts = np.array([[pose.shift] for pose in poses])
+        self._turns = np.array([[pose.turn] for pose in poses])
+        self._reach, self._least = np.array(reaches), np.array(least)
+
+    def of(self, points: Points, clearance: float) -> Indices:
+        """Return the ``Space`` of each of these points of the map's frame."""
+        if not (self._views and len(points)):
+            return np.zeros(len(points), dtype=np.intp)
+        local = (points - self._shifts) / self._turns
+        beams, in_view = self._geometry.index(local)
+        views, ranges = np.arange(len(local))[:, None], np.abs(local)
+        least, margin = self._least[views, beams], clearance + _RANGE_ERROR * ranges
+        beyond = np.where(in_view, least - ranges, -math.inf)
+        hits = (np.abs(beyond) <= margin).sum(axis=0)
+        passed, well_passed = beyond > margin, beyond > margin + NEAR
+        solid = well_passed & (self._reach[views, beams] < FAR)
+        passes = passed.sum(axis=0)
+        space = np.where(2 * well_passed.sum(axis=0) > passes, Space.OPEN, Space.NEAR)
+        space[2 * solid.sum(axis=0) > passes] = Space.FREE
+        return np.where(passes > _PASSES_FOR_A_HIT * hits, space, Space.UNKNOWN).astype(np.intp)
+
+
+def passes_through(scan: NormalisedScan, points: Points, clearance: float) -> tuple[Mask, Mask]:
+    """Say which points of its own frame a scan's beams pass, and which of those beams return."""
+    beams, in_view = scan.geometry.index(points)
+    least = scan.ranges[scan.geometry.neighbours].min(axis=0)[beams]
+    passed = in_view & (least > (1 + _RANGE_ERROR) * np.abs(points) + clearance)
+    return passed, scan.ranges[beams] < FAR

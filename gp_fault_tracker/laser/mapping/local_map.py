@@ -1,0 +1,107 @@
+"""The map around a driving robot. It is bounded, and forgets what has been left behind."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.laser.mapping.background import Foreground, Space, beams_on
+from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
+from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces, fit_surfaces, stride
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.pose import Pose
+
+NEAREST = 0.2
+"""Metres. A nearer return is a cover or the robot itself, which travels with the scanner."""
+_KEY_SHIFT = 0.4
+"""Metres between keyframes, the scans whose surfaces make the map."""
+_KEY_TURN = 0.3
+"""The same in radians."""
+_KEYFRAMES = 10
+"""Keyframes that are kept."""
+_MOST_PIECES = 5000
+"""A robot that stands adds to its last keyframe, until the map has this many pieces."""
+_LEARN_INTERVAL = 0.29
+"""Seconds between the scans that the map learns from, unless a keyframe is due."""
+_NOISE = 0.02
+"""Metres: the SD that is assumed between a return and a surface made of a single scan."""
+_RANGE_ERROR = 0.01
+"""The share of its range by which a return can be misplaced."""
+_NEW = 0.06
+"""Metres from the map beyond which a standing robot adds a return to it."""
+
+
+class LocalMap:
+    """``surfaces`` to match scans against, and free space to find people in.
+
+    Its frame is that of the scanner's poses, which is steady over seconds and drifts over minutes.
+    """
+
+    def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
+        self.surfaces = _surfaces(scan, pose, np.ones(len(scan.ranges), dtype=bool))
+        self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
+        self._free_space = FreeSpace()
+        self._key, self._learnt = pose, -math.inf
+
+    def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Foreground:
+        """Return the returns of a scan from ``pose`` that keep ``clearance`` from every surface."""
+        beams = np.flatnonzero((scan.ranges < FAR) & (scan.ranges > NEAREST))
+        points = pose.apply(scan.points[beams])
+        apart = self._distance(points) > clearance + _RANGE_ERROR * scan.ranges[beams]
+        return Foreground(beams[apart], self._free_space.of(points[apart], clearance))
+
+    def _distance(self, points: Points) -> Array:
+        surfaces = self.surfaces
+        if not len(surfaces):
+            return np.full(len(points), np.inf)
+        nearest = surfaces.nearest(points)
+        off = (points - surfaces.centre[nearest]) * surfaces.normal[nearest].conj()
+        return np.hypot(off.real, np.maximum(np.abs(off.imag) - surfaces.reach[nearest], 0.0))
+
+    def learn(
+        self,
+        scan: NormalisedScan,
+        pose: Pose,
+        foreground: Foreground,
+        people: Iterable[complex],
+        clearance: float,
+    ) -> None:
+        """Learn from a scan taken at ``pose``, but not of ``people``, who are in its frame."""
+        step = self._key.twist_to(pose)
+        is_keyframe = abs(step.shift) > _KEY_SHIFT or abs(step.yaw) > _KEY_TURN
+        if not is_keyframe and scan.time - self._learnt < _LEARN_INTERVAL:
+            return
+        on_people = beams_on(scan, foreground, people)
+        self._free_space.add(scan, pose, on_people)
+        wanted, self._learnt = ~on_people, scan.time
+        wanted[foreground.beams[foreground.space != Space.UNKNOWN]] = False
+        if is_keyframe:
+            self._key, self._ages = pose, self._ages + 1
+        else:  # A surface stays where it was placed, so that standing adds no drift.
+            wanted &= (scan.ranges < FAR) & (len(self.surfaces) < _MOST_PIECES)
+            wanted[wanted] = self._distance(pose.apply(scan.points[wanted])) > _NEW
+
+        # Dark surfaces return nothing too, so only a return from behind it removes structure.
+        passed, returned = passes_through(scan, pose.undo(self.surfaces.centre), clearance)
+        gone = passed & (returned | (self.surfaces.owner != STRUCTURE))
+        if not (kept := (self._ages < _KEYFRAMES) & ~gone).all():
+            self.surfaces, self._ages = self.surfaces.select(kept), self._ages[kept]
+        if wanted.any():
+            new = _surfaces(scan, pose, wanted)
+            self.surfaces = self.surfaces.joined(new)
+            self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.intp))
+
+
+def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
+    """Return the pieces of surface of the ``wanted`` beams."""
+    every = stride(scan.geometry)
+    ranges = scan.ranges[::every]
+    valid = (ranges < FAR) & (ranges > NEAREST)
+    coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(ranges))
+    points = np.where(valid, scan.points[::every], FAR)
+    pieces = fit_surfaces(points, np.full(len(points), _NOISE), coarse, pose)
+    return pieces.select(wanted[::every][valid])

@@ -1,0 +1,1 @@
+"""The mount of a scanner on a robot, with the odometry as its witness."""

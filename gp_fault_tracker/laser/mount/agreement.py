@@ -1,0 +1,46 @@
+"""Whether the odometry is that of this scanner's robot at all."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.laser.registration.increments import FULL_DISTANCE, FULL_TURN, Increment
+
+_RECENT = 7
+"""Increments that are remembered, of driving and of turning."""
+_MOST_WRONG = 4
+"""How many of those may disagree. A wheel that spins spoils a few."""
+_FACTOR = 2.0
+"""Distances disagree if one is this many times the other."""
+_FURTHEST_UNEXPLAINED = 1.0
+"""Metres that the scanner may travel while the wheels stand."""
+
+
+class Agreement:
+    """Compare the lengths of increments, and the senses of turns. Neither depends on the mount."""
+
+    def __init__(self) -> None:
+        self._wrong_length: deque[bool] = deque(maxlen=_RECENT)
+        self._wrong_sense: deque[bool] = deque(maxlen=_RECENT)
+
+    def add(self, increment: Increment) -> None:
+        """Take the next increment."""
+        scanner, wheels = increment.scanner, increment.wheels
+        shorter, longer = sorted((abs(scanner.shift), abs(wheels.shift)))
+        if min(abs(scanner.yaw), abs(wheels.yaw)) > FULL_TURN / 2:
+            self._wrong_sense.append(scanner.yaw * wheels.yaw < 0)
+        elif longer > FULL_DISTANCE / 2:
+            self._wrong_length.append(longer > _FACTOR * shorter)
+
+    def complaint(self, unexplained: Array) -> str:
+        """Say what is wrong, if anything. The scanner has moved by ``unexplained``, unreported."""
+        if np.hypot(*unexplained[:2]) > _FURTHEST_UNEXPLAINED:
+            return "the scanner travels while the odometry stands still"
+        if sum(self._wrong_sense) > _MOST_WRONG:
+            return "the scanner turns against the odometry; is it upside down (base.upside_down)?"
+        if sum(self._wrong_length) > _MOST_WRONG:
+            return "the odometry's distances are far from those that the scans show"
+        return ""

@@ -1,0 +1,116 @@
+"""The bank of filters on a robot: the real mount, its fault, and the odometry's own errors."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.bank import Bank
+from gp_fault_tracker.faults.episode_log import EpisodeLog
+from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.estimation.belief import belief_of
+from gp_fault_tracker.laser.estimation.changes import Changes
+from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.mount.model import LAG, MOUNT, STATED_SD, MountModel
+from gp_fault_tracker.laser.mount.noise import OdometryNoise
+from gp_fault_tracker.laser.mount.witness import observe_odometry
+from gp_fault_tracker.laser.registration.increments import FULL_DISTANCE, Increment
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.settings import Settings
+
+_KNOCKED_WHILE_OFF = 0.1
+"""The chance that a mount was knocked since it was saved."""
+_CHECK_DISTANCE = 2.0
+"""Metres of driving that check a saved mount."""
+_SURE_SDS = 3
+"""SDs within which a turn that the wheels did not report is their noise."""
+_LONGEST_LAG = 0.5
+"""Seconds between the two clocks that are allowed for, at most."""
+_TICK = 0.05
+"""Seconds. Intervals are whole multiples of this, so that they share their matrices."""
+_LONGEST_UNBRANCHED = 60.0
+"""Seconds without evidence that count towards the chance of a change, at most."""
+
+
+class MountFilter:
+    """The posterior, from a ``stated`` mount or from one that was ``learnt`` before.
+
+    ``mount`` is the scanner's pose on the base without the fault, and ``whole`` is the covariance
+    of the two together, in the fault's axes. ``driven`` is the metres of evidence so far.
+    """
+
+    def __init__(self, stated: Pose, learnt: Gaussian | None, settings: Settings) -> None:
+        prior = learnt or Gaussian(np.array(stated), np.diag(STATED_SD**2))
+        self._model, self._is_known = MountModel(prior, settings.fault), learnt is not None
+        self._bank = Bank(self._model, slots=settings.fault.hypotheses)
+        self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
+        self._changes, self._settings = Changes(self._model), settings
+        self.driven, self._has_started = 0.0, False
+        self._sum_up(0.0)
+
+    def retune(self, settings: Settings) -> None:
+        """Carry on with new scales and rates."""
+        self._model, self._settings = MountModel(self._model.mount, settings.fault), settings
+        self._bank.retune(self._model, settings.fault.hypotheses)
+
+    @property
+    def is_learning(self) -> bool:
+        """Whether the robot has yet to drive far enough to learn its mount, or to check it."""
+        needed = self._settings.base.learn_distance
+        return self.driven < (min(needed, _CHECK_DISTANCE) if self._is_known else needed)
+
+    def step(self, increment: Increment) -> None:
+        """Take in one increment."""
+        bank, model = self._bank, self._model
+        if self._is_known and not self._has_started:
+            self._suppose_a_knock(increment.time)
+        self._has_started = True
+        fault = Pose.of(model.fault_rows @ bank.mean)
+        slip, to_fault = self._slip_covariance(increment, fault), fault.axes
+        crab, match = self._noise.crab(increment), to_fault @ increment.end_error @ to_fault.T
+        bank.transform(*model.transition(increment.distance, crab, slip, match))
+        rows, value, noise = observe_odometry(increment, model, bank.mean)
+        expected = bank.moments(rows)
+        innovation, variance = value - expected.mean, expected.covariance.diagonal() + noise
+        if increment.distance + increment.turn:
+            self._noise.learn(increment, innovation, variance)
+        # If the mount turned in this increment, it is not known how far along that was.
+        turned = max(innovation[2] ** 2 - _SURE_SDS**2 * variance[2], 0.0)
+        noise = noise + np.array([0.0, turned * increment.distance**2 / 12, 0.0])
+
+        interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)
+        bank.set_time(increment.time - increment.duration)
+        bank.predict(interval)
+        unchecked = not self._is_known and self.driven < FULL_DISTANCE < 2 * increment.distance
+        bank.update_despite(*model.mishaps(increment, unchecked=unchecked), rows, value, noise)
+        self.driven += min(abs(increment.wheels.shift), abs(increment.scanner.shift))
+        self._sum_up(increment.time)
+
+    def _suppose_a_knock(self, time: float) -> None:
+        jolts = np.array([change.kind in ("stay", "jolt") for change in self._model.changes])
+        rate = sum(jolt.rate for jolt in self._model.prior.jolts)
+        self._bank.set_time(time)
+        self._bank.predict(0.0, since_branching=_KNOCKED_WHILE_OFF / rate, among=jolts)
+
+    def _slip_covariance(self, increment: Increment, fault: Pose) -> Array:
+        """Return that of the wheels' error and of what the map could not show, on the base."""
+        axes = Pose.of(self.mount.mean).axes @ fault.axes
+        # A match's error stays in the map that is built from it.
+        unseen = increment.blind + increment.end_error * min(increment.distance / FULL_DISTANCE, 1)
+        return np.diag(self._noise.of(increment)) + axes @ unseen @ axes.T
+
+    def _sum_up(self, time: float) -> None:
+        bank, model, base = self._bank, self._model, self._settings.base
+        own = np.eye(model.size)[MOUNT]
+        learnt = bank.moments(own)
+        self.mount = Gaussian(model.mount.mean + learnt.mean, learnt.covariance)
+        in_fault_axes = Pose.of(self.mount.mean).axes.T @ own
+        self.whole = bank.moments(in_fault_axes + model.fault_rows).covariance
+        self.lag = float(np.clip(bank.mean[LAG][0], -_LONGEST_LAG, _LONGEST_LAG))
+
+        threshold = np.array([base.min_shift, base.min_shift, base.min_yaw])
+        belief = belief_of(bank, self._changes, threshold)
+        episode = self._episodes.follow(time, belief, threshold)
+        state = "learning" if belief.state == "healthy" and self.is_learning else belief.state
+        fault = Gaussian(np.array(Pose.of(belief.fault.mean).near(0.0)), belief.fault.covariance)
+        self.health = Health(state, fault, belief.probability, episode)
