@@ -17,6 +17,7 @@ from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.moving_view import MovingView
 from gp_fault_tracker.laser.mount.monitor import MountMonitor
+from gp_fault_tracker.laser.people.parallax import is_beyond_doubt
 from gp_fault_tracker.laser.people.people import People
 from gp_fault_tracker.laser.people.person import Person, in_scan, moved_by
 from gp_fault_tracker.laser.registration.increments import Increments
@@ -80,12 +81,12 @@ class Drive:
             foreground = local_map.foreground(scan, pose, clearance)
         evidence = people.look(scan, foreground, Match.exact(pose), settings)
         everybody = people.update(evidence, pose, settings.target)
-        places = list(in_scan(everybody, pose))
+        walkers = (person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step))
         if fix.matched:
-            local_map.learn(scan, pose, foreground, places, clearance)
+            local_map.learn(scan, pose, foreground, in_scan(walkers, pose), clearance)
         if self._view.is_due(scan.time):
             surfaces = pose.undo(local_map.surfaces.centre)
-            self._view.update(scan, surfaces, places, monitor.filter.driven)
+            self._view.update(scan, surfaces, in_scan(everybody, pose), monitor.filter.driven)
 
         sizes = {
             "blocked": (1 - self._view.share) / settings.problems.blocked_share,

@@ -183,7 +183,7 @@ def place_people(
 
     # One array holds everybody's numbers, as making an array costs more than this arithmetic.
     numbers: list[float] = []
-    for _, position, velocity, (own, cross, speed), sighting, _, _, _ in present:
+    for _, position, velocity, (own, cross, speed), sighting, _, _, _, _ in present:
         at, heading = turned(position) + shift, turned(velocity)
         seen, local = sighting.centre if sighting else 0j, (position - knock) / knock_turn
         # An error in yaw moves a person at right angles to the line of sight, by (a, b).

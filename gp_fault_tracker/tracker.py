@@ -60,7 +60,7 @@ class Tracker:
         self._rider = Rider(self._base, path) if is_moving else None
         self._site: _Site | None = None
         self._set_aside: _Site | None = None
-        self._people = People(self._settings.target)
+        self._people = People(self._settings.target, on_robot=is_moving)
         self._target_id = 0
 
     def update(self, scan: Scan) -> Estimate | None:
@@ -205,7 +205,8 @@ class Tracker:
             self._references.change_scanner(is_replacement=accepted.is_replacement)
 
     def _forget_people(self) -> None:
-        self._people = People(self._settings.target, self._people.last_id)
+        target, last_id = self._settings.target, self._people.last_id
+        self._people = People(target, last_id, on_robot=self._settings.base.moving)
 
     @property
     def settings(self) -> Settings:

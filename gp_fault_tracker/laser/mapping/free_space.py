@@ -13,14 +13,18 @@ from gp_fault_tracker.laser.mapping.background import NEAR, Space
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
-_VIEWS = 14
-"""Scans that are remembered: about four seconds."""
+_VIEWS = 28
+"""Scans that are remembered: about eight seconds."""
 _RANGE_ERROR = 0.02
 """The share of its range by which a beam must pass a place, beyond the clearance."""
 _PERSON_DEPTH = 0.7
 """Metres beyond a return on a person that count as free, so that they can stand there."""
+_THIN = 0.05
+"""Metres. The leg of a table slips between beams that are further apart, so they count less."""
+_LEAST_PASSES = 0.5
+"""Scans that must have passed through a place."""
 _PASSES_FOR_A_HIT = 2
-"""A thin leg of a table slips between beams, so a place that was hit needs this many passes."""
+"""Scans more, for each one that hit something there."""
 
 
 class _View(NamedTuple):
@@ -57,12 +61,13 @@ class FreeSpace:
         least, margin = self._least[views, beams], clearance + _RANGE_ERROR * ranges
         beyond = np.where(in_view, least - ranges, -math.inf)
         hits = (np.abs(beyond) <= margin).sum(axis=0)
-        passed, well_passed = beyond > margin, beyond > margin + NEAR
-        solid = well_passed & (self._reach[views, beams] < FAR)
+        weight = _THIN / np.maximum(ranges * self._geometry.step, _THIN)
+        passed, well_passed = weight * (beyond > margin), weight * (beyond > margin + NEAR)
+        solid = well_passed * (self._reach[views, beams] < FAR)
         passes = passed.sum(axis=0)
         space = np.where(2 * well_passed.sum(axis=0) > passes, Space.OPEN, Space.NEAR)
         space[2 * solid.sum(axis=0) > passes] = Space.FREE
-        return np.where(passes > _PASSES_FOR_A_HIT * hits, space, Space.UNKNOWN).astype(np.intp)
+        return np.where(passes > _PASSES_FOR_A_HIT * hits + _LEAST_PASSES, space, Space.UNKNOWN).astype(np.intp)
 
 
 def passes_through(scan: NormalisedScan, points: Points, clearance: float) -> tuple[Mask, Mask]:

@@ -11,11 +11,12 @@ from gp_fault_tracker.arrays import Array, Mask, Points
 from gp_fault_tracker.laser.mapping.background import Foreground, Space, beams_on
 from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces, fit_surfaces, stride
+from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
-NEAREST = 0.2
+_NEAREST = 0.2
 """Metres. A nearer return is a cover or the robot itself, which travels with the scanner."""
 _KEY_SHIFT = 0.4
 """Metres between keyframes, the scans whose surfaces make the map."""
@@ -31,6 +32,10 @@ _NOISE = 0.02
 """Metres: the SD that is assumed between a return and a surface made of a single scan."""
 _RANGE_ERROR = 0.01
 """The share of its range by which a return can be misplaced."""
+_COMPANY = 5.0
+"""Metres within which something small is mapped only once it has stayed put."""
+_LEAST_KEPT = 0.35
+"""The share of a first scan that a map needs, for the next scan to be recognised."""
 _NEW = 0.06
 """Metres from the map beyond which a standing robot adds a return to it."""
 
@@ -42,25 +47,36 @@ class LocalMap:
     """
 
     def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
-        self.surfaces = _surfaces(scan, pose, np.ones(len(scan.ranges), dtype=bool))
+        self._free_space, self._traces = FreeSpace(), Traces()
+        pieces = _surfaces(scan, pose, usable(scan))
+        settled = self._settled(pieces, scan.time, pose)
+        self.surfaces = settled if len(settled) > _LEAST_KEPT * len(pieces) else pieces
         self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
-        self._free_space = FreeSpace()
         self._key, self._learnt = pose, -math.inf
 
     def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Foreground:
-        """Return the returns of a scan from ``pose`` that keep ``clearance`` from every surface."""
-        beams = np.flatnonzero((scan.ranges < FAR) & (scan.ranges > NEAREST))
+        """Return the returns of a scan from ``pose`` that are on nothing large or lasting."""
+        beams = np.flatnonzero(usable(scan))
+        beams = beams[~self._traces.are_lasting(scan.time, pose.apply(scan.points[beams]))]
         points = pose.apply(scan.points[beams])
-        apart = self._distance(points) > clearance + _RANGE_ERROR * scan.ranges[beams]
+        distance, is_structure = self._nearest(points)
+        apart = ~is_structure | (distance > clearance + _RANGE_ERROR * scan.ranges[beams])
         return Foreground(beams[apart], self._free_space.of(points[apart], clearance))
 
-    def _distance(self, points: Points) -> Array:
+    def _nearest(self, points: Points) -> tuple[Array, Mask]:
+        """Return each point's distance from the map, and whether that is from structure."""
         surfaces = self.surfaces
         if not len(surfaces):
-            return np.full(len(points), np.inf)
+            return np.full(len(points), np.inf), np.zeros(len(points), dtype=bool)
         nearest = surfaces.nearest(points)
         off = (points - surfaces.centre[nearest]) * surfaces.normal[nearest].conj()
-        return np.hypot(off.real, np.maximum(np.abs(off.imag) - surfaces.reach[nearest], 0.0))
+        overshoot = np.maximum(np.abs(off.imag) - surfaces.reach[nearest], 0.0)
+        return np.hypot(off.real, overshoot), surfaces.owner[nearest] == STRUCTURE
+
+    def _settled(self, pieces: Surfaces, time: float, pose: Pose) -> Surfaces:
+        """Leave out what may be walking along with the robot."""
+        kept = (pieces.owner == STRUCTURE) | (np.abs(pieces.centre - pose.shift) > _COMPANY)
+        return pieces.select(kept | self._traces.are_lasting(time, pieces.centre))
 
     def learn(
         self,
@@ -71,11 +87,14 @@ class LocalMap:
         clearance: float,
     ) -> None:
         """Learn from a scan taken at ``pose``, but not of ``people``, who are in its frame."""
+        on_people = beams_on(scan, foreground, people)
+        traced = usable(scan) & ~on_people
+        traced[foreground.beams[foreground.space == Space.FREE]] = False
+        self._traces.add(scan.time, pose.apply(scan.points[traced]))
         step = self._key.twist_to(pose)
         is_keyframe = abs(step.shift) > _KEY_SHIFT or abs(step.yaw) > _KEY_TURN
         if not is_keyframe and scan.time - self._learnt < _LEARN_INTERVAL:
             return
-        on_people = beams_on(scan, foreground, people)
         self._free_space.add(scan, pose, on_people)
         wanted, self._learnt = ~on_people, scan.time
         wanted[foreground.beams[foreground.space != Space.UNKNOWN]] = False
@@ -83,7 +102,7 @@ class LocalMap:
             self._key, self._ages = pose, self._ages + 1
         else:  # A surface stays where it was placed, so that standing adds no drift.
             wanted &= (scan.ranges < FAR) & (len(self.surfaces) < _MOST_PIECES)
-            wanted[wanted] = self._distance(pose.apply(scan.points[wanted])) > _NEW
+            wanted[wanted] = self._nearest(pose.apply(scan.points[wanted]))[0] > _NEW
 
         # Dark surfaces return nothing too, so only a return from behind it removes structure.
         passed, returned = passes_through(scan, pose.undo(self.surfaces.centre), clearance)
@@ -91,17 +110,21 @@ class LocalMap:
         if not (kept := (self._ages < _KEYFRAMES) & ~gone).all():
             self.surfaces, self._ages = self.surfaces.select(kept), self._ages[kept]
         if wanted.any():
-            new = _surfaces(scan, pose, wanted)
+            new = self._settled(_surfaces(scan, pose, wanted), scan.time, pose)
             self.surfaces = self.surfaces.joined(new)
             self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.intp))
+
+
+def usable(scan: NormalisedScan) -> Mask:
+    """Say which beams have a return that is worth mapping."""
+    return (scan.ranges < FAR) & (scan.ranges > _NEAREST)
 
 
 def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
     """Return the pieces of surface of the ``wanted`` beams."""
     every = stride(scan.geometry)
-    ranges = scan.ranges[::every]
-    valid = (ranges < FAR) & (ranges > NEAREST)
-    coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(ranges))
+    valid = usable(scan)[::every]
+    coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(valid))
     points = np.where(valid, scan.points[::every], FAR)
     pieces = fit_surfaces(points, np.full(len(points), _NOISE), coarse, pose)
     return pieces.select(wanted[::every][valid])

@@ -15,7 +15,7 @@ _FOOTPRINT = 0.06
 """Metres. Detections in one square this large are in the same place."""
 _MOST_FOOTPRINTS = 200
 """Places that are remembered, so that a swaying plant cannot fill the memory."""
-_SCANS = 3
+SCANS = 3
 """Scans in which a track must have been somewhere new. Flicker between two spots gives two."""
 _UNSURE_TRAVEL = 1.6
 """How many times ``target.min_travel`` is needed in space that is not surely free."""
@@ -67,11 +67,11 @@ class Footprints:
         A wall that somebody uncovers seems to move too, but it does not leave where it was. So in
         unknown space, the place of the first return has to be seen empty.
         """
-        if sum(self._scans_in) - self._scans_in[Space.UNKNOWN] < _SCANS:
+        if sum(self._scans_in) - self._scans_in[Space.UNKNOWN] < SCANS:
             if not is_empty(scan, pose.undo(self._first_return)):
                 self._start_occupied = scan.time
             if scan.time - self._start_occupied < _VACATED:
                 return False
-        needed = min_travel * (1.0 if self._scans_in[Space.FREE] >= _SCANS else _UNSURE_TRAVEL)
+        needed = min_travel * (1.0 if self._scans_in[Space.FREE] >= SCANS else _UNSURE_TRAVEL)
         needed += (self._widest - self._width) / 2  # A shadow that falls on a box moves its centre.
-        return self._new_places >= _SCANS and abs(now - self.start_place) >= needed
+        return self._new_places >= SCANS and abs(now - self.start_place) >= needed

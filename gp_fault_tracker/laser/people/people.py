@@ -15,6 +15,7 @@ from gp_fault_tracker.laser.people.evidence import Evidence, gather_evidence, si
 from gp_fault_tracker.laser.people.existence import may_start
 from gp_fault_tracker.laser.people.identity import duplicates, is_part_of_somebody, who_was_lost
 from gp_fault_tracker.laser.people.motion import CENTRE, LEGS, VELOCITY, MotionModel
+from gp_fault_tracker.laser.people.parallax import ParallaxFootprints
 from gp_fault_tracker.laser.people.paths import Measurement, Moments, Paths
 from gp_fault_tracker.laser.people.person import Person
 from gp_fault_tracker.laser.people.tracks import Track
@@ -35,7 +36,8 @@ _EDGE = 0.4
 class People:
     """The tracks and their paths, row for row. ``last_id`` is the latest id that was given out."""
 
-    def __init__(self, settings: TargetSettings, last_id: int = 0) -> None:
+    def __init__(self, settings: TargetSettings, last_id: int = 0, *, on_robot: bool = False) -> None:
+        self._footprints = ParallaxFootprints if on_robot else Footprints
         self.last_id = last_id
         self._serials = itertools.count(1)
         self._tracks: list[Track] = []
@@ -152,7 +154,7 @@ class People:
             track = Track(
                 next(self._serials),
                 scan.time,
-                Footprints(scan.time, place, fault.apply(first.surface)),
+                self._footprints(scan.time, place, fault.apply(first.surface)),
                 clutter[group[0]],
                 at_edge=scan.geometry.near_edge(first.centre, _EDGE),
             )
@@ -230,4 +232,5 @@ def _person(
         track.is_present(time, limits),
         track.hidden,
         time - track.moved,
+        track.strayed,
     )

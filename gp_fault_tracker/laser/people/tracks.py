@@ -43,7 +43,8 @@ class Track:
         self.detections: Sequence[Detection] = ()
         self.position = self.last_place = self._stood_at = footprints.start_place
         self.velocity = self.last_velocity = 0j
-        self._torso_share = 0.0
+        self._torso_share = self.strayed = 0.0
+        self._confirmed_at = self.position
 
     @property
     def is_torso(self) -> bool:
@@ -93,10 +94,11 @@ class Track:
             self._stood_at, self.moved = position, time
             if self.id:
                 self.footprints.forget()
+                self.strayed = max(self.strayed, abs(position - self._confirmed_at))
 
     def confirm(self, track_id: int) -> None:
         """Take this for a person from now on."""
-        self.id, self.moved = track_id, self.seen
+        self.id, self.moved, self._confirmed_at = track_id, self.seen, self.position
 
     def is_present(self, time: float, limits: TargetSettings) -> bool:
         """Say whether this is more likely there than not, and was seen a moment ago."""

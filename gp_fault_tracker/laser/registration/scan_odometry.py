@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Points
-from gp_fault_tracker.laser.mapping.local_map import NEAREST, LocalMap
+from gp_fault_tracker.laser.mapping.local_map import LocalMap, usable
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import search, thinned
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose, Twist
 
 _POINTS = 200
@@ -22,6 +22,10 @@ _FEWEST_RETURNS = 10
 """With fewer there is nothing to match."""
 _BLURS = (0.1, 0.03)
 """Metres of extra tolerance, step by step, that take up the odometry's usual error."""
+_SUDDEN = 0.12
+"""Metres by which a step must differ from the last, for the odometry to be doubted at once."""
+_SHOWS_TURN = 0.95
+"""The share of a pure turn that lies in the directions which a match fixes, if it shows turns."""
 _AS_USUAL = 0.85
 """A fit that explains this much of the usual share of the returns needs no second opinion."""
 _DOUBTFUL = 0.6
@@ -68,7 +72,7 @@ class ScanOdometry:
 
     def locate(self, scan: NormalisedScan, step: Twist | None) -> Fix:
         """Find the next scan. ``step`` is the scanner's move by the wheels, if they gave one."""
-        points = thinned(scan.points[(scan.ranges < FAR) & (scan.ranges > NEAREST)], _POINTS)
+        points = thinned(scan.points[usable(scan)], _POINTS)
         if len(points) < _FEWEST_RETURNS:
             return self.coast(step)
         if len(self.map.surfaces) >= _FEWEST_RETURNS:
@@ -86,7 +90,10 @@ class ScanOdometry:
         return fix._replace(is_new_map=True)
 
     def _accept(self, time: float, match: Match, guess: Pose, quality: float) -> Fix:
-        last, self.pose = self.pose, match.completed_by(guess).near(0.0)
+        # Wheels know a distance well and a turn badly, so even a few returns know a turn better.
+        shows_turn = float((match.directions[:, 2] ** 2).sum()) > _SHOWS_TURN
+        pose = match.completed_by(guess) if shows_turn else match.pose
+        last, self.pose = self.pose, pose.near(0.0)
         self._last_step = Twist() if self._is_failing else last.twist_to(self.pose)
         self._matched, self._matched_at, self._is_failing = time, self.pose, False
         self._usual += _USUAL_GAIN * (quality - self._usual)
@@ -96,15 +103,20 @@ class ScanOdometry:
         """Fit from the ``guess``, and look further while that explains less than is usual."""
         best, usual = fit(surfaces, points, guess, _BLURS), self._usual * len(points)
 
+        steady = self.pose.advanced(self._last_step)
+        if abs(steady.shift - guess.shift) > _SUDDEN:
+            other = fit(surfaces, points, steady, _BLURS)
+            best = other if other.beats(best) else best
+
         def others() -> Iterator[Fit | None]:
-            for start in dict.fromkeys([guess, self.pose.advanced(self._last_step), self.pose]):
+            for start in dict.fromkeys([guess, steady, self.pose]):
                 yield fit(surfaces, points, start, WIDE)
             if best.count < _DOUBTFUL * usual:
                 yield from search(surfaces, points, (), guess)
 
         if best.count < _AS_USUAL * usual:
-            for other in others():
-                best = other if other and other.beats(best) else best
+            for found in others():
+                best = found if found and found.beats(best) else best
                 if best.count >= _AS_USUAL * usual:
                     break
         return best
