@@ -1,9 +1,11 @@
-"""The real node at 75 Hz with every topic subscribed, on Linux: ``python -m benchmark.live``."""
+"""The real node with every topic subscribed, on Linux: ``python -m benchmark.live``."""
 
 from __future__ import annotations
 
+import math
 import os
 import time
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,15 +13,18 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
-from benchmark.tables import print_table
+from benchmark.drives import drive
+from benchmark.tables import print_table, run_parts
+from gp_fault_tracker import Odometry, Transform
 from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
-from gp_fault_tracker.ros.messages import to_laser_scan
+from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of
+from gp_fault_tracker.ros.tf import Broadcaster
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 
-RATE, SECONDS = 75, 60
+RATE, ROBOT_RATE, SECONDS = 75, 50, 60
 TIMED = ("fault", "target", "fault_offset", "observation", "scan_corrected")
 
 
@@ -29,8 +34,8 @@ def cpu_seconds(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def main() -> None:
-    """Time each scan from its publication until its outputs reach another process."""
+def fixed() -> None:
+    """At 75 Hz, time each scan from its publication until its outputs reach another process."""
     scene = replace(random_scene(0, SECONDS), scanner=Scanner(rate=RATE))
     scans = [to_laser_scan(scan) for scan, _ in scene.play()]
     sent, arrivals = {}, {topic: [] for topic in TOPICS}
@@ -67,5 +72,42 @@ def main() -> None:
     print(f"\n{len(arrivals['fault'])} of {len(scans)} scans answered, on {load:.0%} of a core")
 
 
+def robot() -> None:
+    """Send 541 beams, odometry and its transform, each at 50 Hz, from a drive among five people."""
+    scene = drive(0, SECONDS, 5, scanner=Scanner(541, math.radians(270), ROBOT_RATE))
+    samples, count = list(scene.play()), 0
+    stay_on_loopback()
+    command = tracker_command("--log-level", "error", "-p", "base.moving:=true")
+    with running(*command) as node, Client(topics=()) as client:
+        odometry = client.node.create_publisher(TOPICS["target"], "odom", 100)
+        transforms = {static: Broadcaster(client.node, static=static) for static in (True, False)}
+        answers = Counter()
+        for topic, kind in TOPICS.items():
+
+            def note(_: bytes, *, topic: str = topic) -> None:
+                answers[topic] += 1
+
+            name = f"gp_fault_tracker/{topic}"
+            client.node.create_subscription(kind, name, note, qos_of(topic), raw=True)
+        if not client.connect():
+            raise SystemExit("the node did not answer")
+        start, cpu = time.perf_counter(), cpu_seconds(node.pid)
+        for sample in samples:
+            if isinstance(sample, Transform):
+                transforms[sample.static].send([sample])
+            elif isinstance(sample, Odometry):
+                odometry.publish(to_base_odometry(sample))
+            else:
+                client.send(sample[0])
+                count += 1
+                client.pause(start + count / ROBOT_RATE - time.perf_counter())
+        seconds = time.perf_counter() - start
+        load = (cpu_seconds(node.pid) - cpu) / seconds
+        client.pause(0.5)
+    print(
+        f"\n{answers['fault']} of {count} scans answered in {seconds:.0f} s, on {load:.0%} of a core"
+    )
+
+
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, fixed, robot)

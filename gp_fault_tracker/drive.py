@@ -81,7 +81,9 @@ class Drive:
             foreground = local_map.foreground(scan, pose, clearance)
         evidence = people.look(scan, foreground, Match.exact(pose), settings)
         everybody = people.update(evidence, pose, settings.target)
-        walkers = (person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step))
+        walkers = (
+            person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step)
+        )
         if fix.matched:
             local_map.learn(scan, pose, foreground, in_scan(walkers, pose), clearance)
         if self._view.is_due(scan.time):

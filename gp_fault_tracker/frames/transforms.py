@@ -61,11 +61,14 @@ class TransformTree:
 
     def __init__(self) -> None:
         self._links: dict[str, list[Transform]] = {}
+        self._static_poses: dict[tuple[str, str], Array] = {}
 
     def add(self, transform: Transform) -> None:
         """Take a transform. It replaces those that gave its child another parent."""
         child = transform.child.lstrip("/")
         history = self._links.pop(child, [])
+        if transform.static or not history or history[-1].static:
+            self._static_poses.clear()
         if history and not _continues(history[-1], transform):
             history = []
         bisect.insort(history, transform, key=_STAMP)
@@ -77,12 +80,17 @@ class TransformTree:
 
     def lookup(self, target: str, source: str, stamp_ns: int) -> Array:
         """Return the pose of ``source`` in ``target`` as a 4 x 4 matrix, or raise InputError."""
+        if (known := self._static_poses.get((target, source))) is not None:
+            return known
         down, up = self._route(target, source)
         try:
             poses = [self._pose_through(side, stamp_ns) for side in (down, up)]
         except InputError as error:
             raise InputError(f"no transform from {source!r} to {target!r}: {error}") from None
-        return np.asarray(np.linalg.solve(*poses))
+        pose = np.asarray(np.linalg.solve(*poses))
+        if all(self._links[child][-1].static for child in (*down, *up)):
+            self._static_poses[target, source] = pose
+        return pose
 
     def connects(self, target: str, source: str) -> bool:
         """Say whether any transforms lead from one frame to the other."""

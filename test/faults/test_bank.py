@@ -21,7 +21,7 @@ from gp_fault_tracker import (
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.model import BIAS, FIRST_DRIFT, HEALTHY, Change, FaultModel
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
-from gp_fault_tracker.gp.state_space import state_space
+from gp_fault_tracker.gp.state_space import StateSpace, state_space
 
 NOISE = 0.001
 JOLT = 0.8
@@ -211,3 +211,21 @@ def test_states_can_be_dropped_and_added_while_the_rest_is_kept():
     after = bank.moments(np.eye(bank.model.size)[[0, 2, 1]])
     assert after.mean == pytest.approx([*before.mean, 0])
     assert after.covariance == pytest.approx(block_diag(before.covariance, 3.0))
+
+
+def test_an_update_despite_mishaps_is_the_mixture_of_the_kalman_updates():
+    signal = StateSpace(np.zeros((2, 2)), np.array([[2.0, 0.5], [0.5, 1.0]]), np.zeros(2))
+    bank = Bank(FaultModel(signal, FaultPrior((), (Jolt((1.0,), 0.1),), 0.1)))
+    chances, added, row = np.array([0.9, 0.1]), np.array([[0, 0, 0], [0, 9.0, 0]]), np.ones(2)
+    bank.update_despite(chances, added, np.array([[1.0, 1.0, 0.0]]), np.array([6.0]), np.ones(1))
+    weights, means, seconds = [], [], []
+    for chance, variances in zip(chances, added, strict=True):
+        prior = signal.covariance + np.diag(variances[:2])
+        total, cross = row @ prior @ row + 1, prior @ row
+        weights.append(chance * np.exp(-18 / total) / np.sqrt(2 * np.pi * total))
+        means.append(cross * 6 / total)
+        seconds.append(prior - np.outer(cross, cross) / total + np.outer(means[-1], means[-1]))
+    mean, second = (np.average(each, axis=0, weights=weights) for each in (means, seconds))
+    assert bank.means[0, :2] == pytest.approx(mean)
+    assert bank.covariances[0, :2, :2] == pytest.approx(second - np.outer(mean, mean))
+    assert bank.log_likelihood == pytest.approx(np.log(sum(weights)))

@@ -12,8 +12,10 @@ pytest.importorskip("ros2launch", reason="it has no wheel; source a ROS 2 to run
 
 from ament_index_python import has_resource
 
+from gp_fault_tracker import Transform
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client
+from gp_fault_tracker.sim.halls import random_drive
 from gp_fault_tracker.sim.rooms import demo_scene
 
 ROOT = Path(__file__).parents[2]
@@ -112,3 +114,21 @@ def test_a_missing_file_ends_the_launch(launch, argument):
     process = launch(argument)
     process.wait(60)
     assert argument.split(":=")[1] in process.output()
+
+
+def test_a_robots_log_plays_with_its_odometry_and_frames(launch, tmp_path):
+    from tf2_msgs.msg import TFMessage
+
+    drive = random_drive(0, 16.0)
+    items = (sample[0] if isinstance(sample, tuple) else sample for sample in drive.play())
+    write_bag(tmp_path / "bag", (item for item in items if not isinstance(item, Transform)))
+    with Client(topics=()) as client:
+        client.listen("tf", TFMessage, "/tf")
+        process = launch(f"bag:={tmp_path / 'bag'}", "rate:=2", "odom:=wheels")
+        assert client.wait(lambda: "the mount differs" in process.output(), 60)
+        assert client.heard["tf"][0].transforms[0].child_frame_id == "base_link"
+    assert "listening on /scan and /wheels" in process.output()
+
+
+def test_the_demo_on_a_robot(launch):
+    assert says(launch("demo:=true", "moving:=true", "rate:=3"), ": yaw")

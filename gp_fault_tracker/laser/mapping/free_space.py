@@ -67,7 +67,9 @@ class FreeSpace:
         passes = passed.sum(axis=0)
         space = np.where(2 * well_passed.sum(axis=0) > passes, Space.OPEN, Space.NEAR)
         space[2 * solid.sum(axis=0) > passes] = Space.FREE
-        return np.where(passes > _PASSES_FOR_A_HIT * hits + _LEAST_PASSES, space, Space.UNKNOWN).astype(np.intp)
+        return np.where(
+            passes > _PASSES_FOR_A_HIT * hits + _LEAST_PASSES, space, Space.UNKNOWN
+        ).astype(np.intp)
 
 
 def passes_through(scan: NormalisedScan, points: Points, clearance: float) -> tuple[Mask, Mask]:

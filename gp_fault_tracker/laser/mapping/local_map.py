@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Mask, Points
-from gp_fault_tracker.laser.mapping.background import Foreground, Space, beams_on
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.mapping.background import NEAR, Foreground, Space, beams_on
 from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces, fit_surfaces, stride
 from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.scans.segments import linked
 
 _NEAREST = 0.2
 """Metres. A nearer return is a cover or the robot itself, which travels with the scanner."""
+FINE = 0.025
+"""Metres between beams, within which no leg of a chair slips through them."""
 _KEY_SHIFT = 0.4
 """Metres between keyframes, the scans whose surfaces make the map."""
 _KEY_TURN = 0.3
@@ -34,6 +38,8 @@ _RANGE_ERROR = 0.01
 """The share of its range by which a return can be misplaced."""
 _COMPANY = 5.0
 """Metres within which something small is mapped only once it has stayed put."""
+_CROWD = 3.2
+"""Metres within which legs stand close enough to hide parts of each other."""
 _LEAST_KEPT = 0.35
 """The share of a first scan that a map needs, for the next scan to be recognised."""
 _NEW = 0.06
@@ -58,20 +64,29 @@ class LocalMap:
         """Return the returns of a scan from ``pose`` that are on nothing large or lasting."""
         beams = np.flatnonzero(usable(scan))
         beams = beams[~self._traces.are_lasting(scan.time, pose.apply(scan.points[beams]))]
-        points = pose.apply(scan.points[beams])
-        distance, is_structure = self._nearest(points)
+        if not (len(beams) and len(self.surfaces)):
+            return Foreground.empty()
+        distance, pieces = self._nearest(pose.apply(scan.points[beams]))
+        is_structure = self.surfaces.owner[pieces] == STRUCTURE
         apart = ~is_structure | (distance > clearance + _RANGE_ERROR * scan.ranges[beams])
-        return Foreground(beams[apart], self._free_space.of(points[apart], clearance))
+        beams, pieces, is_near = beams[apart], pieces[apart], distance[apart] < NEAR
+        spaces = self._free_space.of(pose.apply(scan.points[beams]), clearance)
+        # Between coarse beams, a part of something can seem to stand apart in free space.
+        is_near &= (spaces != Space.FREE) | (scan.ranges[beams] * scan.geometry.step > FINE)
+        if is_near.any():
+            is_lasting = self._traces.are_lasting(scan.time, self.surfaces.centre[pieces])
+            spaces[is_near & (is_structure[apart] | is_lasting)] = Space.NEAR
+        return Foreground(beams, spaces)
 
-    def _nearest(self, points: Points) -> tuple[Array, Mask]:
-        """Return each point's distance from the map, and whether that is from structure."""
+    def _nearest(self, points: Points) -> tuple[Array, Indices]:
+        """Return each point's distance from the map, and its nearest piece."""
         surfaces = self.surfaces
         if not len(surfaces):
-            return np.full(len(points), np.inf), np.zeros(len(points), dtype=bool)
+            return np.full(len(points), np.inf), np.zeros(len(points), dtype=np.intp)
         nearest = surfaces.nearest(points)
         off = (points - surfaces.centre[nearest]) * surfaces.normal[nearest].conj()
         overshoot = np.maximum(np.abs(off.imag) - surfaces.reach[nearest], 0.0)
-        return np.hypot(off.real, overshoot), surfaces.owner[nearest] == STRUCTURE
+        return np.hypot(off.real, overshoot), nearest
 
     def _settled(self, pieces: Surfaces, time: float, pose: Pose) -> Surfaces:
         """Leave out what may be walking along with the robot."""
@@ -97,7 +112,7 @@ class LocalMap:
             return
         self._free_space.add(scan, pose, on_people)
         wanted, self._learnt = ~on_people, scan.time
-        wanted[foreground.beams[foreground.space != Space.UNKNOWN]] = False
+        wanted[foreground.beams[foreground.space > Space.NEAR]] = False
         if is_keyframe:
             self._key, self._ages = pose, self._ages + 1
         else:  # A surface stays where it was placed, so that standing adds no drift.
@@ -126,5 +141,8 @@ def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
     valid = usable(scan)[::every]
     coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(valid))
     points = np.where(valid, scan.points[::every], FAR)
-    pieces = fit_surfaces(points, np.full(len(points), _NOISE), coarse, pose)
-    return pieces.select(wanted[::every][valid])
+    pieces = fit_surfaces(points, np.full(len(points), _NOISE), coarse, pose, crowd=_CROWD)
+    # A lone return on a wall has no normal, and would hold the robot back along a corridor.
+    joined = linked(points, valid, coarse.step)
+    has_normal = (np.r_[False, joined] | np.r_[joined, False])[valid] | (pieces.grip > 0)
+    return replace(pieces, weight=pieces.weight * has_normal).select(wanted[::every][valid])

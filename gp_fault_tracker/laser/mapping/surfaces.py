@@ -104,10 +104,13 @@ def stride(geometry: BeamGeometry) -> int:
     return math.ceil(geometry.count / _MATCHED_BEAMS)
 
 
-def fit_surfaces(points: Points, noise: Array, geometry: BeamGeometry, pose: Pose) -> Surfaces:
+def fit_surfaces(
+    points: Points, noise: Array, geometry: BeamGeometry, pose: Pose, *, crowd: float = 0.0
+) -> Surfaces:
     """Fit pieces to a mean scan taken from ``pose``, in which beams not to use are at ``FAR``.
 
-    ``noise`` is each beam's range SD.
+    ``noise`` is each beam's range SD. Within the range of a ``crowd``, a glimpse between two
+    nearer things may be of a person too.
     """
     ranges, valid = np.abs(points), is_return(points)
     joined = linked(points, valid, geometry.step)
@@ -138,7 +141,7 @@ def fit_surfaces(points: Points, noise: Array, geometry: BeamGeometry, pose: Pos
     clear_before, clear_after = padded[first] > ranges[first], padded[last + 2] > ranges[last]
     size = np.abs(points[last] - points[first])
     narrow = clear_before & clear_after & short & (size < 2 * footprint)
-    movable = valid & (clear_before | clear_after) & (size < _MOVABLE_SIZE)
+    movable = valid & (clear_before | clear_after | (ranges < crowd)) & (size < _MOVABLE_SIZE)
     return Surfaces(
         centre=pose.apply(points),
         normal=normal * pose.turn,

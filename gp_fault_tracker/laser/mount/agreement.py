@@ -13,6 +13,8 @@ _RECENT = 7
 """Increments that are remembered, of driving and of turning."""
 _MOST_WRONG = 4
 """How many of those may disagree. A wheel that spins spoils a few."""
+_MOST_CONTRARY = 2
+"""How many may turn the other way. No slip does that."""
 _FACTOR = 2.0
 """Distances disagree if one is this many times the other."""
 _FURTHEST_UNEXPLAINED = 1.0
@@ -39,7 +41,7 @@ class Agreement:
         """Say what is wrong, if anything. The scanner has moved by ``unexplained``, unreported."""
         if np.hypot(*unexplained[:2]) > _FURTHEST_UNEXPLAINED:
             return "the scanner travels while the odometry stands still"
-        if sum(self._wrong_sense) > _MOST_WRONG:
+        if sum(self._wrong_sense) > _MOST_CONTRARY:
             return "the scanner turns against the odometry; is it upside down (base.upside_down)?"
         if sum(self._wrong_length) > _MOST_WRONG:
             return "the odometry's distances are far from those that the scans show"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.gp.regression import Gaussian
@@ -47,8 +47,8 @@ class _Slow(NamedTuple):
 _SLOW = (
     _Slow(WHEELS, (0.05, 0.08, 0.04), 2000.0),
     _Slow(LAG, (0.1,), 2000.0),
-    _Slow(PIVOT, (0.008, 0.008), 5.0),
-    _Slow(FLOOR, (0.009, 0.009), 500.0),
+    _Slow(PIVOT, (0.006, 0.006), 5.0),
+    _Slow(FLOOR, (0.0065, 0.0065), 500.0),
 )
 _CRAB_LENGTH = 15.0
 """The same length for the crab, whose SD depends on the ground."""
@@ -71,26 +71,31 @@ _MISHAPS = (
     _Mishap(SLIP, (0.2, 0.005, 0.15), 0.04),  # The wheels spin or lock.
     _Mishap(SLIP, (0.05, 0.05, 0.05), 0.01),  # The robot skids, or a match is wrong.
     _Mishap(SLIP, (0.012, 0.012, 0.003), 0.0, 0.01),  # It rocks as it stands.
-    _Mishap(SLIP, (0.5, 0.5, 0.8), 0.003, 6e-4),  # It is pushed.
+    _Mishap(SLIP, (0.5, 0.5, 0.8), 0.003, 1e-3),  # It is pushed.
     _Mishap(SLIP, (5.0, 5.0, 3.0), 1e-4, 1e-4),  # It is carried off.
     _Mishap(WHEELS, (0.1, 0.1, 0.05), 0.003),  # A load or a soft tyre changes a wheel's radius.
-    _Mishap(FLOOR, (0.012, 0.012), 0.003),  # It drives on to another floor.
+    _Mishap(FLOOR, (0.012, 0.012), 0.001),  # It drives on to another floor.
 )
 _MISSTATED = _Mishap(MOUNT, (0.5, 0.5, 2.0), 0.05)
 """The stated mount is quite wrong, as when a scanner faces backwards and nobody said so."""
 STATED_SD = np.array([0.15, 0.15, 0.04])
 """Metres and radians by which a real mount usually differs from the stated one."""
 
-_DRIFTS = ((0.5, 0.6, 1.0), (0.2, 0.3, 50.0))
+_DRIFTS = ((0.8, 0.6, 1.0), (0.4, 0.3, 50.0))
 """A knock and a creep, as multiples of the shift, yaw and time scales of the settings."""
 _JOLTS = ((0.5, 0.6), (0.5, 5.0))
 """A bump and a twist, as multiples of the shift and yaw scales. A mount gives less than a stand."""
-_RARITY = 0.2
+_SPREAD_JOLT = (0.025, 0.025, 0.015)
+"""SDs of the part of a jolt that falls in the increments before and after, on a drive."""
+_RARITY = 0.3
 """The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
 
 
 def mount_prior(fault: FaultSettings) -> FaultPrior:
-    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount."""
+    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount.
+
+    Each jolt has a whole and a spread form, of which only one is ``possible`` at a time.
+    """
     rate = _RARITY * fault.rate / (len(_DRIFTS) + len(_JOLTS))
 
     def scale(shift: float, yaw: float) -> tuple[float, ...]:
@@ -102,9 +107,10 @@ def mount_prior(fault: FaultSettings) -> FaultPrior:
 
     return FaultPrior(
         drifts=tuple(drift(*multiples) for multiples in _DRIFTS),
-        jolts=tuple(Jolt(scale(*multiples), rate) for multiples in _JOLTS),
-        recovery_rate=_RARITY * fault.recovery_rate,
+        jolts=tuple(Jolt(scale(*multiples), 2 * rate) for multiples in _JOLTS),
+        recovery_rate=_RARITY**2 * fault.recovery_rate,
         boundary_ratios=(fault.boundary_ratio,),
+        jolt_transients=0.5,
     )
 
 
@@ -119,7 +125,9 @@ class MountModel(FaultModel):
         prior[MOUNT, MOUNT] = mount.covariance
         for states, sd, _ in _SLOW:
             prior[states, states] = np.diag(sd) ** 2
-        super().__init__(StateSpace(0 * prior, prior, np.zeros(_SIZE)), mount_prior(fault))
+        spread = np.zeros((_SIZE, _SIZE))
+        spread[BEFORE, BEFORE] = np.diag(_SPREAD_JOLT) ** 2
+        super().__init__(StateSpace(0 * prior, prior, np.zeros(_SIZE)), mount_prior(fault), spread)
         self.mount = mount
 
     def transition(
@@ -135,6 +143,13 @@ class MountModel(FaultModel):
             linear[states] *= kept
             noise[states, states] = (1 - kept**2) * np.diag(sd) ** 2
         return linear, noise
+
+    def possible(self, increment: Increment) -> Mask:
+        """Say which changes an increment can have. Only at a stand does it hold a whole jolt."""
+        sudden = ("jolt", "snap")
+        return np.array(
+            [c.kind not in sudden or c.transient != increment.stood for c in self.changes]
+        )
 
     def mishaps(self, increment: Increment, *, unchecked: bool) -> tuple[Array, Array]:
         """Return the chance of no mishap and of each one, and the variances that they add.

@@ -26,6 +26,8 @@ _SURE_SDS = 3
 """SDs within which a turn that the wheels did not report is their noise."""
 _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
+_UNSHOWN_LENGTH = 5.0
+"""Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
 _TICK = 0.05
 """Seconds. Intervals are whole multiples of this, so that they share their matrices."""
 _LONGEST_UNBRANCHED = 60.0
@@ -46,6 +48,8 @@ class MountFilter:
         self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
         self._changes, self._settings = Changes(self._model), settings
         self.driven, self._has_started = 0.0, False
+        self._unshown = np.zeros(2)
+        """The variance along the base's x and y of a shift that no turn has yet had to show."""
         self._sum_up(0.0)
 
     def retune(self, settings: Settings) -> None:
@@ -80,11 +84,23 @@ class MountFilter:
 
         interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)
         bank.set_time(increment.time - increment.duration)
-        bank.predict(interval)
+        if self._is_known or increment.stood or not self.is_learning:
+            bank.predict(interval, among=model.possible(increment))
+        else:  # What the first metres show counts as right.
+            bank.predict(interval, since_branching=0.0)
         unchecked = not self._is_known and self.driven < FULL_DISTANCE < 2 * increment.distance
         bank.update_despite(*model.mishaps(increment, unchecked=unchecked), rows, value, noise)
         self.driven += min(abs(increment.wheels.shift), abs(increment.scanner.shift))
+        self._follow_unshown(increment)
         self._sum_up(increment.time)
+
+    def _follow_unshown(self, increment: Increment) -> None:
+        """On a straight drive a shift passes for slip, however sure the bank's prior makes it."""
+        knock = np.square(self._model.prior.jolts[0].scale[:2])
+        self._unshown += (knock - self._unshown) * -np.expm1(-increment.distance / _UNSHOWN_LENGTH)
+        if increment.turn:  # A shift forwards shows sideways, and the other way round.
+            noise = self._noise.of(increment)[1::-1]
+            self._unshown /= 1 + self._unshown * increment.scanner.yaw**2 / noise
 
     def _suppose_a_knock(self, time: float) -> None:
         jolts = np.array([change.kind in ("stay", "jolt") for change in self._model.changes])
@@ -104,13 +120,15 @@ class MountFilter:
         own = np.eye(model.size)[MOUNT]
         learnt = bank.moments(own)
         self.mount = Gaussian(model.mount.mean + learnt.mean, learnt.covariance)
-        in_fault_axes = Pose.of(self.mount.mean).axes.T @ own
-        self.whole = bank.moments(in_fault_axes + model.fault_rows).covariance
+        axes = Pose.of(self.mount.mean).axes
+        unshown = axes.T @ np.diag([*self._unshown, 0.0]) @ axes
+        self.whole = bank.moments(axes.T @ own + model.fault_rows).covariance + unshown
         self.lag = float(np.clip(bank.mean[LAG][0], -_LONGEST_LAG, _LONGEST_LAG))
 
         threshold = np.array([base.min_shift, base.min_shift, base.min_yaw])
         belief = belief_of(bank, self._changes, threshold)
         episode = self._episodes.follow(time, belief, threshold)
         state = "learning" if belief.state == "healthy" and self.is_learning else belief.state
-        fault = Gaussian(np.array(Pose.of(belief.fault.mean).near(0.0)), belief.fault.covariance)
+        pose = Pose.of(belief.fault.mean).near(0.0)
+        fault = Gaussian(np.array(pose), belief.fault.covariance + unshown)
         self.health = Health(state, fault, belief.probability, episode)

@@ -16,15 +16,15 @@ _LEAST_SD = np.array([[0.003, 0.002, 0.003], [0.003, 0.003, 0.004], [0.01, 0.01,
 """The same at least."""
 _GOOD_MATCH = 0.85
 """The share of a scan on the map above which the rest is people, or new to the view."""
-_FIRST_WEIGHT = 12.0
+_FIRST_WEIGHT = 5.0
 """Increments that the first SDs count as."""
 _MEMORY = 40.0
 """Increments over which the noise is averaged."""
-_CAUTION = 1.3
+_CAUTION = 1.2
 """The variance is taken this much larger than it seems, as successive errors can be alike."""
-_LARGEST = 5.0
+_LARGEST = 4.0
 """Squared SDs. A larger innovation is a mishap or a knock, and counts as no more than this."""
-_EVEN_FLOOR = 0.008
+_EVEN_FLOOR = 0.011
 """Radians by which the direction of one increment scatters indoors."""
 _LEAST_CRAB = 0.002
 """Radians: the SD of its lasting error there."""

@@ -36,7 +36,9 @@ _EDGE = 0.4
 class People:
     """The tracks and their paths, row for row. ``last_id`` is the latest id that was given out."""
 
-    def __init__(self, settings: TargetSettings, last_id: int = 0, *, on_robot: bool = False) -> None:
+    def __init__(
+        self, settings: TargetSettings, last_id: int = 0, *, on_robot: bool = False
+    ) -> None:
         self._footprints = ParallaxFootprints if on_robot else Footprints
         self.last_id = last_id
         self._serials = itertools.count(1)

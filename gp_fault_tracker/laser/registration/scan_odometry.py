@@ -22,6 +22,8 @@ _FEWEST_RETURNS = 10
 """With fewer there is nothing to match."""
 _BLURS = (0.1, 0.03)
 """Metres of extra tolerance, step by step, that take up the odometry's usual error."""
+_SMALL_STEP = 0.09
+"""Metres that a typical point moves, within which that error needs no extra tolerance."""
 _SUDDEN = 0.12
 """Metres by which a step must differ from the last, for the odometry to be doubted at once."""
 _SHOWS_TURN = 0.95
@@ -101,7 +103,8 @@ class ScanOdometry:
 
     def _best_fit(self, surfaces: Surfaces, points: Points, guess: Pose) -> Fit:
         """Fit from the ``guess``, and look further while that explains less than is usual."""
-        best, usual = fit(surfaces, points, guess, _BLURS), self._usual * len(points)
+        blurs = _BLURS if guess.distance(self.pose) > _SMALL_STEP else ()
+        best, usual = fit(surfaces, points, guess, blurs), self._usual * len(points)
 
         steady = self.pose.advanced(self._last_step)
         if abs(steady.shift - guess.shift) > _SUDDEN:

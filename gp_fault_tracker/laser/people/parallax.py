@@ -1,0 +1,126 @@
+"""Whether a track has walked, as seen from a robot.
+
+From a moving scanner much seems to walk: a glint along glass, the edge of a shadow along a wall,
+the bars of a railing. None of it enters space that beams have crossed, nor leaves any behind.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from gp_fault_tracker.laser.mapping.background import Space
+from gp_fault_tracker.laser.mapping.local_map import FINE
+from gp_fault_tracker.laser.people.confirmation import SCANS, Footprints
+from gp_fault_tracker.laser.people.detection import Detection
+from gp_fault_tracker.laser.people.person import Person
+from gp_fault_tracker.laser.people.visibility import is_empty
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.pose import Pose
+
+_PROOFS = 2.0
+"""Scans that must show the track in free space, or its footprints empty."""
+_CORRELATION = 0.1
+"""Seconds within which scans count as one."""
+_WITHOUT_RETURN = 0.2
+"""What an empty footprint counts for if nothing returns from behind it. Glass can look so."""
+_AMONG_THINGS = 0.3
+"""What a scan counts for if there is something else beside the track, as among chairs."""
+_BESIDE = 0.45
+"""Metres within which something is beside it, and three beam spacings more."""
+_ENTERED = (0.0, 0.0, _WITHOUT_RETURN, 1.0)
+"""What a detection counts for in each ``Space``."""
+_STILL_THERE = 2.0
+"""What a footprint that still returns counts against."""
+_MOST_DOUBT = 6.0
+"""The most that can stand against a track, so that somebody who sets off can still be found."""
+_FOOTPRINTS = 6
+"""Footprints that are looked at again."""
+_SAME_PLACE = 0.12
+"""Metres within which a return is on a footprint."""
+_OWN = 0.15
+"""Metres beyond the track's own outline within which a footprint has not been left."""
+_STRIDE = 0.45
+"""Metres from the track's centre within which a footprint may still hold its other leg."""
+_HOP = 0.55
+"""Metres from every footprint beyond which a detection may be of something else."""
+_PLENTY = 2
+"""With two legs and this many times the proofs, half the travel is enough."""
+_COARSE_TRAVEL = 1.0
+"""Beam spacings that are added to ``target.min_travel``."""
+_SURELY_WALKED = 0.55
+"""Metres from the place of confirmation. A track that hopped between two chairs goes no further."""
+
+
+class ParallaxFootprints(Footprints):
+    """A running score of what speaks for a walk, and against."""
+
+    def __init__(self, time: float, place: complex, first_return: complex) -> None:
+        super().__init__(time, place, first_return)
+        self._score, self._time = 0.0, time
+        self._returns = deque([first_return], maxlen=_FOOTPRINTS)
+        self._latest: Sequence[Detection] = ()
+
+    def add(self, detections: Sequence[Detection], places: Sequence[complex]) -> bool:
+        """Note one scan's detections, and say whether any is in a new place."""
+        self._latest = detections
+        return super().add(detections, places)
+
+    def show_a_walk(
+        self, scan: NormalisedScan, pose: Pose, now: complex, min_travel: float
+    ) -> bool:
+        """Say whether the track has walked to where it is ``now``. Ask this for every scan."""
+        detections, self._latest = self._latest, ()
+        weight, self._time = min((scan.time - self._time) / _CORRELATION, 1.0), scan.time
+        if not detections:
+            return False
+        space = max(detection.space for detection in detections)
+        places = [pose.apply(detection.surface) for detection in detections]
+        has_hopped = all(abs(at - earlier) > _HOP for at in places for earlier in self._returns)
+        evidence = _ENTERED[space] + self._left_behind(scan, pose, detections, pose.undo(now))
+        if evidence > 0 and _is_among_things(scan, detections, space):
+            evidence *= _AMONG_THINGS
+        self._score = max(self._score + (-1 if has_hopped else weight * evidence), -_MOST_DOUBT)
+        for place in places:
+            if all(abs(place - earlier) > _SAME_PLACE for earlier in self._returns):
+                self._returns.append(place)
+        spacing = abs(detections[0].surface) * scan.geometry.step
+        is_plain = self._score >= _PLENTY * _PROOFS and len(detections) > 1
+        travel = min_travel / (1 + is_plain) + _COARSE_TRAVEL * spacing
+        has_gone = self._new_places >= SCANS and abs(now - self.start_place) >= travel
+        return has_gone and not has_hopped and self._score >= _PROOFS
+
+    def _left_behind(
+        self, scan: NormalisedScan, pose: Pose, detections: Sequence[Detection], centre: complex
+    ) -> float:
+        """Return what a scan shows of the footprints that the track has left."""
+        evidence = 0.0
+        for place in map(pose.undo, self._returns):
+            beam = scan.geometry.beam_of(place)
+            if beam is None or any(abs(place - d.surface) < d.width / 2 + _OWN for d in detections):
+                continue
+            if is_empty(scan, place):
+                evidence = max(evidence, 1.0 if scan.ranges[beam] < FAR else _WITHOUT_RETURN)
+            elif abs(place - centre) > _STRIDE:
+                around = scan.points[scan.geometry.neighbours[:, beam]]
+                if np.abs(around - place).min() < _SAME_PLACE:
+                    return -_STILL_THERE
+        return evidence
+
+
+def is_beyond_doubt(person: Person, pose: Pose, step: float) -> bool:
+    """Say whether somebody may stand for long. Any other track that does so is mapped as a thing.
+
+    The scanner is at ``pose``, and its beams are ``step`` radians apart.
+    """
+    return person.strayed > _SURELY_WALKED or abs(person.position - pose.shift) * step < FINE
+
+
+def _is_among_things(scan: NormalisedScan, detections: Sequence[Detection], space: int) -> bool:
+    if space in (Space.NEAR, Space.FREE):  # The map knows. In free space, it would be a companion.
+        return space == Space.NEAR
+    outside = np.min([np.abs(scan.points - d.surface) - d.width / 2 for d in detections], axis=0)
+    reach = _BESIDE + 3 * abs(detections[0].surface) * scan.geometry.step
+    return bool(((outside > _SAME_PLACE) & (outside < reach)).any())

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from gp_fault_tracker import InputError
+from gp_fault_tracker.frames.odometry import OdometryHistory, planar_odometry
+from gp_fault_tracker.laser.scans.pose import Pose
+
+START = 10**12
+
+
+def on_circle(time):
+    """Return the pose after driving at 2 m/s round a circle of 2 m."""
+    return Pose(2 * np.sin(time), 2 - 2 * np.cos(time), time)
+
+
+def history(times, pose=on_circle):
+    found = OdometryHistory()
+    for time in times:
+        found.add(planar_odometry(START + round(time * 1e9), pose(time)))
+    return found
+
+
+@pytest.mark.parametrize("lag", [-0.2, 0.0, 0.1])
+def test_poses_lie_on_the_arc_also_through_half_a_turn(lag):
+    pose, velocity = history(np.arange(0, 4, 0.25)).motion_at(START + 3_150_000_000, lag)
+    assert pose.distance(on_circle(3.15 + lag)) < 1e-6
+    assert velocity == pytest.approx((2, 0, 1), abs=1e-6)
+
+
+def test_later_samples_change_nothing():
+    def swerving(time):
+        return Pose(time, np.sin(3 * time), time**2)
+
+    early, late = (history(np.arange(0, end, 0.1), swerving) for end in (1.15, 2.0))
+    assert early.motion_at(START + 1_050_000_000, 0.1) == late.motion_at(START + 1_050_000_000, 0.1)
+
+
+def test_a_reset_is_not_interpolated():
+    reset = history(np.arange(0, 2, 0.1), lambda time: Pose(20.0 * (time < 1.05) + time))
+    assert reset.motion_at(START + 1_050_000_000, -0.1) == (pytest.approx((1.1, 0, 0)), (0, 0, 0))
+
+
+def test_a_gap_is_bridged_only_if_the_robot_stood():
+    assert history([0, 5], lambda _: Pose(1.0)).pose_at(START + 10**9) == (1, 0, 0)
+    with pytest.raises(InputError, match="gap of 5"):
+        history([0, 5]).pose_at(START + 10**9)

@@ -1,0 +1,84 @@
+"""The node on a robot, with scans and odometry over DDS."""
+
+import sys
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import Odometry as OdometryMessage
+from talk import feed, next_status
+
+from benchmark.drives import MOVING, drive
+from gp_fault_tracker import Odometry, Scan, Tracker
+from gp_fault_tracker.conversions import odometry_of, scan_of
+from gp_fault_tracker.feed import follow
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
+from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.ros import tf
+from gp_fault_tracker.ros.loopback import tracker_command
+from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan
+from gp_fault_tracker.sim.knocks import Knock
+
+SCENE = drive(0, 20.0, 3, knocks=[Knock(12.0, 0.0, Pose(yaw=0.1))])
+ITEMS = [sample[0] if isinstance(sample, tuple) else sample for sample in SCENE.play()]
+ON_ROBOT = "-p", "base.moving:=true"
+
+
+def test_the_node_gives_the_estimates_of_replay_when_the_odometry_comes_late(start, connect):
+    start(*tracker_command(*ON_ROBOT, "-p", "base.mount:=[0.2, 0.0, 0.0]"))
+    client, items, late = connect(), [], []
+    publisher = client.node.create_publisher(OdometryMessage, "odom", 100)
+    assert client.connect()
+    assert client.wait(publisher.get_subscription_count)
+    for item in ITEMS:
+        if isinstance(item, Odometry):
+            late.append(to_base_odometry(item))
+        elif isinstance(item, Scan):
+            answered = len(client.heard["fault"])
+            client.send(item)
+            for message in late:
+                publisher.publish(message)
+            assert client.wait(lambda answered=answered: len(client.heard["fault"]) > answered)
+            items, late = [*items, *map(odometry_of, late), scan_of(to_laser_scan(item))], []
+    client.pause(0.3)
+
+    tracker = Tracker(MOVING.updated({"base.mount": [0.2, 0.0, 0.0]}))
+    replayed = [estimate for _, estimate in follow(tracker, items)]
+    assert [m.data for m in client.heard["fault_probability"]] == pytest.approx(
+        [e.p_fault for e in replayed], abs=1e-6
+    )
+    places = [(p.position.x, p.position.y) for m in client.heard["people"] for p in m.poses]
+    assert len(places) > 50
+    assert np.allclose(places, [p.state.mean[:2] for e in replayed for p in e.people], atol=1e-6)
+    assert {m.header.frame_id for m in client.heard["people"]} == {"odom"}
+    assert [m.data for m in client.heard["state"]][:2] == ["learning", "healthy"]
+    drawn = {m.ns: len(m.points) for m in client.heard["markers"][-1].markers}
+    assert min(drawn["robot_path"], drawn["room"]) > 10
+    assert "differs from the stated one" in next_status(client)[1]["mount"]
+
+
+def test_missing_odometry_is_an_error_that_names_the_topics_that_have_some(start, connect):
+    node = start(*tracker_command(*ON_ROBOT))
+    client = connect()
+    client.node.create_publisher(OdometryMessage, "wheels", 1)
+    scans = [item for item in ITEMS if isinstance(item, Scan)]
+    client.play(scans[:13], 50)
+    assert client.wait(lambda: len(client.heard["fault"]) == 13)
+    feed(client, scans[13:16])
+    status, values = next_status(client)
+    assert (status.level, values["problems"]) == (DiagnosticStatus.ERROR, "odometry")
+    assert "no nav_msgs/Odometry on /odom; it is offered on /wheels" in status.message
+    assert "no odometry has come" in node.output()
+    assert not client.heard["people"]
+
+
+def test_the_player_plays_a_robots_bag(start, connect, tmp_path):
+    write_bag(tmp_path / "bag", ITEMS)
+    node = start(*tracker_command(*ON_ROBOT))
+    client, play = connect(), "from gp_fault_tracker.ros.main import *; exit(player_node())"
+    start(sys.executable, "-c", play, "--ros-args", "-p", f"bag:={tmp_path}/bag", "-p", "rate:=4.0")
+    assert client.wait(lambda: "bias" in [m.data for m in client.heard["state"]], 60)
+    assert ("is from its transform" in node.output()) == tf.HAS_TF
