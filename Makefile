@@ -21,6 +21,7 @@ benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.compare
 	$(BIN)/python -m benchmark.people
 	$(BIN)/python -m benchmark.health
+	$(BIN)/python -m benchmark.robot
 	$(BIN)/python -m benchmark.speed
 
 picture: demo
@@ -29,6 +30,10 @@ picture: demo
 	$(BIN)/gp-fault-tracker simulate --people 4 --out out/crowd
 	$(BIN)/gp-fault-tracker replay out/crowd --animate --out out/replay
 	cp out/replay/animation.gif docs/images/crowd.gif
+	rm -rf out/drive out/drive.*
+	$(BIN)/gp-fault-tracker simulate --drive --people 5 --duration 60 --at 30 --out out/drive
+	$(BIN)/gp-fault-tracker replay out/drive --set base.moving=true --out out/replay
+	cp out/replay/report.png docs/images/drive.png
 
 # With a sourced ROS 2, its own rclpy is used, and the wheels would only shadow it.
 $(VENV)/.ready: setup.py

@@ -104,9 +104,8 @@ def robot() -> None:
         seconds = time.perf_counter() - start
         load = (cpu_seconds(node.pid) - cpu) / seconds
         client.pause(0.5)
-    print(
-        f"\n{answers['fault']} of {count} scans answered in {seconds:.0f} s, on {load:.0%} of a core"
-    )
+    answered = f"{answers['fault']} of {count} scans answered in {seconds:.0f} s"
+    print(f"\n{answered}, on {load:.0%} of a core")
 
 
 if __name__ == "__main__":

@@ -226,6 +226,12 @@ class Tracker:
         self._people.retune(settings.target)
 
     @property
+    def needs_moving_transforms(self) -> bool:
+        """Whether /tf is of use now. A robot's mount is usually on /tf_static."""
+        seeks_mount = self._settings.base.moving and not self._base.has_static_mount
+        return self._settings.lab.from_tf or seeks_mount
+
+    @property
     def skipped(self) -> Mapping[str, int]:
         """How many scans have been skipped, by reason."""
         return dict(self._validator.skipped)

@@ -39,7 +39,7 @@ class Base:
     def __init__(self, tree: TransformTree) -> None:
         self._tree, self._history = tree, OdometryHistory()
         self.warning = ""
-        self._mount_source = ""
+        self._mount_source, self.has_static_mount = "", False
 
     @property
     def frame_id(self) -> str:
@@ -80,6 +80,7 @@ class Base:
         else:
             x, y, yaw = base.mount
             source, mount = "base.mount", Placement(x, y, yaw, base.upside_down)
+        self.has_static_mount = self._tree.is_static(child, scan_frame)
         if source != self._mount_source:
             self._mount_source = source
             _log.info("the stated mount of %r on %r is from %s", scan_frame, child, source)

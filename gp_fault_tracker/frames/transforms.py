@@ -96,6 +96,10 @@ class TransformTree:
         """Say whether any transforms lead from one frame to the other."""
         return not set(self._ancestors(target)).isdisjoint(self._ancestors(source))
 
+    def is_static(self, target: str, source: str) -> bool:
+        """Say whether the two were joined by static transforms alone, when last looked up."""
+        return (target, source) in self._static_poses
+
     def is_behind(self, target: str, source: str, stamp_ns: int) -> bool:
         """Say whether a transform between the two is changing, and has not reached this stamp."""
         try:

@@ -72,22 +72,26 @@ class Broadcaster:
 
 
 class Listener:
-    """Pass on each transform that is heard, until it is closed."""
+    """Pass on each transform that is heard, on those topics that are wanted."""
 
     def __init__(self, node: Node, on_transforms: Callable[[list[Transform]], None]) -> None:
-        def subscribe(topic: str, *, static: bool) -> Any:
-            def hear(message: Any) -> None:
-                on_transforms(transforms_of(message, static=static))
+        self._node, self._on_transforms = node, on_transforms
+        self._subscriptions: dict[str, Any] = {}
 
-            return node.create_subscription(TFMessage, topic, hear, _qos(static=static))
+    def listen(self, *, static: bool, moving: bool) -> None:
+        """Start or stop listening to each kind. A busy /tf costs much time in Python."""
+        for topic, is_static in TF_TOPICS.items():
+            wanted = HAS_TF and (static if is_static else moving)
+            if wanted and topic not in self._subscriptions:
+                self._subscriptions[topic] = self._subscribe(topic, static=is_static)
+            elif not wanted and topic in self._subscriptions:
+                self._node.destroy_subscription(self._subscriptions.pop(topic))
 
-        self._node = node
-        self._subscriptions = [subscribe(name, static=static) for name, static in TF_TOPICS.items()]
+    def _subscribe(self, topic: str, *, static: bool) -> Any:
+        def hear(message: Any) -> None:
+            self._on_transforms(transforms_of(message, static=static))
 
-    def close(self) -> None:
-        """Stop listening, as a busy /tf costs much time in Python."""
-        for subscription in self._subscriptions:
-            self._node.destroy_subscription(subscription)
+        return self._node.create_subscription(TFMessage, topic, hear, _qos(static=static))
 
 
 def _to_message(transform: Transform) -> TransformStamped:

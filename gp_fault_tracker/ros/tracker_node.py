@@ -45,14 +45,14 @@ class TrackerNode(LenientNode):
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(Trigger, "~/recalibrate", self._recalibrate)
         self._waiting = WaitingScans(self._tracker)
-        self._listener: tf.Listener | None = None
+        self._listener = tf.Listener(self, self._on_transforms)
         self._follow_tf_settings()
         scans = ScanInput(self, self._on_scan)
         is_moving = self._tracker.settings.base.moving
         odometry = OdometryInput(self, self._on_odometry) if is_moving else None
         self._diagnostics = Diagnostics(self, self._tracker, scans, odometry)
         self._has_heard = False
-        self.create_timer(_LONGEST_WAIT, self._flush, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.create_timer(_LONGEST_WAIT, self._tidy, clock=Clock(clock_type=ClockType.STEADY_TIME))
         _log.info(
             "listening on %s", f"{scans.topic} and {odometry.topic}" if odometry else scans.topic
         )
@@ -71,8 +71,9 @@ class TrackerNode(LenientNode):
         self._tracker.add_odometry(odometry)
         self._track_what_is_ready()
 
-    def _flush(self) -> None:
-        """Track the scans that are still waiting when no more come."""
+    def _tidy(self) -> None:
+        """Track the scans that still wait when no more come, and drop a /tf that is of no use."""
+        self._listen_to_tf()
         has_heard, self._has_heard = self._has_heard, False
         for scan in self._waiting.ready(all_of_them=not has_heard):
             self._track(scan)
@@ -128,15 +129,13 @@ class TrackerNode(LenientNode):
         self._follow_tf_settings()
 
     def _follow_tf_settings(self) -> None:
-        settings = self._tracker.settings
-        wanted = settings.lab.from_tf or settings.base.moving
-        if warning := tf.what_is_off(settings):
+        if warning := tf.what_is_off(self._tracker.settings):
             _log.warning("%s", warning)
-        elif wanted and tf.HAS_TF and not self._listener:
-            self._listener = tf.Listener(self, self._on_transforms)
-        elif self._listener and not wanted:
-            self._listener.close()
-            self._listener = None
+        self._listen_to_tf()
+
+    def _listen_to_tf(self) -> None:
+        settings, moving = self._tracker.settings, self._tracker.needs_moving_transforms
+        self._listener.listen(static=settings.lab.from_tf or settings.base.moving, moving=moving)
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.reset()
