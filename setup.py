@@ -53,12 +53,12 @@ setup(
         'backports.zstd; python_version < "3.14"',
         "tqdm>=4.57",
         # edfio needs a newer NumPy than Humble has, and pip would replace the robot's own.
-        'edfio>=0.4; python_version >= "3.11"',
+        'edfio>=0.4.18; python_version >= "3.11"',
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
         "ros-jazzy": ros_wheels("ros-jazzy", "7.1.6", "5.3.6"),
-        "edf": ["edfio>=0.4"],
+        "edf": ["edfio>=0.4.18"],
         "test": ["pytest>=6.2", "pytest-xdist", "hypothesis>=6"],
         "dev": [
             "ruff==0.17.7",

@@ -24,6 +24,7 @@ _PUBLIC = {
     "frames.transforms": ("Transform",),
     "frames.odometry": ("Odometry",),
     "series.clean": ("clean",),
+    "eeg.removal": ("remove_blinks",),
     "faults.cleaned": ("Cleaned",),
     "faults.episode": ("Episode",),
     "settings": ("Settings",),

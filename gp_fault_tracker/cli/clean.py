@@ -3,60 +3,84 @@
 from __future__ import annotations
 
 import argparse
-import re
 
 from gp_fault_tracker.cli.series_options import add_series_arguments, read_series, write_results
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.faults.inputs import as_period
 from gp_fault_tracker.io.tables.series_csv import time_text
 from gp_fault_tracker.io.tables.table import Series
-from gp_fault_tracker.series.clean import clean
+from gp_fault_tracker.io.tables.times_file import read_times
+from gp_fault_tracker.series.clean import clean_numbers
 
-_SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800, "y": 31_557_600}
-_PERIOD = re.compile(rf"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*({'|'.join(_SECONDS)})\s*", re.I)
 _LISTED = 10
 """Faults printed. The rest are in events.csv."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    add_series_arguments(parser)
+    add_series_arguments(parser, "the column to clean")
     parser.add_argument(
         "--period",
         type=_period,
         help="a known cycle: 90s, 15min, 24h, 1d, 1w, 1y, or a number in the time column's unit",
     )
+    parser.add_argument(
+        "--calibrated",
+        action="append",
+        default=[],
+        metavar="TIME",
+        help="the sensor was put right at about this time; may be repeated, or be a file of times",
+    )
+    parser.add_argument(
+        "--subtract-all", action="store_true", help="also subtract the faults that are suspected"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Clean the column, write the results and list the faults."""
-    series = read_series(arguments)
+    if len(set(arguments.column)) > 1:
+        raise InputError("clean takes one --column at a time")
+    del arguments.column[1:]
+    series = read_series(arguments, arguments.column[0])
+    calibrated = read_times(arguments.calibrated, series, arguments.date_order)
     try:
-        result = clean(
-            series.times, series.values, online=arguments.online, period=arguments.period
+        result = clean_numbers(
+            series.times,
+            series.values,
+            calibrated,
+            in_seconds=series.dated,
+            online=arguments.online,
+            period=arguments.period,
+            subtract_all=arguments.subtract_all,
         )
     except InputError as error:
         raise InputError(f"{arguments.file}: {error}") from error
-    write_results(arguments, series, result)
-    for episode in result.episodes[:_LISTED]:
+    write_results(arguments, [(series, result)], calibrated.tolist())
+    for episode in sorted(result.episodes, key=lambda each: not each.subtracted)[:_LISTED]:
         print(_describe(episode, series))
-    if any(each.kind == "bias" and each.ended is None for each in result.episodes):
-        print("check the bias that never ends: a recalibration after a slow drift looks the same")
-    count = len(result.episodes)
-    faults = f"{count or 'no'} fault{'' if count == 1 else 's'}"
-    print(f"{faults} in {len(series.times)} rows; results are in {arguments.out}")
+    count, suspected = len(result.episodes), sum(not each.subtracted for each in result.episodes)
+    if suspected:
+        print(
+            "what is suspected was left in, as it may be real, or the reset of an earlier drift; "
+            "give the maintenance log's times with --calibrated, or use --subtract-all"
+        )
+    faults = f"{count or 'no'} fault{'' if count == 1 else 's'} in {len(series.times)} rows"
+    share = f", of which {count - suspected} subtracted" * bool(suspected)
+    print(f"{faults}{share}; results are in {arguments.out}")
 
 
 def _period(text: str) -> float:
-    if not (found := _PERIOD.fullmatch(text)):
-        units = ", ".join(filter(None, _SECONDS))
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, alone or with one of {units}")
-    return float(found[1]) * _SECONDS[found[2].lower()]
+    try:
+        return as_period(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def _describe(episode: Episode[float], series: Series) -> str:
     end = "the end" if episode.ended is None else time_text(series, episode.ended)
     return (
+        f"{'subtracted' if episode.subtracted else 'suspected'}: "
         f"{episode.kind} of {episode.size:+.3g} (sd {episode.size_sd:.2g}) "
         f"from {time_text(series, episode.started)} to {end}"
     )

@@ -1,27 +1,33 @@
-"""What ``clean`` and ``blinks`` share: their arguments, their input and their three outputs."""
+"""What ``clean`` and ``blinks`` share: their arguments, their input and their outputs."""
 
 from __future__ import annotations
 
 import argparse
+import math
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 from gp_fault_tracker.atomic import protect_input, remove_stale, staged
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.dates import ORDERS
-from gp_fault_tracker.io.tables.edf import is_edf, read_edf
+from gp_fault_tracker.io.tables.edf import is_bdf, is_edf, read_edf, write_edf
 from gp_fault_tracker.io.tables.numbers import MARKS
-from gp_fault_tracker.io.tables.series_csv import write_cleaned, write_events
+from gp_fault_tracker.io.tables.series_csv import Channel, write_cleaned, write_events
 from gp_fault_tracker.io.tables.table import Series, read_table
 
+_TABLES = ("cleaned.csv", "events.csv")
+_PICTURE = "report.png"
+_RECORDINGS = ("cleaned.edf", "cleaned.bdf")
 
-def add_series_arguments(parser: argparse.ArgumentParser) -> None:
+
+def add_series_arguments(parser: argparse.ArgumentParser, column_help: str) -> None:
     """Declare the arguments that the functions below read."""
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="the recorded series")
-    add("--time", metavar="COL", help="the table's column of dates or seconds")
-    add("--column", metavar="COL", required=True, help="the column to clean")
+    add("--time", metavar="COL", help="the table's column of dates or seconds, or DATE,TIME")
+    add("--rate", type=float, metavar="HZ", help="evenly spaced samples, in place of --time")
+    add("--column", metavar="COL", action="append", required=True, help=column_help)
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
     add("--online", action="store_true", help="use only the past for each row")
     add(
@@ -34,54 +40,73 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=ORDERS, help="how to read a date such as 01/02/03")
     add("--decimal", choices=tuple(MARKS), help="the decimal mark, where 1,234 leaves it open")
     add("--no-plot", action="store_true", help="leave out report.png")
-    parser.epilog = "For an EDF file, --column is the channel's name and --time is not needed."
+    parser.epilog = (
+        "A column is given by its name, or by its number from 1. "
+        "For an EDF or BDF file, --column is the channel and --time is not needed."
+    )
 
 
-def read_series(arguments: argparse.Namespace) -> Series:
-    """Read the table or EDF file, having first made sure that the work will not be in vain."""
+def read_series(arguments: argparse.Namespace, column: str) -> Series:
+    """Read one column or channel, having first made sure that the work will not be in vain."""
     _check_outputs(arguments)
     if is_edf(arguments.file):
-        if arguments.missing:
-            raise InputError(f"{arguments.file}: --missing is for tables, and this is EDF")
-        return read_edf(arguments.file, arguments.column)
-    if arguments.time is None:
-        raise InputError(f"{arguments.file}: name its column of times with --time")
+        if arguments.missing or arguments.rate is not None:
+            flag = "--missing" if arguments.missing else "--rate"
+            raise InputError(f"{arguments.file}: {flag} is for tables, and this is EDF")
+        return read_edf(arguments.file, column)
+    if (arguments.time is None) == (arguments.rate is None):
+        raise InputError(
+            f"{arguments.file}: either name its column of times with --time, or give --rate"
+        )
+    if arguments.rate is not None and not 0 < arguments.rate < math.inf:
+        raise InputError(f"--rate must be positive, not {arguments.rate:g}")
     return read_table(
         arguments.file,
         time=arguments.time,
-        column=arguments.column,
+        rate=arguments.rate,
+        column=column,
         missing=arguments.missing,
         date_order=arguments.date_order,
         decimal=arguments.decimal,
     )
 
 
-def _check_outputs(arguments: argparse.Namespace) -> list[Path]:
-    """Return the files to be written, unless one would replace the input or a folder."""
-    outputs = [arguments.out / name for name in ("cleaned.csv", "events.csv", "report.png")]
-    written = outputs[:-1] if arguments.no_plot else outputs
+def _outputs(arguments: argparse.Namespace) -> list[str]:
+    names = [*_TABLES, *[_PICTURE] * (not arguments.no_plot)]
+    return [*names, _RECORDINGS[is_bdf(arguments.file)]] if is_edf(arguments.file) else names
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse an output that would replace the input or a folder."""
+    out = arguments.out
     try:
-        if arguments.out.exists() and not arguments.out.is_dir():
-            raise InputError(f"{arguments.out}: --out must be a folder, and this is a file")
-        protect_input(arguments.file, *outputs)
-        if folder := next((path for path in written if path.is_dir()), None):
-            raise InputError(f"{folder}: a folder is in the way; choose another --out")
+        if out.exists() and not out.is_dir():
+            raise InputError(f"{out}: --out must be a folder, and this is a file")
+        protect_input(arguments.file, *(out / name for name in (*_TABLES, _PICTURE, *_RECORDINGS)))
+        if folder := next((name for name in _outputs(arguments) if (out / name).is_dir()), None):
+            raise InputError(f"{out / folder}: a folder is in the way; choose another --out")
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be used: {error.strerror}") from error
-    return written
 
 
-def write_results(arguments: argparse.Namespace, series: Series, result: Cleaned) -> None:
-    """Write the tables and the picture. None of them appears until all are complete."""
+def write_results(
+    arguments: argparse.Namespace, channels: Sequence[Channel], calibrated: Sequence[float] = ()
+) -> None:
+    """Write the tables, the picture and the recording. None appears until all are complete."""
+    _check_outputs(arguments)
+    names = _outputs(arguments)
     with ExitStack() as stack:
-        cleaned, events, *picture = (
-            stack.enter_context(staged(path)) for path in _check_outputs(arguments)
-        )
-        write_cleaned(cleaned, series, result)
-        write_events(events, series, result)
-        if picture:
+        drafts = {name: stack.enter_context(staged(arguments.out / name)) for name in names}
+        write_cleaned(drafts["cleaned.csv"], channels)
+        write_events(drafts["events.csv"], channels)
+        if names[-1] in _RECORDINGS:
+            cleaned = (result.cleaned for _, result in channels)
+            write_edf(
+                drafts[names[-1]], arguments.file, zip(arguments.column, cleaned, strict=True)
+            )
+        if _PICTURE in drafts:
             from gp_fault_tracker.report.series import draw_series  # Matplotlib is slow to load.
 
-            draw_series(picture[0], series, result, title=arguments.file.name)
-    if arguments.no_plot and remove_stale([arguments.out / "report.png"]):
-        print("removed report.png, which belonged to the results that these replace")
+            draw_series(drafts[_PICTURE], channels, calibrated, title=arguments.file.name)
+    if stale := remove_stale(arguments.out / n for n in (_PICTURE, *_RECORDINGS) if n not in names):
+        print(f"removed {', '.join(stale)}, which belonged to the results that these replace")

@@ -11,11 +11,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices
 from gp_fault_tracker.eeg.kernel import PRIORS, blink_kernel
+from gp_fault_tracker.eeg.paper_kernel import paper_kernel
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.hyperparameters import Uniform
 from gp_fault_tracker.gp.low_rank import columns_of
 from gp_fault_tracker.gp.regression import Gaussian
 
+EEG_KERNELS = ("learnt", "paper")
 _DRAWS = 48
 """Monte Carlo draws of a blink's window and hyperparameters."""
 _RANK = 14
@@ -73,11 +75,14 @@ class Model:
     pulse: Array
 
 
-def learn_model(cleaned: Array, step: float, blinks: Sequence[Array]) -> Model | None:
+def learn_model(
+    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str
+) -> Model | None:
     """Learn from cells less the known ``blinks``, which are given as columns. None if flat."""
     eeg = Autoregression.learn(cleaned, round(_MEMORY / step))
     if eeg is None:
         return None
+    eeg = paper_kernel(eeg) if eeg_kernel == "paper" else eeg
     lags = _lags(step)
     peak = int(np.abs(lags).argmin())
     bell = np.exp(-((lags[: 2 * peak + 1] / _PULSE_WIDTH) ** 2) / 2)

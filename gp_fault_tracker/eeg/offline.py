@@ -29,13 +29,13 @@ _MEDIAN_SIZE = 0.6745
 """The median absolute value of a standard normal."""
 
 
-def smooth_blinks(grid: Grid, progress: Progress = iter) -> Artifact:
+def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Artifact:
     """Infer each blink with the others taken out, so that their windows may overlap."""
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
     for _ in progress(range(_ROUNDS)):
         lesson = cleaned if blinks else without_spikes(cleaned, grid.step)
-        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks])
+        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel)
         if model is None or not (blinks := _sweep(cleaned, blinks, model, grid)):
             nothing = np.zeros(len(grid.position))
             return Artifact(nothing, nothing, nothing, [])

@@ -35,8 +35,8 @@ _PAST_PEAK = 0.1
 class BlinkFilter:
     """One open watch for the next blink, and a closed one for each undershoot still running."""
 
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+    def __init__(self, grid: Grid, eeg_kernel: str) -> None:
+        self._grid, self._eeg_kernel = grid, eeg_kernel
         self._cleaned = grid.values.copy()  # Finished blinks are taken out of its past.
         self._model: Model | None = None
         self._watches: list[Watch] = []
@@ -79,7 +79,8 @@ class BlinkFilter:
         past = without_spikes(past, self._grid.step)
         known = itertools.takewhile(lambda blink: blink.peak > first, reversed(self.blinks))
         self._next_lesson = cell + self._grid.cells(_RELEARN)
-        if model := learn_model(past, self._grid.step, [blink.shape for blink in known]):
+        shapes = [blink.shape for blink in known]
+        if model := learn_model(past, self._grid.step, shapes, self._eeg_kernel):
             self._model, self._watches[-1:] = model, [Watch(model.shapes)]
 
     def _update(self, cell: int, model: Model) -> tuple[float, float]:
@@ -112,9 +113,9 @@ class BlinkFilter:
             self._watches.append(Watch(model.shapes))
 
 
-def filter_blinks(grid: Grid, progress: Progress = iter) -> Artifact:
+def filter_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Artifact:
     """Estimate each row from the last whole cell and the prediction of the next."""
-    tracker, cells = BlinkFilter(grid), range(grid.complete[-1] + 1)
+    tracker, cells = BlinkFilter(grid, eeg_kernel), range(grid.complete[-1] + 1)
     estimates = np.array([tracker.step(cell) for cell in progress(cells)])[grid.complete]
     onward = (grid.position - grid.complete)[:, None]
     mean, variance, probability = ((1 - onward) * estimates[:, 0] + onward * estimates[:, 1]).T

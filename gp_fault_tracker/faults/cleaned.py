@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,13 +12,21 @@ from gp_fault_tracker.faults.episode import Episode
 
 @dataclass(frozen=True, kw_only=True)
 class Cleaned:
-    """The fault's posterior at each sample. Arrays have shape (n,); gaps are NaN."""
+    """The ``fault`` that is taken out at each sample. Arrays have shape (n,); gaps are NaN.
+
+    ``suspected`` is the estimate of the faults that are left in, for which ``fault_sd`` allows.
+    """
 
     observed: Array
     fault: Array
     fault_sd: Array
     p_fault: Array
     episodes: tuple[Episode[float], ...] = ()
+    suspected: Array = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.suspected):
+            object.__setattr__(self, "suspected", np.zeros(len(self.observed)))
 
     @property
     def cleaned(self) -> Array:

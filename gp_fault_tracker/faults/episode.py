@@ -20,7 +20,8 @@ class Episode(Generic[Size]):
     ``kind`` is ``bias`` (a jump), ``drift``, ``drift_then_bias`` or ``blink``. ``started`` is
     the first sample affected, ``settled`` the first at rest, and ``ended`` the first one free of
     the fault again. ``size`` is the whole offset at rest, or the largest one if it never rested:
-    a number for a series, and ``(x, y, yaw)`` for a scanner.
+    a number for a series, and ``(x, y, yaw)`` for a scanner. A fault that is not ``subtracted``
+    is only suspected, and was left in the series.
     """
 
     kind: str
@@ -30,3 +31,4 @@ class Episode(Generic[Size]):
     ended: float | None = None
     size: Size
     size_sd: Size
+    subtracted: bool = True

@@ -24,6 +24,7 @@ class Autoregression:
 
     def __init__(self, autocovariance: Array, mean: float = 0.0) -> None:
         self.mean, self.order = mean, len(autocovariance) - 1
+        self.autocovariance = autocovariance
         self._covariance = toeplitz(autocovariance)
         self._cached_row = lru_cache(maxsize=4096)(self._row)
         self.steady_row = self.row(np.ones(self.order + 1, dtype=bool))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,52 +13,98 @@ from matplotlib.figure import Figure
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.dates import DAY
+from gp_fault_tracker.io.tables.series_csv import Channel
 from gp_fault_tracker.io.tables.table import Series
 from gp_fault_tracker.report.png import save_png
 
 _OBSERVED = "#b0b0b0"
 _CLEANED = "#0072b2"
 _FAULT = "#d55e00"
+_SUSPECTED = "#8a5fb0"
+_CALIBRATED = "#009e73"
 _BAND = 1.96
 _COLUMNS = 3000
 """Twice the picture's width in pixels. A band is drawn as its envelope over this many bins."""
+_SPARE = 0.005
+"""The share of the values at each end that does not set the scale."""
+_OUTLYING = 0.75
+"""A value this many times that range beyond it is marked at the edge, and not given room."""
+_MOST_CHANNELS = 16
+"""Channels that are drawn."""
 
 
-def draw_series(path: Path, series: Series, result: Cleaned, *, title: str) -> None:
-    """Save the series, the fault with its 95% band, and the fault's probability as a PNG."""
-    figure = Figure(figsize=(12, 7), dpi=125, constrained_layout=True)
-    signal, fault, probability = figure.subplots(
-        3, sharex=True, gridspec_kw={"height_ratios": (4, 2, 1)}
-    )
-    times = series.times / DAY if series.dated else series.times  # Matplotlib counts days.
-    seen = ~np.isnan(result.observed)
+def draw_series(
+    path: Path, channels: Sequence[Channel], calibrated: Sequence[float], *, title: str
+) -> None:
+    """Save each series as a PNG. A single one also gets its fault and that fault's probability."""
+    (series, result), shown = channels[0], channels[:_MOST_CHANNELS]
+    heights = (4, 2, 1) if len(shown) == 1 else (2,) * len(shown)
+    figure = Figure(figsize=(12, max(sum(heights), 7)), dpi=125, constrained_layout=True)
+    panels = figure.subplots(len(heights), sharex=True, gridspec_kw={"height_ratios": heights})
+    for axes, channel in zip(panels, shown, strict=False):
+        _draw_signal(axes, *channel)
+    if len(shown) == 1:
+        _draw_fault(panels[1], panels[2], _times(series), result)
+    more = f" (the first {len(shown)} channels)" * (len(shown) < len(channels))
+    panels[0].set_title(title + more, loc="left", parse_math=False)
+    panels[-1].set_xlabel(series.time_name, parse_math=False)
+    if series.dated:
+        locator = AutoDateLocator()  # type: ignore[no-untyped-call]
+        panels[-1].xaxis.set_major_locator(locator)
+        panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    marks = [time for time in calibrated if series.times[0] <= time <= series.times[-1]]
+    for axes in panels:
+        for number, time in enumerate(marks):
+            label = "_" * (bool(number) or axes is not panels[0]) + "calibrated"
+            axes.axvline(
+                time / (DAY if series.dated else 1), color=_CALIBRATED, ls="--", label=label
+            )
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.margins(x=0)
+    for axes in panels[: 2 if len(shown) == 1 else 1]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=4, frameon=False, borderpad=0)
+    save_png(figure, path)
+
+
+def _times(series: Series) -> Array:
+    return series.times / DAY if series.dated else series.times  # Matplotlib counts days.
+
+
+def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
+    times, seen = _times(series), ~np.isnan(result.observed)
     alone = seen & ~np.r_[False, seen[:-1]] & ~np.r_[seen[1:], False]  # No line would show these.
     for values, colour, label in (
         (result.observed, _OBSERVED, "observed"),
         (result.cleaned, _CLEANED, "cleaned"),
     ):
-        signal.plot(times, values, color=colour, linewidth=0.7, label=label)
-        signal.plot(times[alone], values[alone], ".", color=colour, markersize=2)
-    signal.set_title(title, loc="left", parse_math=False)
-    signal.set_ylabel(series.name, parse_math=False)
+        axes.plot(times, values, color=colour, linewidth=0.7, label=label)
+        axes.plot(times[alone], values[alone], ".", color=colour, markersize=2)
+    axes.set_ylabel(series.name, parse_math=False)
 
+    both = np.r_[result.observed[seen], result.cleaned[seen]]
+    ranked = np.sort(result.observed[seen])
+    spare = min(max(round(len(ranked) * _SPARE), 1), (len(ranked) - 1) // 2)
+    low, high = ranked[spare], ranked[-1 - spare]
+    inside = both[np.abs(both - (low + high) / 2) <= (0.5 + _OUTLYING) * (high - low)]
+    if high > low and len(inside) < len(both):
+        margin = 0.05 * np.ptp(inside)
+        low, high = inside.min() - margin, inside.max() + margin
+        beyond = (result.observed < low) | (result.observed > high)
+        edge = result.observed[beyond].clip(low, high)
+        axes.plot(times[beyond], edge, "kx", markersize=5, clip_on=False, label="off the scale")
+        axes.set_ylim(low, high)
+
+
+def _draw_fault(fault: Axes, probability: Axes, times: Array, result: Cleaned) -> None:
     margin = _BAND * result.fault_sd
     _band(fault, times, result.fault - margin, result.fault + margin, label="95% band")
-    fault.plot(times, result.fault, color=_FAULT, linewidth=0.9, label="estimate")
+    fault.plot(times, result.fault, color=_FAULT, linewidth=0.9, label="subtracted")
+    if not all(episode.subtracted for episode in result.episodes):
+        left_in = np.where(result.suspected != 0, result.fault + result.suspected, np.nan)
+        fault.plot(times, left_in, "--", color=_SUSPECTED, linewidth=1.4, label="suspected")
     fault.set_ylabel("fault")
     _band(probability, times, np.zeros(len(times)), result.p_fault)
     probability.set(ylabel="p(fault)", ylim=(0, 1.05))
-    probability.set_xlabel(series.time_name, parse_math=False)
-    if series.dated:
-        locator = AutoDateLocator()  # type: ignore[no-untyped-call]
-        probability.xaxis.set_major_locator(locator)
-        probability.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    for axes in (signal, fault):
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False, borderpad=0)
-    for axes in (signal, fault, probability):
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.margins(x=0)
-    save_png(figure, path)
 
 
 def _band(axes: Axes, times: Array, low: Array, high: Array, label: str | None = None) -> None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.episode import ALARM
-from gp_fault_tracker.series.episodes import Story, join_stories, list_episodes
+from gp_fault_tracker.series.certainty import is_gaussian
+from gp_fault_tracker.series.episodes import Story, join_repeats, join_stories, list_episodes
+from gp_fault_tracker.series.findings import Findings
+from gp_fault_tracker.series.judge import Judge
 from gp_fault_tracker.series.model import fault_model
 from gp_fault_tracker.series.model_selection import best_scales
 from gp_fault_tracker.series.readings import stride_for, take_readings
@@ -29,20 +29,28 @@ _CREEP = 0.05
 expecting one would widen every band until then."""
 
 
-def clean_online(times: Array, values: Array, period: float | None) -> Cleaned:
-    """Filter in stages. Each learns scales from the past, and reads that past again with them."""
-    result = Cleaned.healthy(values)
-    stories: dict[int, Story] = {}
-    scales = None
+def clean_online(times: Array, values: Array, period: float | None, resets: Mask) -> Findings:
+    """Filter in stages. Each learns scales from the past, and reads that past again with them.
+
+    A jump at one of the ``resets`` may be a calibration, and so starts no bias.
+    """
+    found, stories, scales = Findings.none(len(times)), dict[int, Story](), None
     for start, stop in _stages(len(times)):
         past = times[:start], values[:start]
-        candidate = scales if (result.p_fault[start // _HORIZON : start] > ALARM).any() else None
+        candidate = scales if (found.probability[start // _HORIZON : start] > ALARM).any() else None
         if scales := learn_scales(*past, period):
+            judge = Judge(
+                values[:stop], resets, scales.jitter, trusts_model=is_gaussian(scales, start)
+            )
             scales = best_scales(scales, [candidate], *past)
-            stories |= _filter(times, scales.cautious(), start, stop, result)
-    history = join_stories(stories, result.p_fault)
-    episodes = list_episodes(history, times, result.fault, result.fault_sd, result.p_fault)
-    return replace(result, episodes=episodes)
+            stories |= _filter(times, values, scales.cautious(), range(start, stop), judge, found)
+    history, fault = join_stories(stories, found.probability), found.sure + found.suspected
+    episodes = list_episodes(history, times, fault, found.variance**0.5, found.probability)
+    for episode in join_repeats(episodes, times):
+        rows = (times >= episode.started) & (episode.ended is None or times < episode.ended)
+        if (is_out := bool(found.sure[rows].any())) or abs(episode.size) > episode.size_sd:
+            found.episodes.append(replace(episode, subtracted=is_out))
+    return found
 
 
 def _stages(count: int) -> Iterator[tuple[int, int]]:
@@ -55,12 +63,12 @@ def _stages(count: int) -> Iterator[tuple[int, int]]:
 
 
 def _filter(
-    times: Array, scales: Scales, start: int, stop: int, result: Cleaned
+    times: Array, values: Array, scales: Scales, stage: range, judge: Judge, found: Findings
 ) -> dict[int, Story]:
-    """Fill in one stage of ``result``, and return the bank's story at each sample in alarm."""
-    stride = stride_for(stop)
+    """Fill in one stage of ``found``, and return the bank's story at each sample in alarm."""
+    start, stop, stride = stage.start, stage.stop, stride_for(stage.stop)
     model = fault_model(scales, _HORIZON * watched_span(times[:start]), stride, creep=_CREEP)
-    readings = take_readings(times[:stop], result.observed[:stop], scales, stride)
+    readings = take_readings(times[:stop], values[:stop], scales, stride)
     bank = RobustBank(model, scales)
     stories: dict[int, Story] = {}
     sample_after: dict[float, int] = {}  # The bank dates a change at the reading before it.
@@ -70,11 +78,14 @@ def _filter(
         if sample + stride <= start or not timely:
             continue
         rows = slice(max(sample, start), min(sample + stride, stop))  # Held until the next reading.
-        fault = bank.moments(model.fault_rows)
-        result.fault[rows] = scales.unit * fault.mean[0]
-        result.fault_sd[rows] = scales.unit * np.sqrt(max(fault.covariance[0, 0], 0.0))
-        result.p_fault[rows] = probability = bank.fault_probability()
+        fault, probability = bank.moments(model.fault_rows), bank.fault_probability()
+        size, variance = scales.unit * fault.mean[0], scales.unit**2 * fault.covariance[0, 0]
+        story = [(sample_after[time], change) for time, change in bank.likeliest_fault()]
+        verdict = judge.verdict(story, sample, size, is_alarm=probability > ALARM)
+        if verdict == "weather":
+            size = variance = probability = 0.0
+        found.sure[rows], found.suspected[rows] = (size, 0.0) if verdict == "sure" else (0.0, size)
+        found.variance[rows], found.probability[rows] = max(variance, 0.0), probability
         if probability > ALARM:
-            story = [(sample_after[time], change) for time, change in bank.likeliest_fault()]
             stories |= dict.fromkeys(range(rows.start, rows.stop), story)
     return stories

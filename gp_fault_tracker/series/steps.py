@@ -15,6 +15,8 @@ SUDDEN = 7.0
 """A spike or a step of this many robust standard deviations is no part of the signal."""
 LONGEST_GAP = 100.0
 """Intervals. A longer gap, or a wild time, makes faults no likelier and the series no longer."""
+SHARPNESS_DELAY = 6
+"""Samples after a step that its ``sharpness`` depends on."""
 _MAD_TO_SD = 1.4826
 _FLICKERS = 3
 """With fewer changes of value than this, the smallest one is an event and not the resolution."""
@@ -54,13 +56,24 @@ def jitter(values: Array) -> float:
 
 def spikes(values: Array, sd: float) -> Mask:
     """Mark samples, alone or in pairs, that stand far from those around them."""
-    return np.asarray(np.abs(values - median_filter(values, 5, mode="mirror")) > SUDDEN * sd)
+    return np.asarray(np.abs(values - despiked(values)) > SUDDEN * sd)
 
 
 def jumps(values: Array, sd: float) -> Mask:
     """Mark the steps, shape (n - 1,), that are far from the slope around them."""
     steps = np.diff(values)
-    return np.asarray(np.abs(steps - median_filter(steps, 7, mode="mirror")) > SUDDEN * sd)
+    return np.asarray(np.abs(steps - despiked(steps, 7)) > SUDDEN * sd)
+
+
+def despiked(values: Array, width: int = 5) -> Array:
+    """Return a running median, which keeps a jump as sharp as it was."""
+    return np.asarray(median_filter(values, width, mode="mirror"))
+
+
+def sharpness(values: Array) -> Array:
+    """Return each step, shape (n - 1,), less the slope around it and without spikes."""
+    steps = np.diff(despiked(values))
+    return steps - despiked(steps, 7)
 
 
 def gustiness(values: Array, jumped: Mask) -> float:

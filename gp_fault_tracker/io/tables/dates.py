@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.tables.numbers import Cells
+from gp_fault_tracker.io.tables.zones import HOURS_EAST
 
 ORDERS = ("dmy", "mdy", "ymd")
 DAY = 86_400
@@ -19,11 +20,14 @@ _MONTHS = (
 _CLOCK = re.compile(
     r"(?:^|[t_\s,]+)(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s*(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
+    r"\s*(?P<zone>[a-z]{1,5})?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
 _COMPACT = re.compile(
     r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[t_ ]?([0-2]\d)([0-5]\d)([0-5]\d)?(z)?)?", re.I
 )
+_MONTH = re.compile(r"[12]\d{3}[-/](0?[1-9]|1[0-2])")
+_MEAN_MONTH = 2_629_746.0
+"""Seconds. A monthly series is evenly spaced."""
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/.,\s]+(\w+?)(?:st|nd|rd|th)?[-/.,\s]+(\w+)\.?")
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -36,8 +40,32 @@ def is_compact(text: str) -> bool:
     return _COMPACT.fullmatch(text) is not None
 
 
+def is_clock(text: str) -> bool:
+    """Say whether the text is a time of day, with no date."""
+    return _CLOCK.fullmatch(text.lower()) is not None
+
+
+def zone_of(text: str) -> float | None:
+    """Return the seconds by which a time's zone is east of UTC, if it has one."""
+    clock = _CLOCK.search(text.lower())
+    return _zone(clock) if clock else None
+
+
+def _zone(clock: re.Match[str]) -> float | None:
+    if not (clock["zone"] or clock["sign"]):
+        return None
+    offset = 60 * int(clock["hours"] or 0) + int(clock["minutes"] or 0)
+    return 3600 * HOURS_EAST.get(clock["zone"], 0) + 60 * (
+        -offset if clock["sign"] == "-" else offset
+    )
+
+
 def read_dates(cells: Cells, order: str | None) -> tuple[list[float], bool]:
     """Return seconds, and whether they count from 1970 (UTC) and not from some midnight."""
+    if all(_MONTH.fullmatch(text) for _, text in cells):
+        months = (12 * (int(text[:4]) - 1970) + int(text[5:]) - 1 for _, text in cells)
+        return [_MEAN_MONTH * month for month in months], True
+    _refuse_unknown_zones(cells)
     days, clocks, zoned = zip(*(_split(line, text) for line, text in cells), strict=True)
     for kinds, what in ((zoned, "a time zone"), ([bool(day) for day in days], "a date")):
         if len(set(kinds)) > 1:
@@ -74,10 +102,20 @@ def _split(line: int, text: str) -> tuple[str, float, bool]:
         raise InputError(f"line {line}: {text!r} has no such hour")
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
-    offset = 60 * int(clock["hours"] or 0) + int(clock["minutes"] or 0)
-    minutes = 60 * hour + int(clock["minute"]) + (offset if clock["sign"] == "-" else -offset)
+    minutes, zone = 60 * hour + int(clock["minute"]), _zone(clock)
     seconds = 60 * minutes + float((clock["second"] or "0").replace(",", "."))
-    return day, seconds, bool(clock["zone"] or clock["sign"])
+    return day, seconds - (zone or 0), zone is not None
+
+
+def _refuse_unknown_zones(cells: Cells) -> None:
+    """Let one name that is not known pass, as it shifts all times alike."""
+    clocks = ((line, _CLOCK.search(text.lower())) for line, text in cells if text[-1:].isalpha())
+    lines = {clock["zone"]: line for line, clock in clocks if clock and clock["zone"]}
+    if len(lines) > 1 and (name := next((n for n in lines if n not in HOURS_EAST), None)):
+        raise InputError(
+            f"line {lines[name]}: the time zone {name.upper()!r} is not known; "
+            "write zones as offsets, such as +01:00"
+        )
 
 
 @lru_cache(maxsize=64)

@@ -1,11 +1,12 @@
-"""One channel of a recording in the European Data Format."""
+"""Channels of a recording in the European Data Format, or in BioSemi's 24-bit form of it."""
 
 from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,29 @@ def is_edf(path: Path) -> bool:
         header = _header(path) if path.is_file() else b""
     except OSError:
         return False
-    return header.startswith(_EDF) and b"\n" not in header
+    return header.startswith((_EDF, _BDF)) and b"\n" not in header
+
+
+def is_bdf(path: Path) -> bool:
+    """Say whether such a file is BDF."""
+    try:
+        return _header(path).startswith(_BDF)
+    except OSError:
+        return False
+
+
+def write_edf(path: Path, source: Path, channels: Iterable[tuple[str, Array]]) -> None:
+    """Write a copy of a recording that has been read, with new values in some channels."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Reading it has reported them.
+        recording = _recording(source)
+        for channel, values in channels:
+            signal = recording.signals[_find(channel, recording.labels)]
+            low, high = sorted(signal.physical_range)
+            rounding = (high - low) / abs(signal.digital_max - signal.digital_min) / 2
+            fits = low - rounding <= values.min() and values.max() <= high + rounding
+            signal.update_data(values.clip(low, high) if fits else values, keep_physical_range=fits)
+        recording.write(path)
 
 
 def read_edf(path: Path, channel: str) -> Series:
@@ -65,21 +88,23 @@ def _header(path: Path) -> bytes:
         return stream.read(256)
 
 
-def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
+def _recording(path: Path) -> Any:
     header = _header(path)
-    if header.startswith(_BDF):
-        raise InputError("this is BDF, which is not read; export it as EDF or CSV")
-    if not header.startswith(b"0"):
+    if not header.startswith((b"0", _BDF)):
         raise InputError("this is not an EDF file")
     try:
         import edfio  # Not at the top: rosdep does not install it, and tables must work without.
     except ImportError:
         raise InputError(_NO_EDFIO) from None
-    recording = edfio.read_edf(path)
+    return edfio.read_bdf(path) if header.startswith(_BDF) else edfio.read_edf(path)
+
+
+def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
+    recording = _recording(path)
     signal = recording.signals[_find(channel, recording.labels)]
     if not recording.num_data_records or not len(signal.data):
         raise InputError(f"the channel {signal.label!r} has no samples")
-    if recording.reserved.startswith("EDF+D") and not recording.is_continuous:
+    if recording.reserved.startswith(("EDF+D", "BDF+D")) and not recording.is_continuous:
         raise InputError("this EDF+D recording has pauses; export it as CSV, with its times")
     if not signal.sampling_frequency > 0:
         raise ValueError(f"its rate is {signal.sampling_frequency:g} Hz")
@@ -96,6 +121,8 @@ def _find(channel: str, labels: Sequence[str]) -> int:
     found = [index for index, label in enumerate(labels) if label == channel] or [
         index for index, label in enumerate(labels) if bare(label) == bare(channel)
     ]
+    if not found and channel in [str(number + 1) for number in range(len(labels))]:
+        return int(channel) - 1
     if len(found) != 1:
         raise InputError(
             f"{'several channels match' if found else 'there is no channel'} {channel!r}; "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,38 +13,41 @@ from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.table import Series
 
 CLEANED_COLUMNS = ("time", "observed", "cleaned", "cleaned_sd", "fault", "fault_sd", "p_fault")
-EVENT_COLUMNS = ("kind", "detected", "started", "settled", "ended", "size", "size_sd")
+EVENT_COLUMNS = ("kind", "detected", "started", "settled", "ended", "size", "size_sd", "subtracted")
+Channel = tuple[Series, Cleaned]
+"""One column of the input, and what was made of it."""
 
 
-def write_cleaned(path: Path, series: Series, result: Cleaned) -> None:
+def write_cleaned(path: Path, channels: Sequence[Channel]) -> None:
     """Write one row for each row of the input, in its order. Cells are empty in a gap."""
+    _write(path, CLEANED_COLUMNS, channels, _cleaned_rows)
+
+
+def write_events(path: Path, channels: Sequence[Channel]) -> None:
+    """Write one row for each fault."""
+    _write(path, EVENT_COLUMNS, channels, _event_rows)
+
+
+def _cleaned_rows(series: Series, result: Cleaned) -> Iterator[list[str]]:
     cleaned_sd = np.where(np.isnan(result.observed), np.nan, result.cleaned_sd)
     columns = (result.observed, result.cleaned, cleaned_sd, result.fault, result.fault_sd)
     # The values keep every digit, so that cleaned = observed - fault holds at any offset.
     formats = ("", "", ".6g", "", ".6g", ".6f")
     table = np.column_stack([*columns, result.p_fault])
-    rows = (
-        [series.time_text[row], *map(_number, table[row].tolist(), formats)]
-        for row in series.file_order
-    )
-    _write(path, CLEANED_COLUMNS, rows)
+    for row in series.file_order:
+        yield [series.time_text[row], *map(_number, table[row].tolist(), formats)]
 
 
-def write_events(path: Path, series: Series, result: Cleaned) -> None:
-    """Write one row for each fault."""
-    rows = (
-        [
+def _event_rows(series: Series, result: Cleaned) -> Iterator[list[str]]:
+    for fault in result.episodes:
+        times = (fault.detected, fault.started, fault.settled, fault.ended)
+        yield [
             fault.kind,
-            *(
-                "" if time is None else time_text(series, time)
-                for time in (fault.detected, fault.started, fault.settled, fault.ended)
-            ),
+            *("" if time is None else time_text(series, time) for time in times),
             _number(fault.size, ".6g"),
             _number(fault.size_sd, ".3g"),
+            str(int(fault.subtracted)),
         ]
-        for fault in result.episodes
-    )
-    _write(path, EVENT_COLUMNS, rows)
 
 
 def time_text(series: Series, time: float) -> str:
@@ -58,8 +61,18 @@ def _number(value: float, spec: str) -> str:
     return "" if math.isnan(value) else format(float(value) + 0.0, spec)  # Adding 0 clears -0.
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def _write(
+    path: Path,
+    header: Sequence[str],
+    channels: Sequence[Channel],
+    rows_of: Callable[[Series, Cleaned], Iterator[list[str]]],
+) -> None:
+    """Write the channels one after another. If there are several, a last column names them."""
+    several = len(channels) > 1
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(rows)
+        writer.writerow([*header, *["channel"] * several])
+        for series, result in channels:
+            # A spreadsheet would run a name that starts like a formula.
+            name = "'" * series.name.startswith(("=", "+", "-", "@")) + series.name
+            writer.writerows(row + [name] * several for row in rows_of(series, result))

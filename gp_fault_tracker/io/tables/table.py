@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import logging
+import shlex
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.tables.dates import is_compact, read_dates
+from gp_fault_tracker.io.tables.dates import DAY, is_clock, is_compact, read_dates
 from gp_fault_tracker.io.tables.delimited import Columns, read_columns
 from gp_fault_tracker.io.tables.numbers import (
     MARKS,
@@ -47,24 +49,39 @@ class Series:
     file_order: Indices
     dated: bool = False
 
+    def as_logged(self) -> Series:
+        """Return the samples in the file's order, for stamps that are too coarse to order them."""
+        times = self.times[self.file_order]
+        if times[-1] < times[0]:
+            return self
+        return replace(
+            self,
+            times=np.maximum.accumulate(times),
+            values=self.values[self.file_order],
+            time_text=[self.time_text[row] for row in self.file_order],
+            file_order=np.arange(len(times)),
+        )
+
 
 def read_table(
     path: Path,
     *,
-    time: str,
+    time: str | None = None,
+    rate: float | None = None,
     column: str,
     missing: Collection[str] = (),
     date_order: str | None = None,
     decimal: str | None = None,
 ) -> Series:
-    """Read two columns of a CSV file, or raise an InputError that names the line and the cure.
+    """Read a column of a CSV file, or raise an InputError that names the line and the cure.
 
+    Its times are in the column ``time``, or in two as ``DATE,TIME``, or are even at a ``rate``.
     ``missing`` are further codes for a gap. ``date_order`` (dmy, mdy, ymd) and ``decimal``
     (point, comma) are needed only where the file leaves them open.
     """
     try:
-        columns = read_columns(path.read_bytes(), (time, column))
-        series = _series(columns, missing, date_order, MARKS[decimal] if decimal else None)
+        columns = _columns(path.read_bytes(), time, column)
+        series = _series(columns, rate, missing, date_order, MARKS[decimal] if decimal else None)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
     except InputError as error:
@@ -77,19 +94,34 @@ def read_table(
     return series
 
 
+def _columns(data: bytes, time: str | None, column: str) -> Columns:
+    """Return the table, with the places of the times and then that of the values."""
+    try:
+        return read_columns(data, (column,) if time is None else (time, column))
+    except InputError:
+        if time is None or "," not in time:
+            raise
+    return read_columns(data, (*(name.strip() for name in time.split(",")), column))
+
+
 def _series(
-    columns: Columns, missing: Collection[str], date_order: str | None, mark: str | None
+    columns: Columns,
+    rate: float | None,
+    missing: Collection[str],
+    date_order: str | None,
+    mark: str | None,
 ) -> Series:
-    time_name, name = columns.names
-    if time_name == name:
+    *time_names, name = (columns.header[place] for place in columns.places)
+    time_name = " ".join(time_names) or "seconds"
+    if columns.places[-1] in columns.places[:-1]:
         raise InputError(f"--time and --column both name {name!r}")
     gaps = GAPS | {code.strip().lower() for code in missing}
-    time_cells, value_cells = _data_rows(columns, gaps)
+    time_cells, value_cells = _even_rows(columns, rate, gaps) if rate else _data_rows(columns, gaps)
     present = [row for row, (_, text) in enumerate(value_cells) if text.lower() not in gaps]
     numbers = [value_cells[row] for row in present]
     # Those who separate with semicolons do so because the comma is taken.
     usual = "," if columns.delimiter == ";" and any("," in text for _, text in numbers) else None
-    time_mark, value_mark = shown_mark(time_cells), shown_mark(numbers)
+    time_mark, value_mark = None if rate else shown_mark(time_cells), shown_mark(numbers)
 
     values = np.full(len(value_cells), np.nan)
     values[present] = [*map(float, read_numbers(numbers, mark or value_mark or time_mark or usual))]
@@ -98,7 +130,10 @@ def _series(
     if np.isnan(values).all():
         raise InputError(f"the column {name!r} has no values")
 
-    seconds, text, dated = _times(time_cells, date_order, mark or time_mark or value_mark or usual)
+    time_mark = "." if rate else mark or time_mark or value_mark or usual
+    seconds, text, dated = _times(time_cells, date_order, time_mark)
+    if dated and not (seconds % DAY).any() and len(np.unique(seconds)) < len(seconds):
+        _refuse_forgotten_clock(columns)
     order = np.lexsort((values, seconds))  # Ties too must not depend on the order of the rows.
     return Series(
         name=name,
@@ -115,13 +150,36 @@ def _is_code(text: str) -> bool:
     return is_number(text) and is_number(text.replace(",", ".")) and not set(text) & set(" '")
 
 
+def _refuse_forgotten_clock(columns: Columns) -> None:
+    _, cells = columns.rows[len(columns.rows) // 2]
+    for name, cell in zip(columns.header, cells, strict=False):
+        if is_clock(cell):
+            date = columns.header[columns.places[0]]
+            raise InputError(
+                f"the dates in {date!r} repeat, and {name!r} has times of day; "
+                f"give both, as --time {shlex.quote(f'{date},{name}')}"
+            )
+
+
+def _even_rows(columns: Columns, rate: float, gaps: Collection[str]) -> tuple[Cells, Cells]:
+    """Return made-up times and the cells of values, without a row of units above them."""
+    cells = [(line, plain(row[columns.places[0]])) for line, row in columns.rows]
+    values = list(dropwhile(lambda c: not (is_number(c[1]) or c[1].lower() in gaps), cells))
+    times = [(line, repr(round(k / rate, 9))) for k, (line, _) in enumerate(values)]
+    return times, values
+
+
 def _data_rows(columns: Columns, gaps: Collection[str]) -> tuple[Cells, Cells]:
     """Return the cells of times and of values, without the rows of units and totals around them."""
-    rows = [(line, plain(time), plain(value)) for line, (time, value) in columns.rows]
+    *of_time, of_value = columns.places
+    rows = [
+        (line, " ".join(plain(cells[place]) for place in of_time).strip(), plain(cells[of_value]))
+        for line, cells in columns.rows
+    ]
     rows = [row for row in rows if row[1].lower() not in gaps or row[2].lower() not in gaps]
     timed = [index for index, (_, time, _) in enumerate(rows) if any(map(str.isdigit, time))]
     if not timed:
-        raise InputError(f"the column {columns.names[0]!r} has no times")
+        raise InputError(f"the column {columns.header[of_time[0]]!r} has no times")
     for index, (line, time, value) in enumerate(rows):
         inside = timed[0] <= index <= timed[-1]
         if time.lower() in gaps and (inside or is_number(value)):

@@ -1,0 +1,70 @@
+"""When the bank may be believed: whether its model suits a series, and a fault is beyond doubt."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.series import steps
+from gp_fault_tracker.series.scales import Scales
+
+_CHANCE_GUSTS = 8.0
+"""A Gaussian series of n samples has a gustiness below 1 plus this over the root of n."""
+_LEAST_GUSTS = 0.2
+"""The same term at least, however long the series."""
+MOST_JUMPS = 4
+"""A series that makes more jumps of one size makes them by itself."""
+_NOISE = 3.0
+"""SDs of a step within which it is no jump."""
+_PROBABLE = 0.5
+"""The mean probability of a fault over the rows of a sure one."""
+_SURE_SDS = 2.0
+"""SDs by which its size differs from zero."""
+_FAR = 2.0
+"""A fault of this many times the healthy signal's whole range cannot be the reset of a drift."""
+_SMOOTHING = 9
+"""Samples of the running median whose range that is."""
+
+
+def is_gaussian(scales: Scales, count: int) -> bool:
+    """Say whether ``count`` samples with these scales have no more gusts than chance gives."""
+    return scales.gustiness < 1 + max(_CHANCE_GUSTS / math.sqrt(count), _LEAST_GUSTS)
+
+
+def is_far_out(size: float, healthy: Array) -> bool:
+    """Say whether a fault is far beyond all that these earlier values have done."""
+    return len(healthy) > _SMOOTHING and abs(size) > _FAR * float(np.ptp(
+        steps.despiked(healthy, _SMOOTHING))
+    )
+
+
+def jumps_like(size: float, values: Array) -> Indices:
+    """Return the steps that are of about this size or more, and are not noise."""
+    least = max(abs(size) / 2, _NOISE * steps.jitter(values))
+    return np.flatnonzero(np.abs(steps.sharpness(values)) > least)
+
+
+def is_sure(
+    run: Sequence[Episode[float]], probability: Array, healthy: Array, values: Array
+) -> bool:
+    """Judge the faults of one unbroken spell, which has this ``probability`` at its samples.
+
+    ``healthy`` are the values before it, and ``values`` are all of them. A
+    drift can be weather, and a lone jump can be the reset of a drift. So a fault is sure if it
+    jumps both in and out, or if it jumps once and is far out.
+    """
+    largest = max(run, key=lambda episode: abs(episode.size))
+    size = abs(largest.size)
+    if probability.mean() < _PROBABLE or size < _SURE_SDS * largest.size_sd:
+        return False
+    jumps = len(jumps_like(size, values))
+    if jumps > MOST_JUMPS + len(run):
+        return False
+    starts_with_jump, has_ended = run[0].kind == "bias", run[-1].ended is not None
+    if starts_with_jump and has_ended:
+        return True
+    return bool((starts_with_jump or (has_ended and jumps)) and is_far_out(size, healthy))

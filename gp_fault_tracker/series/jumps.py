@@ -1,0 +1,146 @@
+"""The jumps of a series, measured against its own habits and not against a Gaussian model."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import toeplitz
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import correlate
+
+from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.series import steps
+
+_ONE_EVENT = 6
+"""Samples within which steps belong to one event, such as a visit by a technician."""
+_HABIT = 8
+"""Events. What a long series does this many times is its habit."""
+_SAMPLES_FOR_A_HABIT = 60
+"""A short series has one event for so many samples, and four at least."""
+_UNUSUAL = 2.0
+"""A jump is this many times as sharp as the habit."""
+_WINDOW = 200
+"""Intervals to each side from which a jump's size is estimated: two days at 15 minutes."""
+_TRANSIENTS = (1.5, 5.0)
+"""Intervals over which a disturbed sensor settles after a jump."""
+_TRANSIENT_SHARE = 0.4
+"""The SD of each of those transients, as a share of the jump as it first shows."""
+_CLIPPED = 99.5
+"""The percentile beyond which a step teaches nothing more about the signal."""
+_RIDGE = 0.02
+"""The share of the steps' variance that is added as white, as their covariance is a sample's."""
+_MEDIANS = (11, 96)
+"""Samples to each side over which the level is compared."""
+_BORNE_OUT = 0.4
+"""The share of a jump that must show in each of those comparisons."""
+_LASTING_SDS = 3.0
+"""SDs by which the level must have changed."""
+
+
+class Jump(NamedTuple):
+    """The level changed by ``size`` just before a ``sample``."""
+
+    sample: int
+    size: float
+    sd: float
+
+
+class Jumps:
+    """Find and measure jumps in sorted samples without gaps, which are not all alike."""
+
+    def __init__(self, times: Array, values: Array) -> None:
+        self._values, intervals = values, np.diff(times)
+        gaps = np.minimum(intervals / np.median(intervals[intervals > 0]), 2 * _WINDOW)
+        self._cells = np.rint(np.r_[0.0, np.cumsum(gaps)]).astype(np.intp)
+        self._sharpness = steps.sharpness(values)
+        size = np.abs(self._sharpness)
+        # Over a gap the signal has time to move by itself.
+        self._surprise = size / np.maximum(gaps, 1.0) ** 0.5
+        peaks = self._surprise == maximum_filter1d(self._surprise, 2 * _ONE_EVENT + 1)
+        events = np.flatnonzero(peaks & (size > 0))
+        self._events = events[np.diff(events, prepend=-_ONE_EVENT - 1) > _ONE_EVENT]
+
+    def unusual(self) -> list[Jump]:
+        """Return, in order, the jumps that are unlike the rest of the series and that last."""
+        least = max(_UNUSUAL * self._habit, steps.SUDDEN * steps.jitter(self._values))
+        samples = self._events[self._surprise[self._events] > least] + 1
+        jumps = (self.measure(sample, samples) for sample in samples.tolist())
+        return [jump for jump in jumps if self._lasts(jump, samples)]
+
+    @cached_property
+    def _habit(self) -> float:
+        count = min(max(len(self._values) // _SAMPLES_FOR_A_HABIT, _HABIT // 2), _HABIT)
+        return float(np.sort(np.r_[np.zeros(count), self._surprise[self._events]])[-count])
+
+    def is_sharp(self, sample: int) -> bool:
+        """Say whether the step before a sample is among the few sharpest of the series."""
+        return bool(self._surprise[sample - 1] >= self._habit)
+
+    def _lasts(self, jump: Jump, others: Indices) -> bool:
+        """Say whether plain medians to both sides bear a jump out. After a spike they do not."""
+        if not abs(jump.size) > _LASTING_SDS * jump.sd:
+            return False
+        first, stop = self._between(jump.sample, others)
+        before, after = self._values[first : jump.sample], self._values[jump.sample : stop]
+        changes = (np.median(after[:n]) - np.median(before[-n:]) for n in _MEDIANS)
+        return len(after) > _ONE_EVENT and all(c / jump.size > _BORNE_OUT for c in changes)
+
+    def _between(self, sample: int, others: Indices) -> tuple[int, int]:
+        """Return the range of samples about one that ends short of the ``others``."""
+        first = max(others[others < sample - _ONE_EVENT] + _ONE_EVENT // 2, default=0)
+        stop = min(others[others > sample + _ONE_EVENT] - _ONE_EVENT // 2, default=len(self._cells))
+        return first, stop
+
+    def sharpest(self, first: int, stop: int) -> int:
+        """Return the sample with the sharpest step before it, in a range that starts above zero."""
+        return first + int(self._surprise[first - 1 : stop - 1].argmax())
+
+    def measure(self, sample: int, others: Indices) -> Jump:
+        """Estimate the lasting change at a sample, by generalised least squares.
+
+        The covariance is the series' own, so a daily cycle helps and does not hinder. The samples
+        end short of the ``others``, where there are jumps too.
+        """
+        first, stop = self._between(sample, others)
+        lags = self._cells[first:stop] - self._cells[sample]
+        near = np.flatnonzero(np.abs(lags) < _WINDOW) + first
+        near = near[np.abs(near - sample) < _WINDOW]
+        lags, after = self._cells[near] - self._cells[sample], 1.0 * (near >= sample)
+        if after.all():
+            return Jump(sample, 0.0, math.inf)
+        covariance = self._covariance[np.ix_(lags + _WINDOW, lags + _WINDOW)]
+        disturbed = np.square(_TRANSIENT_SHARE * self._sharpness[sample - 1])
+        for decay in (after * np.exp(-np.abs(lags) / time) for time in _TRANSIENTS):
+            covariance += disturbed * np.outer(decay, decay)
+        # Any reading may be wild while the sensor is handled.
+        wild = self._values[near] - steps.despiked(self._values[near], 2 * _ONE_EVENT + 1)
+        handled = np.abs(near - sample + 0.5) < _ONE_EVENT
+        covariance += np.diag(wild**2 * handled + _RIDGE * self._autocovariance[0])
+        design = np.column_stack([after, np.ones(len(near))])
+        weighted = np.linalg.solve(covariance, design)
+        spread = np.linalg.inv(design.T @ weighted)
+        levels = np.where(handled, self._values[near], steps.despiked(self._values[near]))
+        size = spread[0] @ weighted.T @ (levels - levels[0])
+        return Jump(sample, float(size), math.sqrt(max(spread[0, 0], 0.0)))
+
+    @cached_property
+    def _autocovariance(self) -> Array:
+        """That of the steps from one interval to the next, at lags up to two windows."""
+        differences = np.diff(self._values)
+        limit = max(np.percentile(np.abs(differences), _CLIPPED), steps.resolution(self._values))
+        usual = (np.diff(self._cells) == 1) & (np.abs(differences) <= limit)
+        spaced = np.zeros(self._cells[-1] + 2 * _WINDOW)
+        spaced[self._cells[:-1][usual]] = differences[usual]
+        sums = correlate(spaced, spaced)[len(spaced) - 1 :][: 2 * _WINDOW]
+        sums[0] += steps.resolution(self._values) ** 2
+        return np.asarray(sums / max(np.count_nonzero(usual), 1))
+
+    @cached_property
+    def _covariance(self) -> Array:
+        """That of the levels across a window, given its first."""
+        of_steps = toeplitz(self._autocovariance)
+        of_steps += _RIDGE * self._autocovariance[0] * np.eye(len(of_steps))
+        return np.asarray(of_steps.cumsum(axis=0).cumsum(axis=1))
