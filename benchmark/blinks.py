@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmark.eeg import simulate_eeg
 from benchmark.real import data_folder
+from gp_fault_tracker import remove_blinks
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.eeg.removal import remove_blinks
 
 _PEAKS = (3.0, 7.5, 9.0, 14.0, 14.5, 20.0, 24.0, 27.5)
 _GONE = 1.0
@@ -59,10 +59,11 @@ def simulated_cases() -> Iterator[Case]:
     yield base._replace(name="250 Hz, a muscle burst", other=burst)
 
 
-def score(case: Case, *, online: bool) -> str:
+def score(case: Case, *, online: bool, eeg_kernel: str = "learnt") -> str:
     """Return a row of the table."""
     started = time.perf_counter()
-    result = remove_blinks(case.times, case.eeg + case.artifact + case.other, online=online)
+    observed = case.eeg + case.artifact + case.other
+    result = remove_blinks(case.times, observed, online=online, eeg_kernel=eeg_kernel)
     speed = case.times[-1] / (time.perf_counter() - started)
     seen = ~np.isnan(case.eeg)
     error, inside = result.fault - case.artifact, seen & (case.artifact != 0)
@@ -92,6 +93,9 @@ def main() -> None:
         print("|---" * 7 + "|")
         for case in cases:
             print(score(case, online=online), flush=True)
+        for case in (case for case in cases if case.name in ("S001", "S003")):
+            papers = case._replace(name=f"{case.name}, the paper's EEG kernel")
+            print(score(papers, online=online, eeg_kernel="paper"), flush=True)
 
 
 if __name__ == "__main__":

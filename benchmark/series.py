@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import tempfile
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,9 @@ from scipy.signal import lfilter
 
 from benchmark.command import measure_command
 from benchmark.paper.common import rms
+from benchmark.public_series import PUBLIC
 from benchmark.real import data_folder
+from benchmark.rivers import CALIBRATED, RIVERS, score_river
 from gp_fault_tracker import (
     SquaredExponential,
     bias_kernel,
@@ -23,7 +27,6 @@ from gp_fault_tracker import (
     sample,
 )
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.io.tables.dates import DAY
 from gp_fault_tracker.io.tables.table import read_table
 
 PRIORS = ("bias", "drift", "drift then bias")
@@ -36,6 +39,7 @@ class Score:
     """RMS error over that of ignoring the fault, and how often the 95% band holds the truth."""
 
     error_left: float
+    left_by_subtract_all: float
     covered: float
     covered_in_fault: float
 
@@ -54,16 +58,18 @@ def paper_draw(prior: str, seed: int) -> tuple[Array, Array, Array]:
     return times, signal + fault + rng.normal(0, NOISE_VARIANCE**0.5, len(times)), fault
 
 
-def score_prior(prior: str, seeds: Iterable[int], *, online: bool) -> Score:
+def _draw_errors(prior: str, online: bool, seed: int) -> list[Array]:
+    times, values, fault = paper_draw(prior, seed)
+    result = clean(times, values, online=online)
+    return [fault, result.fault - fault, result.fault_sd, result.suspected]
+
+
+def score_prior(prior: str, seeds: Iterable[int], *, online: bool, each=map) -> Score:
     """Clean each draw, told nothing of how it was made, and pool the errors."""
-    rows = []
-    for seed in seeds:
-        times, values, fault = paper_draw(prior, seed)
-        result = clean(times, values, online=online)
-        rows.append([fault, result.fault - fault, result.fault_sd])
-    fault, error, sd = np.concatenate(rows, axis=1)
-    inside = np.abs(error) <= 1.96 * sd
-    return Score(rms(error) / rms(fault), float(inside.mean()), float(inside[fault != 0].mean()))
+    rows = list(each(partial(_draw_errors, prior, online), seeds))
+    fault, error, sd, suspected = np.concatenate(rows, axis=1)
+    inside, left = np.abs(error) <= 1.96 * sd, rms(error + suspected) / rms(fault)
+    return Score(rms(error) / rms(fault), left, inside.mean(), inside[fault != 0].mean())
 
 
 def healthy_series(seed: int, count: int = 600) -> dict[str, Array]:
@@ -84,25 +90,28 @@ def healthy_series(seed: int, count: int = 600) -> dict[str, Array]:
 
 def report_priors(arguments: argparse.Namespace) -> None:
     """Print the scores on draws from the paper's fault priors."""
-    print("| prior | mode | error left | in band | in band, during the fault |")
+    print("| prior | mode | error left | `--subtract-all` | in band | in band, during the fault |")
     for mode in arguments.modes:
         for prior in PRIORS:
-            score = score_prior(prior, range(arguments.draws), online=mode == "online")
+            with ProcessPoolExecutor(2) as pool:
+                seeds, online = range(arguments.draws), mode == "online"
+                score = score_prior(prior, seeds, online=online, each=pool.map)
+            left = f"{score.error_left:.1%} | {score.left_by_subtract_all:.1%}"
             shares = f"{score.covered:.1%} | {score.covered_in_fault:.1%}"
-            print(f"| {prior} | {mode} | {score.error_left:.0%} | {shares} |", flush=True)
+            print(f"| {prior} | {mode} | {left} | {shares} |", flush=True)
 
 
 def report_healthy(arguments: argparse.Namespace) -> None:
     """Print how much of ten series of each healthy kind is in alarm."""
-    print("| healthy series | mode | series with a fault listed | rows in alarm |")
+    print("| healthy series | mode | series with a fault listed | series changed |")
     draws = [healthy_series(seed) for seed in range(10)]
     for mode in arguments.modes:
         for kind in draws[0]:
             series = [draw[kind] for draw in draws]
             results = [clean(np.arange(len(y)), y, online=mode == "online") for y in series]
             listed = sum(bool(result.episodes) for result in results)
-            alarm = np.mean([result.p_fault > 0.5 for result in results])
-            print(f"| {kind} | {mode} | {listed} of {len(draws)} | {alarm:.1%} |", flush=True)
+            changed = sum(result.fault.any() for result in results)
+            print(f"| {kind} | {mode} | {listed} of {len(draws)} | {changed} |", flush=True)
 
 
 def report_real(arguments: argparse.Namespace) -> None:
@@ -110,17 +119,32 @@ def report_real(arguments: argparse.Namespace) -> None:
     if arguments.data is None:
         print("real series: skipped, with no --data or GP_FAULT_TRACKER_DATA")
         return
-    print("| file | options | error left | alarms before the fault | faults listed |")
-    for name in ("ph_bias.csv", "ph_drift.csv"):
-        path = arguments.data / "series" / name
-        raw, right = (read_table(path, time="datetime", column=c) for c in ("raw", "corrected"))
-        fault = raw.values - right.values
-        for options in ({}, {"period": DAY}, {"online": True}):
-            result = clean(raw.times, raw.values, **options)
-            early = np.count_nonzero(result.p_fault[: np.flatnonzero(fault)[0]] > 0.5)
-            left = rms(result.fault - fault) / rms(fault)
-            found = ", ".join(f"{each.kind} {each.size:+.2f}" for each in result.episodes)
-            print(f"| {name} | {options} | {left:.0%} | {early} | {found} |", flush=True)
+    print("| file | RMS error | afterwards | `--online` | faults subtracted, suspected |")
+    for name in RIVERS:
+        whole, online = (score_river(arguments.data, name, online=on) for on in (False, True))
+        errors = (f"{each.after:.3g}" + " (harm)" * each.is_harm for each in (whole, online))
+        out = sum(episode.subtracted for episode in whole.result.episodes)
+        counts = f"{out}, {len(whole.result.episodes) - out}"
+        print(f"| `{name}` | {whole.before:.3g} | {' | '.join(errors)} | {counts} |", flush=True)
+    print("\n| file | calibrated | error left | truth in the band |")
+    for name, times in CALIBRATED.items():
+        score = score_river(arguments.data, name, calibrated=np.array(times, "datetime64[m]"))
+        left = f"{score.after / score.before:.0%}"
+        print(f"| `{name}` | {', '.join(times)} | {left} | {score.covered:.0%} |")
+
+
+def report_public(arguments: argparse.Namespace) -> None:
+    """Print what is done to the twenty public series."""
+    if arguments.public is None:
+        print("public series: skipped, with no --public")
+        return
+    print("| series | source | rows | rows changed | suspected |")
+    for series in PUBLIC:
+        values = series.values(arguments.public)
+        result = clean(np.arange(len(values)), values)
+        source = f"{series.repository}, `{series.file}`, `{series.column}`"
+        counts = np.count_nonzero(result.fault), sum(not e.subtracted for e in result.episodes)
+        print(f"| {series.kind} | {source} | {len(values)} | {counts[0]} | {counts[1]} |")
 
 
 def report_speed(arguments: argparse.Namespace) -> None:
@@ -149,6 +173,7 @@ PARTS = {
     "priors": report_priors,
     "healthy": report_healthy,
     "real": report_real,
+    "public": report_public,
     "speed": report_speed,
 }
 
@@ -158,6 +183,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--data", type=Path, default=data_folder())
+    parser.add_argument("--public", type=Path, help="the folder of the twenty public series")
     parser.add_argument("--draws", type=int, default=100)
     parser.add_argument(
         "--modes", nargs="+", choices=("online", "whole"), default=["online", "whole"]

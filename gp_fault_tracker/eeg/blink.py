@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,11 @@ class Blink:
     peak: int
     detected: int
     shape: Array
+
+    def moved(self, by: int) -> Blink:
+        """Return the same blink so many cells later."""
+        cells = slice(self.cells.start + by, self.cells.stop + by)
+        return replace(self, cells=cells, peak=self.peak + by, detected=self.detected + by)
 
 
 class Artifact(NamedTuple):

@@ -38,6 +38,8 @@ _SIZE_SPREAD = 0.2
 """One person's blinks differ in size by at least this share."""
 _SHAPE_SPREAD = 0.3
 """And in shape by a typical blink of this height. It keeps a few blinks from fixing the rest."""
+_WEAK = 0.6
+"""The size of somebody's weak blinks, as a share of their usual ones."""
 _FAINT = 0.01
 """The learnt shape's window ends where it has fallen to this share of its peak."""
 
@@ -61,6 +63,11 @@ class Shapes:
         return int(self.columns.shape[1])
 
     @property
+    def usual(self) -> Array:
+        """The columns of the likeliest prior, which is the person's own once there is one."""
+        return np.asarray(self.columns[int(self.log_rates.argmax())])
+
+    @property
     def starts(self) -> Indices:
         """The first cell of each window."""
         return np.asarray(self.columns.any(axis=2).argmax(axis=1))
@@ -76,9 +83,12 @@ class Model:
 
 
 def learn_model(
-    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str
+    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str, *, weak_share: float
 ) -> Model | None:
-    """Learn from cells less the known ``blinks``, which are given as columns. None if flat."""
+    """Learn from cells less the known ``blinks``, which are given as columns. None if flat.
+
+    ``weak_share`` is that of the person's blinks which are expected to be weak.
+    """
     eeg = Autoregression.learn(cleaned, round(_MEMORY / step))
     if eeg is None:
         return None
@@ -94,8 +104,10 @@ def learn_model(
     shares = np.full(_DRAWS, _NOVELTY / _DRAWS)
     if blinks:
         own, own_residual = _truncated(_own_shape(blinks, peak, step))
-        columns, residual = np.concatenate([columns, [own]]), np.vstack([residual, own_residual])
-        shares = np.append(shares, len(blinks))
+        for size, share in ((1.0, 1 - weak_share), (_WEAK, weak_share))[: 1 + (weak_share > 0)]:
+            columns = np.concatenate([columns, [size * own]])
+            residual = np.vstack([residual, size**2 * own_residual])
+            shares = np.append(shares, share * len(blinks))
     seconds = step * np.count_nonzero(~np.isnan(cleaned))
     rate = (len(blinks) + _USUAL_RATE * _RATE_WEIGHT) / (seconds + _RATE_WEIGHT)
     shapes = Shapes(columns, residual, np.log(rate * step * shares / shares.sum()), peak)

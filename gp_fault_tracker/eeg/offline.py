@@ -7,6 +7,7 @@ from scipy.ndimage import maximum_filter1d
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress, marginal_blink
+from gp_fault_tracker.eeg.faint import faint_variance
 from gp_fault_tracker.eeg.glitches import without_spikes
 from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.model import Model, learn_model
@@ -14,12 +15,18 @@ from gp_fault_tracker.eeg.residual import share_residual
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.low_rank import Weights
 
-_ROUNDS = 5
+_ROUNDS = 12
 """The first EEG kernel has the undershoots in it. Each round learns a cleaner one."""
+_SETTLED = 0.008
+"""The relative change of the artifact in a round, below which no more are needed."""
 _WORTH_A_LOOK = 3.0
 """A spike of fewer standard errors never outweighs the prior odds against a blink."""
 _PEAK_SLACK = 0.05
 """Seconds either side of a proposed peak over which its time is marginalised."""
+_WEAK_SHARE = 0.3
+"""The share of a person's blinks that are expected to be weak."""
+_WIGGLE = 0.045
+"""The SD, as a share of the peak, of what an eye does after a blink and no smooth shape has."""
 _REFRACTORY = 0.2
 """Seconds within which two peaks are one blink."""
 _BURST = 0.6
@@ -34,14 +41,21 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
     for _ in progress(range(_ROUNDS)):
-        lesson = cleaned if blinks else without_spikes(cleaned, grid.step)
-        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel)
-        if model is None or not (blinks := _sweep(cleaned, blinks, model, grid)):
+        lesson, before = cleaned if blinks else without_spikes(cleaned, grid.step), cleaned.copy()
+        shapes = [blink.shape for blink in blinks]
+        model = learn_model(lesson, grid.step, shapes, eeg_kernel, weak_share=_WEAK_SHARE)
+        if model is None or not (
+            blinks := sweep(cleaned, blinks, model, grid, range(len(cleaned)))
+        ):
             nothing = np.zeros(len(grid.position))
             return Artifact(nothing, nothing, nothing, [])
-        eeg = model.eeg
+        eeg, faint = model.eeg, faint_variance(cleaned, model, grid.step)
+        if np.nansum((cleaned - before) ** 2) < _SETTLED**2 * np.nansum(
+            (cleaned - grid.values) ** 2
+        ):
+            break
 
-    mean, variance, probability = np.zeros((3, len(cleaned)))
+    (mean, probability), variance = np.zeros((2, len(cleaned))), faint
     for blink in blinks:
         own, own_variance = _with_residual(blink, cleaned, eeg)
         mean[blink.cells] += own
@@ -50,34 +64,45 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     return Artifact(grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks)
 
 
-def _sweep(cleaned: Array, known: list[Blink], model: Model, grid: Grid) -> list[Blink]:
-    """Infer the known blinks again and look for more, keeping ``cleaned`` free of them all."""
-    blinks: list[Blink] = []
-    for blink in known:
+def sweep(
+    cleaned: Array,
+    known: list[Blink],
+    model: Model,
+    grid: Grid,
+    cells: range,
+    least: float = _WORTH_A_LOOK,
+) -> list[Blink]:
+    """Infer the known blinks in some cells again and look for more, keeping ``cleaned`` free.
+
+    A new one must stand out by at ``least`` so many standard errors.
+    """
+    blinks = [blink for blink in known if blink.peak not in cells]
+    for blink in (blink for blink in known if blink.peak in cells):
+        loudness = _loudness(cleaned, blink.peak, model.eeg, grid)  # Without the blink's own.
         cleaned[blink.cells] += blink.mean
-        blinks += _take_out(cleaned, blink.peak, model, grid)
+        blinks += _take_out(cleaned, blink.peak, loudness, model, grid)
     apart = grid.cells(_REFRACTORY)
-    for peak in _spikes(cleaned, model, grid):
-        if all(abs(peak - blink.peak) > apart for blink in blinks):
-            blinks += _take_out(cleaned, peak, model, grid)
+    for peak in _spikes(cleaned, model, grid, least):
+        if peak in cells and all(abs(peak - blink.peak) > apart for blink in blinks):
+            loudness = _loudness(cleaned, peak, model.eeg, grid)
+            blinks += _take_out(cleaned, peak, loudness, model, grid)
     return blinks
 
 
-def _spikes(cleaned: Array, model: Model, grid: Grid) -> list[int]:
+def _spikes(cleaned: Array, model: Model, grid: Grid, least: float) -> list[int]:
     """Propose cells for a peak with a matched filter, strongest first."""
     score = np.abs(np.correlate(model.eeg.innovations(cleaned), model.pulse))
     offset = model.eeg.order + model.shapes.peak
     highest = score == maximum_filter1d(score, 2 * grid.cells(_REFRACTORY) + 1)
-    found = np.flatnonzero(highest & (score > _WORTH_A_LOOK))
+    found = np.flatnonzero(highest & (score > least))
     return [int(cell) + offset for cell in found[np.argsort(-score[found])]]
 
 
-def _take_out(cleaned: Array, peak: int, model: Model, grid: Grid) -> list[Blink]:
+def _take_out(cleaned: Array, peak: int, loudness: float, model: Model, grid: Grid) -> list[Blink]:
     """Subtract the blink near a cell and return it, if there is one."""
     shapes, slack = model.shapes, grid.cells(_PEAK_SLACK)
     first, (count, length, size) = peak - shapes.peak - slack, shapes.columns.shape
     precision, pull = _evidence(cleaned, slice(first, first + length + 2 * slack), model.eeg)
-    loudness = _loudness(cleaned, peak, model.eeg, grid)
     precision, pull = precision / loudness, pull / loudness
     side_by_side = shapes.columns.transpose(1, 0, 2).reshape(length, -1)
     grams, projections = [], []
@@ -120,4 +145,5 @@ def _with_residual(blink: Blink, cleaned: Array, eeg: Autoregression) -> tuple[A
     mean[seen], variance[seen] = share_residual(
         own + mean[seen], own - pull[seen] * eeg_variance, eeg_variance, mean[seen], variance[seen]
     )
-    return mean, variance + blink.variance
+    wiggle = _WIGGLE**2 * blink.probability * np.abs(blink.mean).max() ** 2
+    return mean, variance + blink.variance + wiggle

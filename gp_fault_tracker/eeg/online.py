@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress
-from gp_fault_tracker.eeg.glitches import without_spikes
+from gp_fault_tracker.eeg.faint import faint_floor
 from gp_fault_tracker.eeg.grid import Grid
-from gp_fault_tracker.eeg.model import Model, learn_model
+from gp_fault_tracker.eeg.lessons import Lessons
+from gp_fault_tracker.eeg.model import Model
 from gp_fault_tracker.eeg.residual import share_residual
 from gp_fault_tracker.eeg.watch import Watch
 from gp_fault_tracker.faults.episode import ALARM
 
-_WARM_UP = 2.0
-"""Seconds of data that pass untouched, because there is no EEG kernel yet."""
 _RELEARN = 1.0
 """Seconds between lessons, at least."""
-_HISTORY = 60.0
-"""Seconds of the past that a lesson uses, which keeps its cost constant."""
 _QUIET = 0.05
 """A lesson restarts the open watch, so it waits until a blink is less probable than this."""
-_CAUTION = 1.4
+_CAUTION = 1.1
 """The EEG's variance is taken as this much larger. An early decision rests on a few cells, and
-real EEG has heavier tails than a Gaussian: at 1, its slow waves are taken for blinks."""
+real EEG has heavier tails than a Gaussian."""
+_FIRST_CAUTION = 1.4
+"""The same until a blink has been seen, as the recording may have none."""
 _BURST = 0.5
 """Seconds over which the EEG's loudness is followed, so that a muscle burst is not a blink."""
 _PAST_PEAK = 0.1
@@ -36,11 +33,11 @@ class BlinkFilter:
     """One open watch for the next blink, and a closed one for each undershoot still running."""
 
     def __init__(self, grid: Grid, eeg_kernel: str) -> None:
-        self._grid, self._eeg_kernel = grid, eeg_kernel
+        self._grid, self._lessons = grid, Lessons(grid, eeg_kernel)
         self._cleaned = grid.values.copy()  # Finished blinks are taken out of its past.
         self._model: Model | None = None
         self._watches: list[Watch] = []
-        self._next_lesson, self._loudness = 0, 1.0
+        self._next_lesson, self._loudness, self._faint = 0, 1.0, 0.0
         self.blinks: list[Blink] = []
 
     def step(self, cell: int) -> Array:
@@ -61,7 +58,9 @@ class BlinkFilter:
                 observed, eeg, np.array([eeg_variance]), mean[:1], residual[:1]
             )
         self._retire(cell, self._model)
-        return np.column_stack([mean, variance + residual, np.minimum(probability, 1.0)])
+        return np.column_stack(
+            [mean, variance + residual + self._faint, np.minimum(probability, 1.0)]
+        )
 
     def running(self, cell: int) -> list[Blink]:
         """Return the blinks that have not finished by the present ``cell``."""
@@ -70,18 +69,10 @@ class BlinkFilter:
     def _learn(self, cell: int) -> None:
         if self._watches and self._watches[-1].probability() > _QUIET:
             return
-        first = max(cell - self._grid.cells(_HISTORY), 0)
-        past = self._cleaned[first:cell].copy()
-        if np.count_nonzero(~np.isnan(past)) < self._grid.cells(_WARM_UP):
-            return
-        for blink in self.running(cell - 1):
-            past[blink.cells.start - first :] -= blink.mean[: cell - blink.cells.start]
-        past = without_spikes(past, self._grid.step)
-        known = itertools.takewhile(lambda blink: blink.peak > first, reversed(self.blinks))
-        self._next_lesson = cell + self._grid.cells(_RELEARN)
-        shapes = [blink.shape for blink in known]
-        if model := learn_model(past, self._grid.step, shapes, self._eeg_kernel):
+        if model := self._lessons.learn(cell):
             self._model, self._watches[-1:] = model, [Watch(model.shapes)]
+            self._faint = faint_floor(model)
+            self._next_lesson = cell + self._grid.cells(_RELEARN)
 
     def _update(self, cell: int, model: Model) -> tuple[float, float]:
         """Return what neither EEG nor blinks predict of a cell, and the EEG's variance for it."""
@@ -94,7 +85,7 @@ class BlinkFilter:
         if len(self._watches) > 1:
             parts = np.array([watch.innovation(row) for watch in self._watches])
             others = parts.sum(axis=0) - parts
-        loudness = _CAUTION * max(self._loudness, 1.0)
+        loudness = (_CAUTION if self._faint else _FIRST_CAUTION) * max(self._loudness, 1.0)
         unexplained = innovation - sum(
             watch.update(row, innovation - offset, loudness + noise)
             for watch, (offset, noise) in zip(self._watches, others, strict=True)

@@ -29,12 +29,18 @@ _SHORTEST = 3.0
 
 
 def remove_blinks(
-    times: Any, values: ArrayLike, *, online: bool = False, eeg_kernel: str = "learnt"
+    times: Any,
+    values: ArrayLike,
+    *,
+    online: bool = False,
+    eeg_kernel: str = "learnt",
+    time_unit: float = 1.0,
 ) -> Cleaned:
     """Separate one channel, in any unit and NaN or masked in gaps, into EEG and blinks.
 
-    ``times`` are seconds or dates, and must not fall. The ``eeg_kernel`` is ``learnt`` or the
-    ``paper``'s. With ``online``, each sample's result depends only on the samples up to it.
+    ``times`` are dates, or count ``time_unit`` seconds, and must not fall.
+    The ``eeg_kernel`` is ``learnt`` or the ``paper``'s. With ``online``, each sample's result
+    depends only on the samples up to it.
     """
     (times, _), values = as_times(times), as_values(values)
     if values.shape != times.shape:
@@ -43,7 +49,7 @@ def remove_blinks(
         raise InputError("times must not fall, and values must be finite or NaN")
     if eeg_kernel not in EEG_KERNELS:
         raise InputError(f"eeg_kernel must be one of {', '.join(EEG_KERNELS)}, not {eeg_kernel!r}")
-    return separate(times, values, online=online, eeg_kernel=eeg_kernel)
+    return separate(times, values, online=online, eeg_kernel=eeg_kernel, time_unit=time_unit)
 
 
 def separate(
@@ -55,7 +61,7 @@ def separate(
     time_unit: float = 1.0,
     progress: Progress = iter,
 ) -> Cleaned:
-    """Do the same for sorted ``times`` in units of ``time_unit`` seconds."""
+    """Do the same for plain arrays that have been checked, and show the ``progress``."""
     elapsed = (times - times[:1]) * time_unit
     if are_bunched(elapsed):
         elapsed = evened(elapsed)

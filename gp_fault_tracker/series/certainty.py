@@ -12,10 +12,12 @@ from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.series import steps
 from gp_fault_tracker.series.scales import Scales
 
-_CHANCE_GUSTS = 8.0
-"""A Gaussian series of n samples has a gustiness below 1 plus this over the root of n."""
-_LEAST_GUSTS = 0.2
-"""The same term at least, however long the series."""
+_GUSTIEST = 1.45
+"""A Gaussian series has a gustiness below this, whatever its length."""
+_WORST_GUST = 2.0
+"""The same if even its worst gust counts."""
+_SUDDEN_SHARE = 0.1
+"""A fault that comes to rest within this share of its time has started with a jump."""
 MOST_JUMPS = 4
 """A series that makes more jumps of one size makes them by itself."""
 _NOISE = 3.0
@@ -30,15 +32,20 @@ _SMOOTHING = 9
 """Samples of the running median whose range that is."""
 
 
-def is_gaussian(scales: Scales, count: int) -> bool:
-    """Say whether ``count`` samples with these scales have no more gusts than chance gives."""
-    return scales.gustiness < 1 + max(_CHANCE_GUSTS / math.sqrt(count), _LEAST_GUSTS)
+def is_gaussian(scales: Scales) -> bool:
+    """Say whether a series has no more gusts than chance gives, but for two that may be faults."""
+    return scales.gustiness < _GUSTIEST
+
+
+def is_calm(scales: Scales) -> bool:
+    """Say whether it has none at all."""
+    return is_gaussian(scales) and scales.worst_gust < _WORST_GUST
 
 
 def is_far_out(size: float, healthy: Array) -> bool:
     """Say whether a fault is far beyond all that these earlier values have done."""
-    return len(healthy) > _SMOOTHING and abs(size) > _FAR * float(np.ptp(
-        steps.despiked(healthy, _SMOOTHING))
+    return len(healthy) > _SMOOTHING and abs(size) > _FAR * float(
+        np.ptp(steps.despiked(healthy, _SMOOTHING))
     )
 
 
@@ -64,7 +71,9 @@ def is_sure(
     jumps = len(jumps_like(size, values))
     if jumps > MOST_JUMPS + len(run):
         return False
-    starts_with_jump, has_ended = run[0].kind == "bias", run[-1].ended is not None
-    if starts_with_jump and has_ended:
+    first, has_ended = run[0], run[-1].ended is not None
+    starts_with_jump = first.kind == "bias"
+    onset = math.inf if first.settled is None else first.settled - first.started
+    if first.ended is not None and onset <= _SUDDEN_SHARE * (first.ended - first.started):
         return True
     return bool((starts_with_jump or (has_ended and jumps)) and is_far_out(size, healthy))

@@ -11,8 +11,9 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.model import HEALTHY
 from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.certainty import MOST_JUMPS
+from gp_fault_tracker.series.certainty import MOST_JUMPS, is_calm, is_gaussian
 from gp_fault_tracker.series.episodes import Story
+from gp_fault_tracker.series.scales import Scales
 
 Verdict = Literal["sure", "suspected", "weather"]
 """What the bank calls a fault is ``weather`` if it is only what the model cannot explain."""
@@ -21,12 +22,13 @@ Verdict = Literal["sure", "suspected", "weather"]
 class Judge:
     """A fault is sure if it began with a jump that the series is not in the habit of making.
 
-    Unless one ``trusts_model``, such a jump is only suspected, and all else is weather.
+    That holds after a calm past, of which the ``scales`` tell. Otherwise such a jump is only
+    suspected. If the past was not Gaussian either, all else is weather.
     """
 
-    def __init__(self, values: Array, resets: Mask, jitter: float, *, trusts_model: bool) -> None:
-        self._least = steps.SUDDEN * jitter
-        self._resets, self._trusts_model = resets, trusts_model
+    def __init__(self, values: Array, resets: Mask, scales: Scales) -> None:
+        self._resets, self._least = resets, steps.SUDDEN * scales.jitter
+        self._trusts_model, self._is_calm = is_gaussian(scales), is_calm(scales)
         self._sharpness = np.abs(steps.sharpness(values))
         self._habit_from: dict[int, float] = {}
         """For each jump, the sample from which such jumps are known to be a habit."""
@@ -48,4 +50,4 @@ class Judge:
         if sample >= self._habit_from[onset]:
             return doubt
         is_bias = len(jolts) == len(spell) and abs(size) > self._least
-        return "sure" if is_bias and self._trusts_model else "suspected"
+        return "sure" if is_bias and self._is_calm else "suspected"

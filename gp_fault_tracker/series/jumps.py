@@ -32,10 +32,10 @@ _CLIPPED = 99.5
 """The percentile beyond which a step teaches nothing more about the signal."""
 _RIDGE = 0.02
 """The share of the steps' variance that is added as white, as their covariance is a sample's."""
-_MEDIANS = (11, 96)
+_MEDIAN = 96
 """Samples to each side over which the level is compared."""
 _BORNE_OUT = 0.4
-"""The share of a jump that must show in each of those comparisons."""
+"""The share of a jump that must show in that comparison."""
 _LASTING_SDS = 3.0
 """SDs by which the level must have changed."""
 
@@ -85,8 +85,8 @@ class Jumps:
             return False
         first, stop = self._between(jump.sample, others)
         before, after = self._values[first : jump.sample], self._values[jump.sample : stop]
-        changes = (np.median(after[:n]) - np.median(before[-n:]) for n in _MEDIANS)
-        return len(after) > _ONE_EVENT and all(c / jump.size > _BORNE_OUT for c in changes)
+        change = float(np.median(after[:_MEDIAN]) - np.median(before[-_MEDIAN:]))
+        return len(after) > _ONE_EVENT and change / jump.size > _BORNE_OUT
 
     def _between(self, sample: int, others: Indices) -> tuple[int, int]:
         """Return the range of samples about one that ends short of the ``others``."""
@@ -116,13 +116,13 @@ class Jumps:
         for decay in (after * np.exp(-np.abs(lags) / time) for time in _TRANSIENTS):
             covariance += disturbed * np.outer(decay, decay)
         # Any reading may be wild while the sensor is handled.
-        wild = self._values[near] - steps.despiked(self._values[near], 2 * _ONE_EVENT + 1)
+        wild = steps.wildness(self._values[near], 2 * _ONE_EVENT + 1)
         handled = np.abs(near - sample + 0.5) < _ONE_EVENT
         covariance += np.diag(wild**2 * handled + _RIDGE * self._autocovariance[0])
         design = np.column_stack([after, np.ones(len(near))])
         weighted = np.linalg.solve(covariance, design)
         spread = np.linalg.inv(design.T @ weighted)
-        levels = np.where(handled, self._values[near], steps.despiked(self._values[near]))
+        levels = self._values[near] - np.where(handled, 0.0, steps.wildness(self._values[near], 5))
         size = spread[0] @ weighted.T @ (levels - levels[0])
         return Jump(sample, float(size), math.sqrt(max(spread[0, 0], 0.0)))
 

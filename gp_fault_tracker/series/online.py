@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.episode import ALARM
-from gp_fault_tracker.series.certainty import is_gaussian
 from gp_fault_tracker.series.episodes import Story, join_repeats, join_stories, list_episodes
 from gp_fault_tracker.series.findings import Findings
 from gp_fault_tracker.series.judge import Judge
@@ -39,9 +38,7 @@ def clean_online(times: Array, values: Array, period: float | None, resets: Mask
         past = times[:start], values[:start]
         candidate = scales if (found.probability[start // _HORIZON : start] > ALARM).any() else None
         if scales := learn_scales(*past, period):
-            judge = Judge(
-                values[:stop], resets, scales.jitter, trusts_model=is_gaussian(scales, start)
-            )
+            judge = Judge(values[:stop], resets, scales)
             scales = best_scales(scales, [candidate], *past)
             stories |= _filter(times, values, scales.cautious(), range(start, stop), judge, found)
     history, fault = join_stories(stories, found.probability), found.sure + found.suspected

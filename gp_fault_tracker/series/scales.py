@@ -44,7 +44,8 @@ class Scales:
     ``unit`` is about the error in predicting one sample, and time is counted in ``interval``, the
     usual time between samples. In those units the signal strays by ``spread`` over the series, and
     its liveliest part moves by ``swing`` within the time ``memory``. ``jitter`` and ``gustiness``
-    are as in ``steps``. A ``steady`` signal has no slow wandering.
+    are as in ``steps``. A ``steady`` signal has no slow wandering. ``worst_gust`` is the gustiness
+    with none spared.
     """
 
     level: float
@@ -58,6 +59,7 @@ class Scales:
     jitter: float
     gustiness: float
     steady: bool = False
+    worst_gust: float = 1.0
 
     def cautious(self) -> Scales:
         """Return the scales of the signal in its gusts."""
@@ -117,6 +119,7 @@ def learn_scales(
         jitter=jitter,
         gustiness=steps.gustiness(values, jumped),
         steady=steady,
+        worst_gust=steps.gustiness(values, jumped, spared=0),
     )
 
 

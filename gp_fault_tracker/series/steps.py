@@ -18,6 +18,8 @@ LONGEST_GAP = 100.0
 SHARPNESS_DELAY = 6
 """Samples after a step that its ``sharpness`` depends on."""
 _MAD_TO_SD = 1.4826
+_WILDEST = 1e9
+"""A step is clipped at this many of the first small ones, so that a sum keeps its digits."""
 _FLICKERS = 3
 """With fewer changes of value than this, the smallest one is an event and not the resolution."""
 _FINEST = 0.02
@@ -70,13 +72,25 @@ def despiked(values: Array, width: int = 5) -> Array:
     return np.asarray(median_filter(values, width, mode="mirror"))
 
 
+def _levelled(values: Array) -> Array:
+    """Return the values without their slope, on which a running median would shift a jump."""
+    steps = np.diff(values)
+    limit = _WILDEST * np.abs(steps[:_FEWEST]).min(initial=np.inf, where=steps[:_FEWEST] != 0)
+    return np.append(0.0, np.cumsum(np.clip(steps - despiked(steps, 7), -limit, limit)))
+
+
 def sharpness(values: Array) -> Array:
     """Return each step, shape (n - 1,), less the slope around it and without spikes."""
-    steps = np.diff(despiked(values))
-    return steps - despiked(steps, 7)
+    return np.diff(despiked(_levelled(values)))
 
 
-def gustiness(values: Array, jumped: Mask) -> float:
+def wildness(values: Array, width: int) -> Array:
+    """Return how far each value lies from the ``width`` around it, their slope and jumps apart."""
+    levelled = _levelled(values)
+    return levelled - despiked(levelled, width)
+
+
+def gustiness(values: Array, jumped: Mask, spared: int = _SPARED) -> float:
     """Return by how much the variance must grow for the signal's usual gusts to be ordinary.
 
     It is about 1 for a Gaussian process. Real signals have spells of weather, each of which a
@@ -84,19 +98,19 @@ def gustiness(values: Array, jumped: Mask) -> float:
     """
     joined = np.r_[0.0, np.cumsum(np.diff(values) * ~jumped)]
     views = (np.diff(joined[::stride]) for stride in _STRIDES)
-    return max([1.0, *(_excess(steps) for steps in views if len(steps) >= _FEWEST)])
+    return max([1.0, *(_excess(steps, spared) for steps in views if len(steps) >= _FEWEST)])
 
 
-def _excess(steps: Array) -> float:
-    """Return the energy of the third worst gust, over what Gaussian errors would give it."""
+def _excess(steps: Array, spared: int) -> float:
+    """Return the energy of the worst gust not ``spared``, over that of Gaussian errors."""
     rows = sliding_window_view(steps, _ORDER + 1)
     past, present = rows[:, :-1], rows[:, -1]
     errors = (present - past @ np.linalg.lstsq(past, present, rcond=None)[0]) ** 2
     energy = np.convolve(errors, np.ones(_GUST), "valid")
     reach = len(energy) // 20 + _GUST
-    for _ in range(_SPARED):
+    for _ in range(spared):
         worst = int(energy.argmax())
         energy[max(worst - reach, 0) : worst + reach] = 0.0
     # Overlapping windows count as independent when they are half a window apart.
-    expected = errors.mean() * chdtri(_GUST, (_SPARED + 1) * _GUST / 2 / len(energy))
+    expected = errors.mean() * chdtri(_GUST, (spared + 1) * _GUST / 2 / len(energy))
     return float(energy.max() / expected) if expected > 0 else 1.0

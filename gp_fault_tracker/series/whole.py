@@ -37,7 +37,7 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Findings:
     scales = learn_scales(times, values, period)
     if scales is None:
         return Findings.none(len(times))
-    if is_gaussian(scales, len(times)):
+    if is_gaussian(scales):
         found = _by_the_bank(times, values, period, scales)
         if len(list(_spells(found.episodes))) <= _MOST_SPELLS:
             return found

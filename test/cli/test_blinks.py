@@ -54,3 +54,32 @@ def test_bad_input_gets_status_2_and_writes_nothing(folder, capsys, arguments, c
     assert blinks(arguments) == 2
     assert cause in capsys.readouterr().err
     assert not (folder / "out").exists()
+
+
+@pytest.mark.parametrize("kind", ["Edf", "Bdf"])
+def test_several_channels_go_back_into_the_recording_with_all_else_kept(folder, kind):
+    edfio = pytest.importorskip("edfio")
+    channels = {"Fp1": EEG + BLINK, "Fp2": EEG[::-1] - BLINK, "Oz": EEG + BLINK}
+    signals = [getattr(edfio, f"{kind}Signal")(v, 160, label=name) for name, v in channels.items()]
+    notes, name = [edfio.EdfAnnotation(2.0, None, "eyes open")], kind.lower()
+    getattr(edfio, kind)(signals, annotations=notes).write(f"in.{name}")
+    assert blinks(f"in.{name} --column Fp2") == 0
+    given, written = (getattr(edfio, f"read_{name}")(f"{n}.{name}") for n in ("in", "out/cleaned"))
+    assert (written.labels, written.annotations) == (given.labels, given.annotations)
+    assert np.array_equal(written.signals[2].data, given.signals[2].data)
+    for signal, eeg in zip(written.signals, (EEG, EEG[::-1]), strict=False):
+        assert np.std(signal.data - eeg) < 0.4 * np.std(BLINK)
+    events = list(csv.DictReader((folder / "out" / "events.csv").read_text().splitlines()))
+    assert [(e["channel"], float(e["size"]) > 0) for e in events] == [("Fp1", True), ("Fp2", False)]
+
+
+@pytest.mark.parametrize("options", ["", "--online", "--eeg-kernel paper"])
+def test_stamps_in_bunches_are_evened_and_the_size_is_the_peak_removed(folder, caplog, options):
+    rows = np.column_stack([np.ceil(TIMES * 4) / 4, EEG + BLINK])
+    np.savetxt("bunched.csv", rows, "%.3f", ",", header="t,Fp1", comments="")
+    assert blinks(f"bunched.csv --time t --no-plot {options}") == 0
+    assert "in bunches" in caplog.text
+    cleaned = np.genfromtxt(folder / "out" / "cleaned.csv", delimiter=",", names=True)
+    assert np.std(cleaned["cleaned"] - EEG) < 0.55 * np.std(BLINK)
+    (event,) = csv.DictReader((folder / "out" / "events.csv").read_text().splitlines())
+    assert float(event["size"]) == pytest.approx(cleaned["fault"].max(), rel=1e-5)

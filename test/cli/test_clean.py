@@ -90,3 +90,60 @@ def test_no_plot_leaves_no_older_report_beside_the_new_tables(tmp_path, capsys):
     assert main(["clean", str(source), *options]) == 0
     assert not (tmp_path / "report.png").exists()
     assert "removed report.png" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("date_and_time.csv", "--time Date,Time --column level"),
+        ("gauge.rdb", "--time datetime --column level"),
+        ("months.csv", "--time time --column level"),
+        ("no_header.txt", "--time 1 --column 5"),
+        ("no_time.csv", "--rate 1 --column level"),
+        ("row_names.csv", "--time time --column level"),
+        ("zone_names.csv", "--time 1 --column 2"),
+    ],
+)
+def test_each_exported_table_gives_the_result_of_the_plain_one(data, tmp_path, name, options):
+    results = []
+    for file, words in (("plain.csv", "--time time --column level"), (name, options)):
+        source = str(data / "tables" / file)
+        assert main(["clean", source, *words.split(), "--out", str(tmp_path), "--no-plot"]) == 0
+        results.append([float(row["cleaned"]) for row in rows(tmp_path / "cleaned.csv")])
+        assert [row["subtracted"] for row in rows(tmp_path / "events.csv")] == ["1"]
+    assert results[1] == pytest.approx(results[0], abs=1e-9)
+
+
+@pytest.fixture
+def drifting(tmp_path):
+    values = np.sin(K / 4) + np.random.default_rng(0).normal(0, 0.02, 150) + K / 100 * (K < 100)
+    lines = (f"{stamp};{value:.3f}\n" for stamp, value in zip(STAMPS, values, strict=True))
+    (tmp_path / "drift.csv").write_text(f"date;{NAME}\n" + "".join(lines))
+    return tmp_path / "drift.csv"
+
+
+def test_a_lone_jump_is_suspected_until_the_log_or_the_user_decides(drifting, tmp_path, capsys):
+    def events(*options):
+        assert run(drifting, tmp_path / "out", *options) == 0
+        return [(row["kind"], row["subtracted"]) for row in rows(tmp_path / "out/events.csv")]
+
+    assert [subtracted for _, subtracted in events()] == ["0"]
+    assert "--calibrated" in capsys.readouterr().out
+    assert [subtracted for _, subtracted in events("--subtract-all")] == ["1"]
+    (tmp_path / "log.csv").write_text("visit,note\n01.03.2024 10:00,before\n13.03.2024 06:30,ok\n")
+    for given in ("2024-03-13 02:00", str(tmp_path / "log.csv")):
+        assert events("--calibrated", given) == [("drift", "1")]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--calibrated", "log.txt"], "--calibrated log.txt: no such file, and"),
+        (["--column", "other"], "one --column at a time"),
+        (["--rate", "1"], "either"),
+        (["--period", "1y"], "longer than the series"),
+    ],
+)
+def test_options_that_cannot_work_are_refused(drifting, tmp_path, capsys, options, cause):
+    assert run(drifting, tmp_path / "out", *options) == 2
+    assert cause in capsys.readouterr().err

@@ -37,7 +37,7 @@ def test_the_eeg_is_untouched_exactly_outside_the_listed_windows(results):
     result = results[False]
     inside = np.any([(b.started <= TIMES) & (b.ended > TIMES) for b in result.episodes], axis=0)
     assert ((result.fault != 0) == inside).all()
-    assert ((result.fault_sd > 0) == inside).all()
+    assert np.median(result.fault_sd[~inside]) < 0.5 * result.fault_sd[inside].mean()
     assert ((result.p_fault > 0) == inside).all()
 
 
@@ -90,15 +90,18 @@ def test_what_cannot_be_eeg_is_refused(times, values, cause):
 
 
 def test_real_blinks_are_removed_better_than_by_the_tuned_wavelet(data):
-    errors = []
+    errors, covered = [], []
     for subject in ("S001", "S003"):
         table = np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1)
         times, observed, clean, artifact = table.T
-        error, outside = remove_blinks(times, observed).cleaned - clean, artifact == 0
+        result = remove_blinks(times, observed)
+        error, outside = result.cleaned - clean, artifact == 0
+        covered += (np.abs(error) < 1.96 * result.fault_sd)[~outside].tolist()
         errors.append(np.linalg.norm(error) / np.linalg.norm(clean))
         assert np.linalg.norm(error[outside]) / np.linalg.norm(clean[outside]) <= 0.10
         assert not remove_blinks(times, clean).episodes
-    assert np.mean(errors) < 0.38
+    assert np.mean(errors) < 0.27
+    assert np.mean(covered) > 0.85
 
 
 @pytest.mark.parametrize(("online", "settling"), [(False, 1e-4), (True, 0.5), (False, np.inf)])

@@ -1,9 +1,11 @@
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
+from benchmark.rivers import CALIBRATED, RIVERS, score_river
 from benchmark.series import PRIORS, healthy_series, rms, score_prior
 from gp_fault_tracker import InputError, clean
-from gp_fault_tracker.io.tables.table import read_table
 
 K = np.arange(400)
 NOISE = np.random.default_rng(7).normal(size=len(K))
@@ -43,8 +45,8 @@ def test_each_fault_is_listed_with_its_times(case, online):
 @pytest.mark.parametrize("case", CASES)
 def test_a_fault_is_removed_and_the_rest_is_untouched(case):
     signal, fault, expected = CASES[case]
-    result = clean(K, signal + fault)
-    assert len(result.episodes) == len(expected)
+    result = clean(K, signal + fault, subtract_all=case == "knock")
+    assert [each.subtracted for each in result.episodes] == [True] * len(expected)
     assert rms(result.cleaned - signal) < 0.2 * rms(fault)
     assert np.array_equal(result.cleaned[:180], signal[:180])
 
@@ -61,7 +63,7 @@ def test_a_healthy_series_comes_back_as_it_was(kind):
 def test_online_beats_ignoring_the_papers_faults(prior):
     """Five of the benchmark's hundred draws, too few to bound the coverage from above."""
     score = score_prior(prior, range(5), online=True)
-    assert score.error_left < 1
+    assert score.left_by_subtract_all < 1
     assert score.covered >= 0.9
 
 
@@ -126,6 +128,10 @@ def test_one_wild_entry_does_not_hide_a_fault(wild, online):
         ([1, 1], [1, 2], None, "same time"),
         ([0, 1], [1, np.inf], None, "within"),
         ([0, 1], [1, 2], -1, "positive"),
+        ([0, 900], [1, 2], "1d", "longer than the series"),
+        ([0, 900], [1, 2], "1 fortnight", "is not a number"),
+        (["a", "b"], [1, 2], None, "all numbers or all dates"),
+        ([0, 1], ["a", "b"], None, "must be numbers"),
         ([0, 900], [1, 2], 1, "too short for samples 900 apart"),
     ],
 )
@@ -134,28 +140,87 @@ def test_misuse_is_named(times, values, period, cause):
         clean(times, values, period=period)
 
 
-def clean_real(path):
-    raw, right = (read_table(path, time="datetime", column=name) for name in ("raw", "corrected"))
-    return raw.times, raw.values - right.values, clean(raw.times, raw.values)
-
-
 @pytest.mark.parametrize("peak", [600, 700])
 def test_a_slow_drift_that_outgrows_the_signal_is_not_taken_for_a_bias_at_its_reset(peak):
     k, rng = np.arange(1000), np.random.default_rng(5)
     fault = np.interp(k, [400, peak], [0, 4]) * (k < 700)
-    result = clean(k, np.sin(k / 6) + rng.normal(0, 0.05, len(k)) + fault)
+    result = clean(k, np.sin(k / 6) + rng.normal(0, 0.05, len(k)) + fault, subtract_all=True)
     assert rms(result.fault - fault) < 0.3 * rms(fault)
     assert not result.fault[700:].any()
 
 
-def test_a_real_bias_is_removed_with_no_alarm_before_it(data):
-    _, fault, result = clean_real(data / "series/ph_bias.csv")
-    assert rms(result.fault - fault) <= 0.25 * rms(fault)
-    assert result.p_fault[: np.flatnonzero(fault)[0]].max() <= 0.5
+def test_a_drift_that_never_ends_is_left_in_and_widens_the_band():
+    signal, fault, _ = CASES["knock"]
+    result = clean(K, signal + fault)
+    assert [each.subtracted for each in result.episodes] == [False]
+    assert not result.fault.any()
+    assert result.suspected[270:] == pytest.approx(2, abs=0.3)
+    assert (fault <= 1.96 * result.fault_sd)[255:].all()
 
 
-def test_a_real_drift_is_lessened_and_its_reset_found(data):
-    times, fault, result = clean_real(data / "series/ph_drift.csv")
-    assert rms(result.fault - fault) < rms(fault)
-    assert (result.fault_sd[fault > 0.05] > 0.005).all()
-    assert [each.ended for each in result.episodes] == [times[np.diff(fault).argmin() + 1]]
+def test_dates_masks_and_periods_in_any_form_give_one_result():
+    values = np.ma.array(np.where(K == 9, -9999, WAVE + BOX), mask=K == 9)
+    plain = clean(3600.0 * K, values.filled(np.nan), period=86_400)
+    for times, period in (
+        (K.astype("datetime64[h]"), "1d"),
+        (K.astype("datetime64[h]").astype("datetime64[ns]"), np.timedelta64(24, "h")),
+        ([datetime(1970, 1, 1) + timedelta(hours=k) for k in K.tolist()], timedelta(days=1)),
+    ):
+        result = clean(times, values, period=period)
+        np.testing.assert_array_equal(result.cleaned, plain.cleaned)
+        assert [each.started for each in result.episodes] == [200 * 3600]
+
+
+HOURS = np.arange(3000)
+GUSTS = np.random.default_rng(3).normal(size=3000) * np.where(HOURS % 400 < 30, 0.08, 0.01)
+WEATHER = np.sin(HOURS * np.pi / 12) + np.cumsum(GUSTS)
+RAMP = HOURS / 1000 * (HOURS < 2000)
+
+
+def test_in_weather_only_a_jump_that_another_undoes_is_subtracted():
+    assert not clean(HOURS, WEATHER).episodes
+    bias = 2.0 * ((HOURS >= 1100) & (HOURS < 1900))
+    assert clean(HOURS, WEATHER + bias).fault == pytest.approx(bias, abs=0.15)
+    out_of_water = np.where((HOURS >= 1100) & (HOURS < 1104), -50, WEATHER)
+    assert not clean(HOURS, out_of_water).episodes
+    assert not clean(HOURS, np.where(bias, -50, WEATHER)).fault.any()
+
+
+@pytest.mark.parametrize("online", [False, True])
+def test_a_lone_jump_may_be_a_reset_and_changes_nothing(online):
+    result = clean(HOURS[900:], (WEATHER + RAMP)[900:], online=online)
+    assert not result.fault[600:].any()
+    assert not result.episodes[-1].subtracted
+
+
+@pytest.mark.parametrize("logged", [1996, 2005])
+def test_a_calibration_makes_the_drift_before_it_removable(logged):
+    result = clean(
+        HOURS.astype("datetime64[h]"), WEATHER + RAMP, calibrated=np.datetime64(logged, "h")
+    )
+    (drift,) = result.episodes
+    assert (drift.kind, drift.ended, drift.subtracted) == ("drift", 2000 * 3600, True)
+    assert rms(result.fault - RAMP) < 0.1 * rms(RAMP)
+    assert (np.abs(result.fault - RAMP) <= 1.96 * result.fault_sd).all()
+    assert not clean(HOURS, WEATHER, calibrated=[logged]).fault.any()
+
+
+@pytest.mark.parametrize("name", RIVERS)
+def test_no_river_is_harmed(data, name):
+    score = score_river(data, name)
+    assert not score.is_harm
+    if name in ("ph_bias", "oxygen_faults"):
+        assert score.after < 0.25 * score.before
+    else:
+        assert not score.result.fault.any()
+
+
+def test_online_takes_no_reset_of_a_river_for_a_bias(data):
+    assert not score_river(data, "ph_two_resets", online=True).is_harm
+
+
+@pytest.mark.parametrize("name", ["ph_two_resets", "ph_drift"])
+def test_a_rivers_drift_is_removed_given_the_log(data, name):
+    score = score_river(data, name, calibrated=np.array(CALIBRATED[name], "datetime64[m]"))
+    assert score.after < 0.4 * score.before
+    assert score.covered > 0.8

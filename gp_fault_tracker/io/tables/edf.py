@@ -16,6 +16,8 @@ from gp_fault_tracker.io.tables.table import Series
 
 _EDF = b"0       "
 _BDF = b"\xffBIOSEMI"
+_VARIANT = slice(192, 236)
+"""Where the header names the variant of its format."""
 _NO_EDFIO = (
     "reading EDF needs edfio, which would replace the NumPy of Humble and break its SciPy. "
     "Give it an environment of its own, from this package's source folder: "
@@ -92,6 +94,8 @@ def _recording(path: Path) -> Any:
     header = _header(path)
     if not header.startswith((b"0", _BDF)):
         raise InputError("this is not an EDF file")
+    if header.startswith(_BDF) and header[_VARIANT].startswith(b"EDF"):
+        raise ValueError("its header says both BDF and EDF")
     try:
         import edfio  # Not at the top: rosdep does not install it, and tables must work without.
     except ImportError:

@@ -37,6 +37,8 @@ FORMS = {
     "two files joined": CLEAN.replace("b\n", "b\ntime,temp °C,note\n"),
     "short row": CLEAN.replace("1,,b", "1"),
     "note on two lines": CLEAN.replace(",a", ',"wet,\nwindy"'),
+    "R's row names": '"time","temp °C"\n"1",0.5,1.25\n"2",1,NA\n"3",1.5,-1234.5\n',
+    "USGS": CLEAN.replace("note\n", "note\n20d,14n,10s\n").replace(",", "\t"),
     "stray bytes": CLEAN.encode().replace(b",a", b",\xff\0a"),
     "unordered": "time,temp °C\n1.5,-1234.5\n0.5,1.25\n1,\n",
 }
@@ -93,6 +95,33 @@ def test_dates_become_seconds_since_1970(tmp_path, style):
 def test_zones_carry_a_series_through_the_end_of_summer_time(tmp_path):
     text = "time,v\n2024-10-27T02:45+02:00,1\n2024-10-27T02:00+01:00,2\n2024-10-26 20:15-0500,3\n"
     assert np.diff(read(tmp_path, text, column="v").times).tolist() == [900, 900]
+
+
+def test_the_names_of_zones_do_so_too(tmp_path):
+    text = "time,v\n2024-10-27 02:45 CEST,1\n2024-10-27 02:00 CET,2\n2024-10-26 9:15 PM EDT,3\n"
+    assert np.diff(read(tmp_path, text, column="v").times).tolist() == [900, 900]
+    with pytest.raises(InputError, match="line 3: the time zone 'XYZ'"):
+        read(tmp_path, text.replace("CET", "XYZ"), column="v")
+
+
+@pytest.mark.parametrize("top", ["", "Logger 7\n\n", "t,flag,v\n"])
+@pytest.mark.parametrize("delimiter", ",;\t ")
+def test_columns_by_number_lose_no_row_to_a_made_up_header(tmp_path, top, delimiter):
+    text = (top + "0,A,7\n1,A,3\n2,A,5\n3,B,1\n").replace(",", delimiter)
+    series = read(tmp_path, text, time="1", column="3")
+    assert (series.times.tolist(), series.values.tolist()) == ([0, 1, 2, 3], [7, 3, 5, 1])
+
+
+def test_a_rate_stands_in_for_the_times(tmp_path):
+    series = read(tmp_path, 'v\nmm\n1\n""\n3\n', time=None, rate=4.0, column="v")
+    np.testing.assert_array_equal([series.times, series.values], [[0, 0.25, 0.5], [1, np.nan, 3]])
+
+
+def test_a_date_needs_its_column_of_times(tmp_path):
+    text = "day,at,v\n2024-01-01,01:00,1\n2024-01-01,02:00,2\n"
+    assert np.diff(read(tmp_path, text, time="day,at", column="v").times) == 3600
+    with pytest.raises(InputError, match="--time day,at"):
+        read(tmp_path, text, time="day", column="v")
 
 
 def test_an_ambiguous_date_order_is_settled_by_the_flag(tmp_path):

@@ -1,0 +1,44 @@
+"""What blinks too faint to be found add to the uncertainty."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.eeg.model import Model
+
+_SIZES = np.array([[0.25], [0.4], [0.6]])
+"""Of a faint blink, as multiples of those that were found. They are equally likely."""
+_UNLIKE = 0.4
+"""The share of the evidence that counts, as a faint blink's shape is not known well."""
+_ONE_BLINK = 0.5
+"""Seconds in which there is one blink at most."""
+_LARGEST_LOG = 50.0
+"""Log odds beyond this are as good as certain."""
+
+
+def faint_floor(model: Model) -> float:
+    """Return their second moment in any one cell, before the cells after it are known."""
+    shapes, usual = model.shapes, model.shapes.usual
+    if not usual[:, 0].any():  # No blink has been seen yet.
+        return 0.0
+    return float(np.exp(shapes.log_rates).sum() * np.mean(_SIZES**2) * (usual**2).sum())
+
+
+def faint_variance(cleaned: Array, model: Model, step: float) -> Array:
+    """Return the second moment, in each cell, of the person's blinks that may be left in.
+
+    They are taken to be as frequent as the ones that were found.
+    """
+    shapes, usual = model.shapes, model.shapes.usual
+    whitened = np.convolve(usual[:, 0], model.eeg.steady_row[::-1])
+    innovations = np.pad(model.eeg.innovations(cleaned), (model.eeg.order, len(whitened) - 1))
+    match = np.correlate(innovations, whitened)
+    evidence = _UNLIKE * (_SIZES * match - _SIZES**2 * (whitened @ whitened) / 2)
+    odds = np.exp(shapes.log_rates).sum() / len(_SIZES) * np.exp(evidence.clip(None, _LARGEST_LOG))
+    width = round(_ONE_BLINK / step)
+    rivals = width * uniform_filter1d(odds.sum(axis=0), width)
+    chances = odds / (1 + np.maximum(rivals, odds.sum(axis=0)))
+    starts = (chances * _SIZES**2).sum(axis=0)
+    return np.convolve(starts, (usual**2).sum(axis=1))[: len(cleaned)]
