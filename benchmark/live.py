@@ -1,4 +1,4 @@
-"""The real node with every topic subscribed, on Linux: ``python -m benchmark.live``."""
+"""The real node, fed and heard from another process, on Linux: ``python -m benchmark.live``."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 import os
 import time
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from gp_fault_tracker.sim.world import Scanner
 
 RATE, ROBOT_RATE, SECONDS = 75, 50, 60
 TIMED = ("fault", "target", "fault_offset", "observation", "scan_corrected")
+ESTIMATES = ("state", "problems", "fault", "fault_probability", "target", "people", "tracks")
 
 
 def cpu_seconds(pid: int) -> float:
@@ -75,20 +77,27 @@ def fixed() -> None:
 def robot() -> None:
     """Send 541 beams, odometry and its transform, each at 50 Hz, from a drive among five people."""
     scene = drive(0, SECONDS, 5, scanner=Scanner(541, math.radians(270), ROBOT_RATE))
-    samples, count = list(scene.play()), 0
+    samples = list(scene.play())
     stay_on_loopback()
+    listeners = {"the estimates": ESTIMATES, "every topic": TOPICS}
+    rows = [[name, *_drive(samples, topics)] for name, topics in listeners.items()]
+    print_table("On a robot", ["subscribed to", "scans answered", "share of a core"], rows)
+
+
+def _drive(samples: list, topics: Iterable[str]) -> list[str]:
+    count = 0
     command = tracker_command("--log-level", "error", "-p", "base.moving:=true")
     with running(*command) as node, Client(topics=()) as client:
         odometry = client.node.create_publisher(TOPICS["target"], "odom", 100)
         transforms = {static: Broadcaster(client.node, static=static) for static in (True, False)}
         answers = Counter()
-        for topic, kind in TOPICS.items():
+        for topic in topics:
 
             def note(_: bytes, *, topic: str = topic) -> None:
                 answers[topic] += 1
 
             name = f"gp_fault_tracker/{topic}"
-            client.node.create_subscription(kind, name, note, qos_of(topic), raw=True)
+            client.node.create_subscription(TOPICS[topic], name, note, qos_of(topic), raw=True)
         if not client.connect():
             raise SystemExit("the node did not answer")
         start, cpu = time.perf_counter(), cpu_seconds(node.pid)
@@ -101,11 +110,9 @@ def robot() -> None:
                 client.send(sample[0])
                 count += 1
                 client.pause(start + count / ROBOT_RATE - time.perf_counter())
-        seconds = time.perf_counter() - start
-        load = (cpu_seconds(node.pid) - cpu) / seconds
+        load = (cpu_seconds(node.pid) - cpu) / (time.perf_counter() - start)
         client.pause(0.5)
-    answered = f"{answers['fault']} of {count} scans answered in {seconds:.0f} s"
-    print(f"\n{answered}, on {load:.0%} of a core")
+    return [f"{answers['fault']} of {count}", f"{load:.0%}"]
 
 
 if __name__ == "__main__":

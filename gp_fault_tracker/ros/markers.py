@@ -38,7 +38,6 @@ NAMESPACES = (
     "uncorrected_path",
     "target",
     "ellipse",
-    "robot_path",
 )
 _ROUTE_SPACING = 0.2
 """Metres between the points of a robot's path."""
@@ -49,7 +48,7 @@ _ROOM_POINTS = 400
 class Markers:
     """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show.
 
-    Those of the people follow.
+    Those of the people follow, and on a robot its path.
     """
 
     def __init__(self) -> None:

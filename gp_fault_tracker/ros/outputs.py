@@ -10,6 +10,7 @@ from dataclasses import replace
 from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
+from rclpy.publisher import PublisherEventCallbacks  # Its own module was renamed after Humble.
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, String
@@ -59,8 +60,13 @@ class Outputs:
 
     def __init__(self, node: Node, tracker: Tracker) -> None:
         self._tracker, self._trail, self._markers = tracker, Trail(), Markers()
+        # rclpy would poll two events of each publisher for every message that comes in. They only
+        # warn of a subscriber that does not match, which warns of that itself.
+        no_events = PublisherEventCallbacks(use_default_callbacks=False)
         self._publishers = {
-            topic: node.create_publisher(kind, f"~/{topic}", qos_of(topic))
+            topic: node.create_publisher(
+                kind, f"~/{topic}", qos_of(topic), event_callbacks=no_events
+            )
             for topic, kind in TOPICS.items()
         }
         self._published: dict[str, float] = {}

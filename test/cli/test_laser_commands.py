@@ -19,7 +19,7 @@ from gp_fault_tracker.io.settings_file import load_settings
 COLUMNS = (
     "stamp,track_id,x,y,vx,vy,var_x,cov_xy,var_y,observed_x,observed_y,"
     "fault_x,fault_y,fault_yaw,fault_x_sd,fault_y_sd,fault_yaw_sd,p_fault,state,"
-    "problems,view,range_offset,range_scale"
+    "problems,view,range_offset,range_scale,mount_x,mount_y,mount_yaw,driven"
 )
 FAULT = ("fault_x", "fault_y", "fault_yaw")
 

@@ -14,6 +14,8 @@ _FIRST_SD = np.array([[0.02, 0.006, 0.03], [0.015, 0.012, 0.04], [0.03, 0.03, 0.
 scans that lie on the map only by half."""
 _LEAST_SD = np.array([[0.003, 0.002, 0.003], [0.003, 0.003, 0.004], [0.01, 0.01, 0.002]])
 """The same at least."""
+_BACKLASH = 0.005
+"""Metres and radians. So much of what the wheels report may be play in their gears."""
 _GOOD_MATCH = 0.85
 """The share of a scan on the map above which the rest is people, or new to the view."""
 _FIRST_WEIGHT = 5.0
@@ -53,7 +55,9 @@ class OdometryNoise:
 
     def of(self, increment: Increment) -> Array:
         """Return the variance of the error in an increment, shape (3,)."""
-        return np.asarray(self._parts(increment).sum(axis=0) * np.maximum(self._roughness, 1.0))
+        rolling = self._parts(increment).sum(axis=0) * np.maximum(self._roughness, 1.0)
+        play = np.minimum([increment.distance, 0.0, increment.turn], _BACKLASH)
+        return np.asarray(rolling + play**2)
 
     def crab(self, increment: Increment) -> float:
         """Return the SD, in radians, of a lasting error in the direction of travel.
