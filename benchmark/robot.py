@@ -110,7 +110,8 @@ def knocks() -> None:
         for name, column in zip(names, columns, strict=True)
     ]
     print_table("Simulated knocks", ["", "least", "median", "most"], rows)
-    print(f"\nAll three components are within 2 SD in {inside.sum():.0f} of {len(inside)}.")
+    near = np.sum((columns[1] <= 0.3) & (columns[2] <= 2.0))
+    print(f"\n{near} are within 0.3 degrees and 2 cm, and {inside.sum():.0f} within 2 SD.")
 
 
 def _crowded(job: tuple[str, int]) -> mot.Scores:

@@ -69,7 +69,7 @@ class _Mishap(NamedTuple):
 _MISHAPS = (
     _Mishap(SLIP, (0.0, 0.0, 0.1), 0.03),  # The heading slips.
     _Mishap(SLIP, (0.2, 0.005, 0.15), 0.04),  # The wheels spin or lock.
-    _Mishap(SLIP, (0.05, 0.05, 0.05), 0.01),  # The robot skids, or a match is wrong.
+    _Mishap(SLIP, (0.07, 0.07, 0.05), 0.03),  # The robot skids, or a match is wrong.
     _Mishap(SLIP, (0.012, 0.012, 0.003), 0.0, 0.01),  # It rocks as it stands.
     _Mishap(SLIP, (0.5, 0.5, 0.8), 0.003, 1e-3),  # It is pushed.
     _Mishap(SLIP, (5.0, 5.0, 3.0), 1e-4, 1e-4),  # It is carried off.
