@@ -28,6 +28,8 @@ _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
 _UNSHOWN_LENGTH = 5.0
 """Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
+_LOOSE = 0.02
+"""Metres. A match with this SD, as along a corridor, can slide even while the robot stands."""
 _TICK = 0.05
 """Seconds. Intervals are whole multiples of this, so that they share their matrices."""
 _LONGEST_UNBRANCHED = 60.0
@@ -112,8 +114,11 @@ class MountFilter:
         """Return that of the wheels' error and of what the map could not show, on the base."""
         axes = Pose.of(self.mount.mean).axes @ fault.axes
         # A match's error stays in the map that is built from it.
-        unseen = increment.blind + increment.end_error * min(increment.distance / FULL_DISTANCE, 1)
-        return np.diag(self._noise.of(increment)) + axes @ unseen @ axes.T
+        lasting = (
+            increment.distance / FULL_DISTANCE + increment.end_error[:2, :2].trace() / _LOOSE**2
+        )
+        unseen = increment.blind + increment.end_error * min(lasting, 1)
+        return np.asarray(np.diag(self._noise.of(increment)) + axes @ unseen @ axes.T)
 
     def _sum_up(self, time: float) -> None:
         bank, model, base = self._bank, self._model, self._settings.base
