@@ -19,11 +19,14 @@ _LARGEST_LOG = 50.0
 
 
 def faint_floor(model: Model) -> float:
-    """Return their second moment in any one cell, before the cells after it are known."""
-    shapes, usual = model.shapes, model.shapes.usual
-    if not usual[:, 0].any():  # No blink has been seen yet.
-        return 0.0
-    return float(np.exp(shapes.log_rates).sum() * np.mean(_SIZES**2) * (usual**2).sum())
+    """Return their second moment in any one cell, before the cells after it are known.
+
+    Until a blink has been seen, they are taken to be the size of the least that is looked for.
+    """
+    shapes = model.shapes
+    least = (shapes.columns**2).sum(axis=(1, 2)).min()
+    energy = np.mean(_SIZES**2) * (shapes.usual**2).sum() if shapes.has_own else least
+    return float(np.exp(shapes.log_rates).sum() * energy)
 
 
 def faint_variance(cleaned: Array, model: Model, step: float) -> Array:

@@ -16,8 +16,8 @@ _HISTORY = 60.0
 """Seconds of the past that a lesson uses, which keeps its cost constant."""
 _CLEAR = 5.0
 """Standard errors by which a blink must stand out to teach. Faint ones would blur the shape."""
-_REVISED = 3.5
-"""Seconds in which blinks are inferred again at each lesson."""
+_REVISED = 2.5
+"""Seconds before the last lesson from which blinks are inferred again."""
 _SHORTEST_PAST = 0.4
 """Seconds. A later spike may still be rising, and is left for the next lesson."""
 
@@ -29,6 +29,7 @@ class Lessons:
         self._grid, self._eeg_kernel = grid, eeg_kernel
         self._blinks: list[Blink] = []
         self._model: Model | None = None
+        self._last = 0
 
     def learn(self, cell: int) -> Model | None:
         """Return the model that the cells before this one teach, if they are enough."""
@@ -40,17 +41,18 @@ class Lessons:
         )
         if np.count_nonzero(~np.isnan(past)) < grid.cells(_WARM_UP):
             return None
-        blinks = [blink.moved(-offset) for blink in self._blinks if blink.peak > first]
+        # The latest blinks are found afresh, so that a bad first sight of one does not last.
+        revised = self._last - grid.cells(_REVISED)
+        blinks = [blink.moved(-offset) for blink in self._blinks if first < blink.peak < revised]
         for blink in blinks:
             past[blink.cells] -= blink.mean
         if self._model:
-            now = cell - offset
-            recent = range(now - grid.cells(_REVISED), now - grid.cells(_SHORTEST_PAST))
+            start, stop = revised - grid.cells(_SHORTEST_PAST), cell - grid.cells(_SHORTEST_PAST)
+            recent = range(start - offset, stop - offset)
             blinks = sweep(past, blinks, self._model, grid, recent, _CLEAR)
-        self._blinks = [blink.moved(offset) for blink in blinks]
+        self._blinks, self._last = [blink.moved(offset) for blink in blinks], cell
         shapes = [blink.shape for blink in blinks]
-        # From its start alone, a weak blink cannot be told from a wave of the EEG.
         calm = without_spikes(past, grid.step)
-        model = learn_model(calm, grid.step, shapes, self._eeg_kernel, weak_share=0.0)
+        model = learn_model(calm, grid.step, shapes, self._eeg_kernel)
         self._model = model or self._model
         return model

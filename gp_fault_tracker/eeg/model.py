@@ -28,6 +28,8 @@ _MEMORY = 2.0
 """Seconds of the EEG's autocovariance that are learnt: about as long as an undershoot."""
 _PULSE_WIDTH = 0.05
 """The standard deviation, in seconds, of the bell that stands for a typical spike."""
+_SURROUNDINGS = 0.2
+"""That of a bell which is taken from it. Otherwise an undershoot matches better than its spike."""
 _USUAL_RATE = 0.1
 """Blinks a second, before any is seen."""
 _RATE_WEIGHT = 10.0
@@ -40,6 +42,8 @@ _SHAPE_SPREAD = 0.3
 """And in shape by a typical blink of this height. It keeps a few blinks from fixing the rest."""
 _WEAK = 0.6
 """The size of somebody's weak blinks, as a share of their usual ones."""
+_WEAK_SHARE = 0.3
+"""The share of their blinks that are expected to be weak."""
 _FAINT = 0.01
 """The learnt shape's window ends where it has fallen to this share of its peak."""
 
@@ -63,6 +67,11 @@ class Shapes:
         return int(self.columns.shape[1])
 
     @property
+    def has_own(self) -> bool:
+        """Whether a prior has been learnt from the person's own blinks."""
+        return len(self.columns) > _DRAWS
+
+    @property
     def usual(self) -> Array:
         """The columns of the likeliest prior, which is the person's own once there is one."""
         return np.asarray(self.columns[int(self.log_rates.argmax())])
@@ -83,35 +92,32 @@ class Model:
 
 
 def learn_model(
-    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str, *, weak_share: float
+    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str
 ) -> Model | None:
-    """Learn from cells less the known ``blinks``, which are given as columns. None if flat.
-
-    ``weak_share`` is that of the person's blinks which are expected to be weak.
-    """
+    """Learn from cells less the known ``blinks``, which are given as columns. None if flat."""
     eeg = Autoregression.learn(cleaned, round(_MEMORY / step))
     if eeg is None:
         return None
     eeg = paper_kernel(eeg) if eeg_kernel == "paper" else eeg
     lags = _lags(step)
     peak = int(np.abs(lags).argmin())
-    bell = np.exp(-((lags[: 2 * peak + 1] / _PULSE_WIDTH) ** 2) / 2)
-    pulse = np.convolve(bell, eeg.steady_row[::-1])
-    standard_error = 1 / np.linalg.norm(pulse)
+    bell, wide = np.exp(-((lags[: 2 * peak + 1] / [[_PULSE_WIDTH], [_SURROUNDINGS]]) ** 2) / 2)
+    standard_error = 1 / np.linalg.norm(np.convolve(bell, eeg.steady_row[::-1]))
+    pulse = np.convolve(bell - wide * bell.sum() / wide.sum(), eeg.steady_row[::-1])
 
     columns, residual = _drawn_shapes(step)
     columns, residual = columns * standard_error, residual * standard_error**2
     shares = np.full(_DRAWS, _NOVELTY / _DRAWS)
     if blinks:
         own, own_residual = _truncated(_own_shape(blinks, peak, step))
-        for size, share in ((1.0, 1 - weak_share), (_WEAK, weak_share))[: 1 + (weak_share > 0)]:
+        for size, share in ((1.0, 1 - _WEAK_SHARE), (_WEAK, _WEAK_SHARE)):
             columns = np.concatenate([columns, [size * own]])
             residual = np.vstack([residual, size**2 * own_residual])
             shares = np.append(shares, share * len(blinks))
     seconds = step * np.count_nonzero(~np.isnan(cleaned))
     rate = (len(blinks) + _USUAL_RATE * _RATE_WEIGHT) / (seconds + _RATE_WEIGHT)
     shapes = Shapes(columns, residual, np.log(rate * step * shares / shares.sum()), peak)
-    return Model(eeg, shapes, pulse * standard_error)
+    return Model(eeg, shapes, pulse / np.linalg.norm(pulse))
 
 
 def _lags(step: float) -> Array:

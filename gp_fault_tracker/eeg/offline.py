@@ -23,8 +23,6 @@ _WORTH_A_LOOK = 3.0
 """A spike of fewer standard errors never outweighs the prior odds against a blink."""
 _PEAK_SLACK = 0.05
 """Seconds either side of a proposed peak over which its time is marginalised."""
-_WEAK_SHARE = 0.3
-"""The share of a person's blinks that are expected to be weak."""
 _WIGGLE = 0.045
 """The SD, as a share of the peak, of what an eye does after a blink and no smooth shape has."""
 _REFRACTORY = 0.2
@@ -43,7 +41,7 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     for _ in progress(range(_ROUNDS)):
         lesson, before = cleaned if blinks else without_spikes(cleaned, grid.step), cleaned.copy()
         shapes = [blink.shape for blink in blinks]
-        model = learn_model(lesson, grid.step, shapes, eeg_kernel, weak_share=_WEAK_SHARE)
+        model = learn_model(lesson, grid.step, shapes, eeg_kernel)
         if model is None or not (
             blinks := sweep(cleaned, blinks, model, grid, range(len(cleaned)))
         ):

@@ -15,16 +15,14 @@ from gp_fault_tracker.eeg.watch import Watch
 from gp_fault_tracker.faults.episode import ALARM
 
 _RELEARN = 1.0
-"""Seconds between lessons, at least."""
-_QUIET = 0.05
-"""A lesson restarts the open watch, so it waits until a blink is less probable than this."""
+"""Seconds between lessons. One waits while a blink is rising."""
 _CAUTION = 1.1
-"""The EEG's variance is taken as this much larger. An early decision rests on a few cells, and
-real EEG has heavier tails than a Gaussian."""
-_FIRST_CAUTION = 1.4
-"""The same until a blink has been seen, as the recording may have none."""
-_BURST = 0.5
+"""The EEG's variance is taken as this much larger at least. An early decision rests on a few
+cells, and real EEG has heavier tails than a Gaussian."""
+_BURST = 0.15
 """Seconds over which the EEG's loudness is followed, so that a muscle burst is not a blink."""
+_GROWTH = 1.4
+"""A burst may be this much louder now than it has just been."""
 _PAST_PEAK = 0.1
 """Seconds after a peak from which another rise is another blink."""
 
@@ -38,6 +36,7 @@ class BlinkFilter:
         self._model: Model | None = None
         self._watches: list[Watch] = []
         self._next_lesson, self._loudness, self._faint = 0, 1.0, 0.0
+        self._unexplained = 0.0
         self.blinks: list[Blink] = []
 
     def step(self, cell: int) -> Array:
@@ -67,10 +66,11 @@ class BlinkFilter:
         return [blink for watch in self._watches if (blink := watch.blink(cell))]
 
     def _learn(self, cell: int) -> None:
-        if self._watches and self._watches[-1].probability() > _QUIET:
+        if self._watches and self._watches[-1].probability() > ALARM:
             return
         if model := self._lessons.learn(cell):
-            self._model, self._watches[-1:] = model, [Watch(model.shapes)]
+            renewed = [watch.with_shapes(model.shapes) for watch in self._watches[-1:]]
+            self._model, self._watches[-1:] = model, renewed or [Watch(model.shapes)]
             self._faint = faint_floor(model)
             self._next_lesson = cell + self._grid.cells(_RELEARN)
 
@@ -85,12 +85,14 @@ class BlinkFilter:
         if len(self._watches) > 1:
             parts = np.array([watch.innovation(row) for watch in self._watches])
             others = parts.sum(axis=0) - parts
-        loudness = (_CAUTION if self._faint else _FIRST_CAUTION) * max(self._loudness, 1.0)
+        loudness = max(_GROWTH * self._loudness, _CAUTION)
         unexplained = innovation - sum(
             watch.update(row, innovation - offset, loudness + noise)
             for watch, (offset, noise) in zip(self._watches, others, strict=True)
         )
-        self._loudness += (unexplained**2 - self._loudness) * self._grid.step / _BURST
+        # Muscle changes from cell to cell, and a faint blink that has yet to be found does not.
+        hiss, self._unexplained = (unexplained - self._unexplained) ** 2 / 2, unexplained
+        self._loudness += (hiss - self._loudness) * self._grid.step / _BURST
         return unexplained / row[-1], loudness / row[-1] ** 2
 
     def _retire(self, cell: int, model: Model) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -34,9 +35,21 @@ class Watch:
         self._ages: Indices = np.zeros(0, dtype=np.intp)
         self._weights = self._newborn[self._kinds]
         self._row, self._whitened = np.zeros(0), np.zeros(0)
+        self._latest: deque[list[tuple[Array, float, float]]] = deque(maxlen=shapes.peak)
+        """The arguments of ``update`` in each cell since a blink that peaks now may have begun."""
+
+    def with_shapes(self, shapes: Shapes) -> Watch:
+        """Return a watch for other shapes that has seen the latest cells, as one may be rising."""
+        watch = Watch(shapes)
+        for updates in self._latest:
+            watch.advance()
+            for update in updates:
+                watch.update(*update)
+        return watch
 
     def advance(self) -> None:
         """Move to the next cell, in which a blink of any shape may start."""
+        self._latest.append([])
         alive = np.flatnonzero(self._ages < self.shapes.length - 2)
         limit = _CLOSED_HYPOTHESES if self.closed_at else _OPEN_HYPOTHESES
         kept = alive[np.argsort(-self._weights.log_odds[alive], kind="stable")[:limit]]
@@ -56,6 +69,7 @@ class Watch:
 
         ``variance`` is that of everything else in it.
         """
+        self._latest[-1].append((row, innovation, variance))
         signatures = self._signatures(row)
         self._weights = self._weights.updated(signatures, innovation, variance)
         return float(

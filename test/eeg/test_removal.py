@@ -89,18 +89,21 @@ def test_what_cannot_be_eeg_is_refused(times, values, cause):
         remove_blinks(times, values)
 
 
-def test_real_blinks_are_removed_better_than_by_the_tuned_wavelet(data):
+@pytest.mark.parametrize(("online", "most"), [(False, 0.27), (True, 0.36)])
+def test_real_blinks_are_removed_better_than_by_the_tuned_wavelet(data, online, most):
     errors, covered = [], []
     for subject in ("S001", "S003"):
         table = np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1)
         times, observed, clean, artifact = table.T
-        result = remove_blinks(times, observed)
+        result = remove_blinks(times, observed, online=online)
         error, outside = result.cleaned - clean, artifact == 0
         covered += (np.abs(error) < 1.96 * result.fault_sd)[~outside].tolist()
         errors.append(np.linalg.norm(error) / np.linalg.norm(clean))
-        assert np.linalg.norm(error[outside]) / np.linalg.norm(clean[outside]) <= 0.10
+        assert (
+            np.linalg.norm(error[outside]) / np.linalg.norm(clean[outside]) <= 0.10 + 0.05 * online
+        )
         assert not remove_blinks(times, clean).episodes
-    assert np.mean(errors) < 0.27
+    assert np.mean(errors) < most
     assert np.mean(covered) > 0.85
 
 
