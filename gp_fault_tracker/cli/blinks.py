@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from tqdm import tqdm
@@ -38,17 +41,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Read all the channels, remove the blinks from each and write the results."""
-    read = [_read(arguments, column) for column in arguments.column]
-    names = [series.name for series in read]
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{arguments.file}: --column names {twice!r} twice")
-    channels = [_without_blinks(arguments, series) for series in read]
+    with _each_warning_once():
+        read = [_read(arguments, column) for column in arguments.column]
+        names = [series.name for series in read]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise InputError(f"{arguments.file}: --column names {twice!r} twice")
+        channels = [_without_blinks(arguments, series) for series in read]
     write_results(arguments, channels)
     counts = [
         f"{len(result.episodes)}" + f" in {series.name}" * (len(read) > 1)
         for series, result in channels
     ]
     print(f"blinks found: {', '.join(counts)}; results are in {arguments.out}")
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """Keep what is said about the file from being said again for every channel."""
+    first: dict[str, logging.LogRecord] = {}
+
+    def is_first(record: logging.LogRecord) -> bool:
+        return first.setdefault(record.getMessage(), record) is record
+
+    handlers = list(logging.getLogger().handlers)
+    for handler in handlers:
+        handler.addFilter(is_first)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_first)
 
 
 def _read(arguments: argparse.Namespace, column: str) -> Series:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 
 from gp_fault_tracker.cli.series_options import add_series_arguments, read_series, write_results
 from gp_fault_tracker.errors import InputError
@@ -12,6 +13,8 @@ from gp_fault_tracker.io.tables.series_csv import time_text
 from gp_fault_tracker.io.tables.table import Series
 from gp_fault_tracker.io.tables.times_file import read_times
 from gp_fault_tracker.series.clean import clean_numbers
+
+_log = logging.getLogger(__name__)
 
 _LISTED = 10
 """Faults printed. The rest are in events.csv."""
@@ -40,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Clean the column, write the results and list the faults."""
     if len(set(arguments.column)) > 1:
-        raise InputError("clean takes one --column at a time")
-    del arguments.column[1:]
+        _log.warning("clean takes one --column at a time, so only %r is read", arguments.column[-1])
+    del arguments.column[:-1]
     series = read_series(arguments, arguments.column[0])
     calibrated = read_times(arguments.calibrated, series, arguments.date_order)
     try:

@@ -21,7 +21,7 @@ COMMANDS = {
     "tune": "learn settings from a recording",
     "params": "print the default settings as YAML",
     "clean": "remove drift and bias from a sensor series",
-    "blinks": "remove eye blinks from one EEG channel",
+    "blinks": "remove eye blinks from EEG channels",
 }
 """Each is a module here with ``add_arguments(parser)`` and ``run(arguments)``."""
 

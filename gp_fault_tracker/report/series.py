@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.dates import DAY
 from gp_fault_tracker.io.tables.series_csv import Channel
@@ -29,6 +29,8 @@ _SPARE = 0.005
 """The share of the values at each end that does not set the scale."""
 _OUTLYING = 0.75
 """A value this many times that range beyond it is marked at the edge, and not given room."""
+_STRAY = 5.0
+"""The same for a time, such as that of a logger whose clock was not yet set."""
 _MOST_CHANNELS = 16
 """Channels that are drawn."""
 
@@ -47,7 +49,10 @@ def draw_series(
         _draw_fault(panels[1], panels[2], _times(series), result)
     more = f" (the first {len(shown)} channels)" * (len(shown) < len(channels))
     panels[0].set_title(title + more, loc="left", parse_math=False)
-    panels[-1].set_xlabel(series.time_name, parse_math=False)
+    times = _times(series)
+    near = times[_in_range(times, times, _STRAY)]
+    far = f" (rows with a far-off time are not shown: {len(times) - len(near)})"
+    panels[-1].set_xlabel(series.time_name + far * (len(near) < len(times)), parse_math=False)
     if series.dated:
         locator = AutoDateLocator()  # type: ignore[no-untyped-call]
         panels[-1].xaxis.set_major_locator(locator)
@@ -61,6 +66,8 @@ def draw_series(
             )
         axes.spines[["top", "right"]].set_visible(False)
         axes.margins(x=0)
+    if len(near) < len(times):
+        panels[0].set_xlim(near.min(), near.max())
     for axes in panels[: 2 if len(shown) == 1 else 1]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=4, frameon=False, borderpad=0)
     save_png(figure, path)
@@ -68,6 +75,16 @@ def draw_series(
 
 def _times(series: Series) -> Array:
     return series.times / DAY if series.dated else series.times  # Matplotlib counts days.
+
+
+def _in_range(values: Array, sample: Array, reach: float) -> Mask:
+    """Mark the values that are at most ``reach`` times the range of most of a sample beyond it."""
+    ranked = np.sort(sample)
+    spare = min(max(round(len(ranked) * _SPARE), 1), (len(ranked) - 1) // 2)
+    low, high = ranked[spare], ranked[-1 - spare]
+    return np.asarray(
+        (np.abs(values - (low + high) / 2) <= (0.5 + reach) * (high - low)) | (low == high)
+    )
 
 
 def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
@@ -82,16 +99,15 @@ def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
     axes.set_ylabel(series.name, parse_math=False)
 
     both = np.r_[result.observed[seen], result.cleaned[seen]]
-    ranked = np.sort(result.observed[seen])
-    spare = min(max(round(len(ranked) * _SPARE), 1), (len(ranked) - 1) // 2)
-    low, high = ranked[spare], ranked[-1 - spare]
-    inside = both[np.abs(both - (low + high) / 2) <= (0.5 + _OUTLYING) * (high - low)]
-    if high > low and len(inside) < len(both):
+    inside = both[_in_range(both, result.observed[seen], _OUTLYING)]
+    if len(inside) < len(both):
         margin = 0.05 * np.ptp(inside)
         low, high = inside.min() - margin, inside.max() + margin
         beyond = (result.observed < low) | (result.observed > high)
+        beyond &= _in_range(times, times, _STRAY)
         edge = result.observed[beyond].clip(low, high)
-        axes.plot(times[beyond], edge, "kx", markersize=5, clip_on=False, label="off the scale")
+        if beyond.any():
+            axes.plot(times[beyond], edge, "kx", markersize=5, clip_on=False, label="off the scale")
         axes.set_ylim(low, high)
 
 

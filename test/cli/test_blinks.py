@@ -83,3 +83,10 @@ def test_stamps_in_bunches_are_evened_and_the_size_is_the_peak_removed(folder, c
     assert np.std(cleaned["cleaned"] - EEG) < 0.55 * np.std(BLINK)
     (event,) = csv.DictReader((folder / "out" / "events.csv").read_text().splitlines())
     assert float(event["size"]) == pytest.approx(cleaned["fault"].max(), rel=1e-5)
+
+
+def test_what_is_wrong_with_the_file_is_said_once_for_all_channels(folder, caplog):
+    rows = np.column_stack([np.ceil(TIMES * 4) / 4, EEG, -EEG])
+    np.savetxt("two.csv", rows, "%.3f", ",", header="t,Fp1,Fp2", comments="")
+    assert blinks("two.csv --time t --column Fp2 --no-plot") == 0
+    assert caplog.text.count("in bunches") == 1

@@ -139,7 +139,6 @@ def test_a_lone_jump_is_suspected_until_the_log_or_the_user_decides(drifting, tm
     ("options", "cause"),
     [
         (["--calibrated", "log.txt"], "--calibrated log.txt: no such file, and"),
-        (["--column", "other"], "one --column at a time"),
         (["--rate", "1"], "either"),
         (["--period", "1y"], "longer than the series"),
     ],
@@ -147,3 +146,9 @@ def test_a_lone_jump_is_suspected_until_the_log_or_the_user_decides(drifting, tm
 def test_options_that_cannot_work_are_refused(drifting, tmp_path, capsys, options, cause):
     assert run(drifting, tmp_path / "out", *options) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_of_two_columns_the_last_is_cleaned_with_a_warning(drifting, tmp_path, caplog):
+    words = [str(drifting), "--time", "date", "--column", "other", f"--column={NAME}", "--no-plot"]
+    assert main(["clean", *words, "--out", str(tmp_path)]) == 0
+    assert "one --column at a time" in caplog.text

@@ -52,11 +52,7 @@ def write_edf(path: Path, source: Path, channels: Iterable[tuple[str, Array]]) -
         warnings.simplefilter("ignore")  # Reading it has reported them.
         recording = _recording(source)
         for channel, values in channels:
-            signal = recording.signals[_find(channel, recording.labels)]
-            low, high = sorted(signal.physical_range)
-            rounding = (high - low) / abs(signal.digital_max - signal.digital_min) / 2
-            fits = low - rounding <= values.min() and values.max() <= high + rounding
-            signal.update_data(values.clip(low, high) if fits else values, keep_physical_range=fits)
+            _store(recording.signals[_find(channel, recording.labels)], values)
         recording.write(path)
 
 
@@ -83,6 +79,17 @@ def read_edf(path: Path, channel: str) -> Series:
         time_text=[repr(time) for time in times.round(9).tolist()],
         file_order=np.arange(len(values)),
     )
+
+
+def _store(signal: Any, values: Array) -> None:
+    """Keep a channel's scale, which may be inverted, unless the new values overrun it."""
+    (first, last), (low, high) = signal.physical_range, signal.digital_range
+    if first != last and low < high:
+        digital = np.rint(low + (values - first) * (high - low) / (last - first))
+        if low <= digital.min() and digital.max() <= high:
+            signal.digital[:] = digital
+            return
+    signal.update_data(values)
 
 
 def _header(path: Path) -> bytes:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import InputError
-from gp_fault_tracker.io.tables.edf import is_edf, read_edf
+from gp_fault_tracker.io.tables.edf import is_edf, read_edf, write_edf
 
 WAVE = 100 * np.sin(np.arange(500) / 9)
 LABELS = ("EEG Fp1.", "Cz", "cz", "O1", "O1")
@@ -80,3 +80,20 @@ def test_without_edfio_the_message_says_what_to_install(recording, monkeypatch):
     monkeypatch.setitem(sys.modules, "edfio", None)
     with pytest.raises(InputError, match=r"needs edfio.*-m venv"):
         read_edf(recording, "Fp1")
+
+
+@pytest.mark.parametrize("kind", ["Edf", "Bdf"])
+@pytest.mark.parametrize("scale", [(-100, 100), (100, -100)])
+@pytest.mark.parametrize("gain", [0.5, 300])
+def test_a_channel_keeps_its_scale_even_if_inverted_until_it_is_overrun(
+    tmp_path, kind, scale, gain
+):
+    edfio = pytest.importorskip("edfio")
+    wave, source, copy = np.sin(np.arange(250.0)), tmp_path / "in", tmp_path / "out"
+    signal = getattr(edfio, f"{kind}Signal")(wave, 125, label="Fp1", physical_range=(-100, 100))
+    getattr(edfio, kind)([signal]).write(source)
+    fields = b"%-8d%-8d"
+    source.write_bytes(source.read_bytes().replace(fields % (-100, 100), fields % scale))
+    write_edf(copy, source, [("Fp1", gain * wave)])
+    assert read_edf(copy, "Fp1").values == pytest.approx(gain * wave, abs=0.01)
+    assert (fields % scale in copy.read_bytes()) == (gain < 100)

@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from gp_fault_tracker.faults.cleaned import Cleaned
+from gp_fault_tracker.io.tables.table import Series
+from gp_fault_tracker.report.series import draw_series
+
+
+@pytest.mark.parametrize(("time", "value"), [(-1e9, 0.0), (-1.0, 1e6), (-1e9, 1e6)])
+def test_one_stray_time_or_value_does_not_flatten_the_picture(tmp_path, time, value):
+    times = np.arange(1000.0)
+    times, values = np.r_[time, times], np.r_[value, np.sin(times / 50)]
+    series = Series(
+        name="level",
+        time_name="t",
+        times=times,
+        values=values,
+        time_text=[str(t) for t in times],
+        file_order=np.arange(len(times)),
+    )
+    zero = np.zeros(len(times))
+    result = Cleaned(observed=values, fault=zero, fault_sd=zero, p_fault=zero, episodes=())
+    draw_series(tmp_path / "report.png", [(series, result)], [], title="stray")
+    red, _, blue = np.moveaxis(imread(tmp_path / "report.png")[..., :3], -1, 0)
+    line = blue - red > 0.3
+    assert np.mean(line.any(axis=0)) > 0.8
+    assert np.ptp(line[:, 300:-100][40:].argmax(axis=0)) > 250
