@@ -23,12 +23,16 @@ from gp_fault_tracker.laser.people.person import Person, in_scan, moved_by
 from gp_fault_tracker.laser.registration.increments import Increments
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
+from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.deskew import deskewed
 from gp_fault_tracker.laser.scans.freeze import Freeze
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import Settings
+
+_LESSON = 0.035
+"""Seconds between the scans that the map is shown. A faster scanner's others add nothing to it."""
 
 
 class Findings(NamedTuple):
@@ -56,7 +60,7 @@ class Drive:
         self._scans = ScanOdometry(scan, reading.pose.then(monitor.actual))
         self._increments, self._freeze = Increments(scan.time), Freeze()
         self._last: tuple[float, Pose] | None = scan.time, reading.pose
-        self._problems = Problems()
+        self._problems, self._lessons = Problems(), Every(_LESSON)
 
     def track(
         self,
@@ -84,7 +88,7 @@ class Drive:
         walkers = (
             person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step)
         )
-        if fix.matched:
+        if fix.matched and self._lessons.due(scan.time):
             local_map.learn(scan, pose, foreground, in_scan(walkers, pose), clearance)
         if self._view.is_due(scan.time):
             surfaces = pose.undo(local_map.surfaces.centre)

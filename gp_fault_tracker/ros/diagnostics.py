@@ -21,6 +21,7 @@ from gp_fault_tracker.estimate import (
 )
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.odometry_input import OdometryInput
+from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.scan_input import ScanInput
 from gp_fault_tracker.tracker import Tracker
 
@@ -56,7 +57,9 @@ class Diagnostics:
         self._heard = self._used = self._reported + _SILENCE  # DDS discovery takes a moment.
         self._reminded, self._unused_since, self._repeats = -math.inf, math.inf, 0
         self._seconds: list[float] = []
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._publisher = node.create_publisher(
+            DiagnosticArray, "/diagnostics", 10, event_callbacks=NO_PUBLISHER_EVENTS
+        )
         # A steady clock goes on when simulated time has stopped, or has not started.
         node.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
 

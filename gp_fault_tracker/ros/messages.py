@@ -98,9 +98,13 @@ def to_fault(header: Header, fault: Gaussian) -> PoseWithCovarianceStamped:
     return message
 
 
-def to_odometry(header: Header, target: Target) -> Odometry:
-    """Return a person. Their frame has the header's axes, not their heading, as has the twist."""
-    message = Odometry(header=header, child_frame_id=f"target_{target.track_id}")
+def to_odometry(header: Header, target: Target, spare: Odometry | None = None) -> Odometry:
+    """Return a person. Their frame has the header's axes, not their heading, as has the twist.
+
+    A ``spare`` message of somebody else, which has been published, is filled in again.
+    """
+    message = spare or Odometry()
+    message.header, message.child_frame_id = header, f"target_{target.track_id}"
     x, y, vx, vy = target.state.mean.tolist()
     set_pose(message.pose.pose, Pose(x, y))
     message.twist.twist.linear.x, message.twist.twist.linear.y = vx, vy

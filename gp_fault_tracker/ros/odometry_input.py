@@ -11,6 +11,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from gp_fault_tracker.conversions import ODOMETRY, is_own_output, odometry_of
 from gp_fault_tracker.frames.odometry import Odometry
+from gp_fault_tracker.ros.qos_events import NO_SUBSCRIPTION_EVENTS
 
 _QOS = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 """It matches any publisher, and holds what comes while a second of scans is worked off."""
@@ -24,7 +25,9 @@ class OdometryInput:
             on_odometry(odometry_of(message))
 
         self._node = node
-        self.topic: str = node.create_subscription(OdometryMessage, "odom", hear, _QOS).topic_name
+        self.topic: str = node.create_subscription(
+            OdometryMessage, "odom", hear, _QOS, event_callbacks=NO_SUBSCRIPTION_EVENTS
+        ).topic_name
 
     def why_silent(self) -> str:
         """Say where there is odometry, if nobody publishes any on our topic."""

@@ -10,7 +10,6 @@ from dataclasses import replace
 from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
-from rclpy.publisher import PublisherEventCallbacks  # Its own module was renamed after Humble.
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, String
@@ -22,6 +21,7 @@ from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros import messages, tf
 from gp_fault_tracker.ros.markers import Markers
+from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.tracker import Tracker
 
@@ -60,17 +60,14 @@ class Outputs:
 
     def __init__(self, node: Node, tracker: Tracker) -> None:
         self._tracker, self._trail, self._markers = tracker, Trail(), Markers()
-        # rclpy would poll two events of each publisher for every message that comes in. They only
-        # warn of a subscriber that does not match, which warns of that itself.
-        no_events = PublisherEventCallbacks(use_default_callbacks=False)
         self._publishers = {
             topic: node.create_publisher(
-                kind, f"~/{topic}", qos_of(topic), event_callbacks=no_events
+                kind, f"~/{topic}", qos_of(topic), event_callbacks=NO_PUBLISHER_EVENTS
             )
             for topic, kind in TOPICS.items()
         }
         self._published: dict[str, float] = {}
-        self._node = node
+        self._node, self._person = node, Odometry()
         self._broadcaster: tf.Broadcaster | None = None
         self.follow_settings()
 
@@ -105,7 +102,7 @@ class Outputs:
             "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
         }
         if target := estimate.target:
-            builders["target"] = lambda: messages.to_odometry(placed, target)
+            builders["target"] = lambda: messages.to_odometry(placed, target, self._person)
             builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
             if (observed := target.observed) is not None:
                 builders["observation"] = lambda: messages.to_observation(placed, observed)
@@ -121,7 +118,9 @@ class Outputs:
                 self._publishers[topic].publish(build())
         if self._publishers["tracks"].get_subscription_count():
             for person in estimate.people:
-                self._publishers["tracks"].publish(messages.to_odometry(placed, person))
+                self._publishers["tracks"].publish(
+                    messages.to_odometry(placed, person, self._person)
+                )
         if self._publishers["markers"].get_subscription_count():
             self._markers.follow(estimate, self._tracker.settings.output)
         if target:

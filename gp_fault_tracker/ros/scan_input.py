@@ -18,6 +18,7 @@ from gp_fault_tracker.conversions import (
     is_own_output,
     not_a_scan,
 )
+from gp_fault_tracker.ros.qos_events import NO_SUBSCRIPTION_EVENTS
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +35,7 @@ class ScanInput:
     def __init__(self, node: Node, on_scan: Callable[[Any], None]) -> None:
         self._node, self._on_scan, self._heard = node, on_scan, False
         self._kind = LASER_SCAN
-        self._subscription = node.create_subscription(LaserScan, "scan", self._hear, SCAN_QOS)
+        self._subscription = self._subscribe()
         self.topic: str = self._subscription.topic_name
         node.create_timer(_LOOK_INTERVAL, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
@@ -52,6 +53,15 @@ class ScanInput:
         offer = f"scans are offered on {', '.join(others)}" if others else "no topic offers any"
         return "; ".join([f"no scans on {self.topic}", *wrong, offer])
 
+    def _subscribe(self) -> Any:
+        return self._node.create_subscription(
+            _CLASSES[self._kind],
+            "scan",
+            self._hear,
+            SCAN_QOS,
+            event_callbacks=NO_SUBSCRIPTION_EVENTS,
+        )
+
     def _published(self, topic: str) -> set[str]:
         return {each.topic_type for each in self._node.get_publishers_info_by_topic(topic)}
 
@@ -65,7 +75,5 @@ class ScanInput:
         if offered and self._kind not in offered:
             self._node.destroy_subscription(self._subscription)
             self._kind = offered.pop()
-            self._subscription = self._node.create_subscription(
-                _CLASSES[self._kind], "scan", self._hear, SCAN_QOS
-            )
+            self._subscription = self._subscribe()
             _log.info("%s has %s", self.topic, self._kind)

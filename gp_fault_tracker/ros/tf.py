@@ -14,6 +14,7 @@ from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.messages import to_header
+from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.settings import Settings
 
 try:
@@ -60,7 +61,10 @@ class Broadcaster:
     def __init__(self, node: Node, *, static: bool) -> None:
         topic = next(name for name, is_static in TF_TOPICS.items() if is_static == static)
         qos = _qos(static=static, depth=1 if static else _DEPTH)
-        self._publisher, self._static = node.create_publisher(TFMessage, topic, qos), static
+        self._publisher = node.create_publisher(
+            TFMessage, topic, qos, event_callbacks=NO_PUBLISHER_EVENTS
+        )
+        self._static = static
         self._latest: dict[str, Transform] = {}
 
     def send(self, transforms: Iterable[Transform]) -> None:

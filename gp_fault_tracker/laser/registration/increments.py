@@ -75,7 +75,7 @@ class Increments:
     """
 
     def __init__(self, time: float) -> None:
-        self._recent: deque[tuple[float, Pose]] = deque()
+        self._recent: deque[tuple[float, Pose, Twist]] = deque()
         self._driven_at = -math.inf
         self._begin(time, Twist(), 0.0)
         self._is_broken = True
@@ -113,7 +113,8 @@ class Increments:
         self._heading += abs(wheels.shift) * match.pose.turn
         if not match.fixes_pose:  # There the wheels stood in for the match, and are no evidence.
             self._blind += _open_directions(match) * Pose(*wheels).distance(Pose())
-        self._recent.append((time, match.pose))
+        last = self._recent[-1][1] if self._recent else match.pose
+        self._recent.append((time, match.pose, last.twist_to(match.pose)))
         while len(self._recent) > 2 and time - self._recent[1][0] >= _REST:
             self._recent.popleft()
         if not (match.rank and (self._is_broken or self._is_due(time))):
@@ -154,8 +155,8 @@ class Increments:
         return moved < _STILL or 2 * moved < np.linalg.norm(self._steps() * TO_METRES, axis=1).sum()
 
     def _steps(self) -> Array:
-        poses = [pose for _, pose in self._recent]
-        return np.array([Twist(), *map(Pose.twist_to, poses, poses[1:])])
+        _, *steps = (step for _, _, step in self._recent)
+        return np.array([Twist(), *steps])
 
     def _error_of(self, match: Match) -> Array:
         directions = _in_own_frame(match)
