@@ -49,4 +49,5 @@ def score_river(data: Path, name: str, **options) -> RiverScore:
         (result.cleaned - right.values)[scored],
     )
     covered = np.mean(np.abs(error) <= 1.96 * result.fault_sd[scored])
-    return RiverScore(before, rms(error), rms(error) > max(1.05 * before, sd / 10), covered, result)
+    is_harm = bool(rms(error) > max(1.05 * before, sd / 10))
+    return RiverScore(before, rms(error), is_harm, covered, result)

@@ -88,9 +88,15 @@ def healthy_series(seed: int, count: int = 600) -> dict[str, Array]:
     }
 
 
+def _start_table(header: str) -> None:
+    print(header, "|---" * (header.count("|") - 1) + "|", sep="\n")
+
+
 def report_priors(arguments: argparse.Namespace) -> None:
     """Print the scores on draws from the paper's fault priors."""
-    print("| prior | mode | error left | `--subtract-all` | in band | in band, during the fault |")
+    _start_table(
+        "| prior | mode | error left | `--subtract-all` | in band | in band, during the fault |"
+    )
     for mode in arguments.modes:
         for prior in PRIORS:
             with ProcessPoolExecutor(2) as pool:
@@ -103,7 +109,7 @@ def report_priors(arguments: argparse.Namespace) -> None:
 
 def report_healthy(arguments: argparse.Namespace) -> None:
     """Print how much of ten series of each healthy kind is in alarm."""
-    print("| healthy series | mode | series with a fault listed | series changed |")
+    _start_table("| healthy series | mode | series with a fault listed | series changed |")
     draws = [healthy_series(seed) for seed in range(10)]
     for mode in arguments.modes:
         for kind in draws[0]:
@@ -119,14 +125,15 @@ def report_real(arguments: argparse.Namespace) -> None:
     if arguments.data is None:
         print("real series: skipped, with no --data or GP_FAULT_TRACKER_DATA")
         return
-    print("| file | RMS error | afterwards | `--online` | faults subtracted, suspected |")
+    _start_table("| file | RMS error | afterwards | `--online` | faults subtracted, suspected |")
     for name in RIVERS:
         whole, online = (score_river(arguments.data, name, online=on) for on in (False, True))
         errors = (f"{each.after:.3g}" + " (harm)" * each.is_harm for each in (whole, online))
         out = sum(episode.subtracted for episode in whole.result.episodes)
         counts = f"{out}, {len(whole.result.episodes) - out}"
         print(f"| `{name}` | {whole.before:.3g} | {' | '.join(errors)} | {counts} |", flush=True)
-    print("\n| file | calibrated | error left | truth in the band |")
+    print()
+    _start_table("| file | calibrated | error left | truth in the band |")
     for name, times in CALIBRATED.items():
         score = score_river(arguments.data, name, calibrated=np.array(times, "datetime64[m]"))
         left = f"{score.after / score.before:.0%}"
@@ -138,7 +145,7 @@ def report_public(arguments: argparse.Namespace) -> None:
     if arguments.public is None:
         print("public series: skipped, with no --public")
         return
-    print("| series | source | rows | rows changed | suspected |")
+    _start_table("| series | source | rows | rows changed | suspected |")
     for series in PUBLIC:
         values = series.values(arguments.public)
         result = clean(np.arange(len(values)), values)
@@ -149,7 +156,7 @@ def report_public(arguments: argparse.Namespace) -> None:
 
 def report_speed(arguments: argparse.Namespace) -> None:
     """Time the whole command, picture included, on a daily cycle with a long bias."""
-    print("| rows | mode | seconds | peak MB | error left |")
+    _start_table("| rows | mode | seconds | peak MB | error left |")
     for count in (100_000, 200_000):
         k, rng = np.arange(count), np.random.default_rng(0)
         fault = 0.5 * ((k > 0.4 * count) & (k < 0.7 * count))
