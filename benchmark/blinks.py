@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import time
 from collections.abc import Iterator
+from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,12 +32,16 @@ class Case(NamedTuple):
 
 
 def real_cases(data: Path) -> Iterator[Case]:
-    """Yield the two subjects, and their EEG with no blinks added."""
-    for subject in ("S001", "S003"):
-        table = np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1)
-        times, _, eeg, artifact = table.T
+    """Yield the two subjects, their EEG with no blinks added, and with each other's blinks."""
+    tables = {
+        subject: np.loadtxt(data / "eeg" / f"blinks_{subject}.csv", delimiter=",", skiprows=1).T
+        for subject in ("S001", "S003")
+    }
+    for subject, other in permutations(tables):
+        times, _, eeg, artifact = tables[subject]
         yield Case(subject, times, eeg, artifact)
         yield Case(f"{subject}, no blinks", times, eeg, 0 * artifact)
+        yield Case(f"{subject}, {other}'s blinks", times, eeg, tables[other][3])
 
 
 def simulated_cases() -> Iterator[Case]:

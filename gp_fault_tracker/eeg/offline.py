@@ -15,10 +15,8 @@ from gp_fault_tracker.eeg.residual import share_residual
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.low_rank import Weights
 
-_ROUNDS = 12
+_ROUNDS = 8
 """The first EEG kernel has the undershoots in it. Each round learns a cleaner one."""
-_SETTLED = 0.008
-"""The relative change of the artifact in a round, below which no more are needed."""
 _WORTH_A_LOOK = 3.0
 """A spike of fewer standard errors never outweighs the prior odds against a blink."""
 _PEAK_SLACK = 0.05
@@ -38,28 +36,36 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     """Infer each blink with the others taken out, so that their windows may overlap."""
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
+    lesson = without_spikes(cleaned, grid.step)
     for _ in progress(range(_ROUNDS)):
-        lesson, before = cleaned if blinks else without_spikes(cleaned, grid.step), cleaned.copy()
-        shapes = [blink.shape for blink in blinks]
-        model = learn_model(lesson, grid.step, shapes, eeg_kernel)
-        if model is None or not (
-            blinks := sweep(cleaned, blinks, model, grid, range(len(cleaned)))
-        ):
+        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel)
+        blinks = sweep(cleaned, blinks, model, grid, range(len(cleaned))) if model else []
+        if not (model and blinks):
             nothing = np.zeros(len(grid.position))
             return Artifact(nothing, nothing, nothing, [])
-        eeg, faint = model.eeg, faint_variance(cleaned, model, grid.step)
-        if np.nansum((cleaned - before) ** 2) < _SETTLED**2 * np.nansum(
-            (cleaned - grid.values) ** 2
-        ):
-            break
+        lesson, last = _plausible_eeg(cleaned, blinks, model), model
 
-    (mean, probability), variance = np.zeros((2, len(cleaned))), faint
+    mean, probability = np.zeros((2, len(cleaned)))
+    variance = faint_variance(cleaned, last, grid.step)
     for blink in blinks:
-        own, own_variance = _with_residual(blink, cleaned, eeg)
+        own, own_variance = _with_residual(blink, cleaned, last.eeg)
         mean[blink.cells] += own
         variance[blink.cells] += own_variance
         probability[blink.cells] += (1 - probability[blink.cells]) * blink.probability
     return Artifact(grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks)
+
+
+def _plausible_eeg(cleaned: Array, blinks: list[Blink], model: Model) -> Array:
+    """Return a seeded draw of the EEG from its posterior, for a step of stochastic EM.
+
+    The mean is smoother under a blink than EEG is. A kernel that is learnt from it would give the
+    blinks more of the slow waves with every round.
+    """
+    eeg, rng = cleaned.copy(), np.random.default_rng(0)
+    for blink in sorted(blinks, key=lambda blink: blink.peak):
+        first, spread = blink.peak - model.shapes.peak, blink.shape[:, 1:]
+        eeg[first : first + len(spread)] += spread @ rng.normal(size=spread.shape[1])
+    return eeg
 
 
 def sweep(
