@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
@@ -28,7 +30,7 @@ _STANDS_OUT = 6.0
 
 
 def without_glitches(values: Array, step: float) -> Array:
-    """Make gaps where a channel is stuck or has just jumped, using only the past.
+    """Make gaps where a channel is stuck or has just jumped, using only the past and the opening.
 
     After a jump the signal goes on from the level that it had before.
     """
@@ -47,8 +49,12 @@ def without_glitches(values: Array, step: float) -> Array:
 def _jumps(sizes: Array, step: float) -> list[int]:
     limit = _JUMP * max(step / _JUMP_STEP, 1.0) ** 2
     usual, last, jumps = 0.0, 0.0, []
+    opening = sizes[: _USUAL_CELLS // 4 + 1]  # Some loggers start with a row of zeros.
+    at_first = float(np.percentile(opening, 75)) if opening.any() else 0.0
     for index, size in enumerate(sizes.tolist()):
-        allowed = max(limit * usual, _GROWTH * last) if index > _USUAL_CELLS / 4 else size
+        allowed = max(
+            limit * (usual if index >= len(opening) else at_first or math.inf), _GROWTH * last
+        )
         if size > allowed:
             jumps.append(index)
         last = min(size, allowed)

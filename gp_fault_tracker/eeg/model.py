@@ -92,10 +92,18 @@ class Model:
 
 
 def learn_model(
-    cleaned: Array, step: float, blinks: Sequence[Array], eeg_kernel: str
+    cleaned: Array,
+    step: float,
+    blinks: Sequence[Array],
+    eeg_kernel: str,
+    error: Array | None = None,
 ) -> Model | None:
-    """Learn from cells less the known ``blinks``, which are given as columns. None if flat."""
-    eeg = Autoregression.learn(cleaned, round(_MEMORY / step))
+    """Learn from cells less the known ``blinks``, which are given as columns. None if flat.
+
+    A draw of the cells' ``error`` is both added and taken away, so that only its spectrum counts.
+    """
+    samples = cleaned if error is None else np.r_[cleaned + error, np.nan, cleaned - error]
+    eeg = Autoregression.learn(samples, round(_MEMORY / step))
     if eeg is None:
         return None
     eeg = paper_kernel(eeg) if eeg_kernel == "paper" else eeg

@@ -36,14 +36,14 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     """Infer each blink with the others taken out, so that their windows may overlap."""
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
-    lesson = without_spikes(cleaned, grid.step)
+    lesson, error = without_spikes(cleaned, grid.step), None
     for _ in progress(range(_ROUNDS)):
-        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel)
+        model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel, error)
         blinks = sweep(cleaned, blinks, model, grid, range(len(cleaned))) if model else []
         if not (model and blinks):
             nothing = np.zeros(len(grid.position))
             return Artifact(nothing, nothing, nothing, [])
-        lesson, last = _plausible_eeg(cleaned, blinks, model), model
+        lesson, error, last = cleaned, _drawn_error(len(cleaned), blinks, model), model
 
     mean, probability = np.zeros((2, len(cleaned)))
     variance = faint_variance(cleaned, last, grid.step)
@@ -55,17 +55,19 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     return Artifact(grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks)
 
 
-def _plausible_eeg(cleaned: Array, blinks: list[Blink], model: Model) -> Array:
-    """Return a seeded draw of the EEG from its posterior, for a step of stochastic EM.
+def _drawn_error(count: int, blinks: list[Blink], model: Model) -> Array:
+    """Return a seeded draw of the error of the blinks' means, for a step of stochastic EM.
 
-    The mean is smoother under a blink than EEG is. A kernel that is learnt from it would give the
-    blinks more of the slow waves with every round.
+    What is left under a blink is smoother than EEG is. A kernel that is learnt from that alone
+    would give the blinks more of the slow waves with every round.
     """
-    eeg, rng = cleaned.copy(), np.random.default_rng(0)
+    error, rng = np.zeros(count), np.random.default_rng(0)
     for blink in sorted(blinks, key=lambda blink: blink.peak):
         first, spread = blink.peak - model.shapes.peak, blink.shape[:, 1:]
-        eeg[first : first + len(spread)] += spread @ rng.normal(size=spread.shape[1])
-    return eeg
+        # The symmetric square root, as the signs of the eigenvectors are arbitrary.
+        lengths, along = np.linalg.norm(spread, axis=0), rng.normal(size=len(spread)) @ spread
+        error[first : first + len(spread)] += spread @ (along / np.where(lengths, lengths, 1.0))
+    return error
 
 
 def sweep(

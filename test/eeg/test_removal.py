@@ -124,3 +124,8 @@ def test_blinks_are_found_when_there_is_no_eeg_without_them():
 
 def test_a_test_signal_with_no_noise_is_left_alone():
     assert not remove_blinks(TIMES, TIMES).fault.any()
+
+
+def test_a_first_row_of_zeros_is_no_blink():
+    result = remove_blinks(TIMES, np.r_[0.0, 7000 + EEG[1:]])
+    assert not result.fault.any()
