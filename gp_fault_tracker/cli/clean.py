@@ -64,9 +64,11 @@ def run(arguments: argparse.Namespace) -> None:
         print(_describe(episode, series))
     count, suspected = len(result.episodes), sum(not each.subtracted for each in result.episodes)
     if suspected:
+        ask = "give the maintenance log's times with --calibrated"
         print(
             "what is suspected was left in, as it may be real, or the reset of an earlier drift; "
-            "give the maintenance log's times with --calibrated, or use --subtract-all"
+            + ("check the log for other visits" if len(calibrated) else ask)
+            + ", or use --subtract-all"
         )
     faults = f"{count or 'no'} fault{'' if count == 1 else 's'} in {len(series.times)} rows"
     share = f", of which {count - suspected} subtracted" * bool(suspected)

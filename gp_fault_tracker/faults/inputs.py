@@ -37,6 +37,22 @@ def as_times(times: Any) -> tuple[Array, bool]:
         raise InputError(f"times must be all numbers or all dates: {error}") from error
 
 
+def as_visits(times: Any) -> tuple[Array, bool]:
+    """Do the same for a maintenance log. Its times may be ISO texts, and a day means noon."""
+    try:
+        listed = times if np.ndim(times) else [times]
+        return as_times([_with_an_hour(time) for time in listed])
+    except ValueError as error:
+        raise InputError(f"calibrated: {error}") from error
+
+
+def _with_an_hour(time: Any) -> Any:
+    if isinstance(time, str):
+        time = datetime.fromisoformat(time) if ":" in time else date.fromisoformat(time)
+    is_day = type(time) is date or np.asarray(time).dtype == "datetime64[D]"
+    return np.datetime64(time) + np.timedelta64(12, "h") if is_day else time
+
+
 def _seconds(time: Any) -> Any:
     if isinstance(time, timedelta):
         return time.total_seconds()

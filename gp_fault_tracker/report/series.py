@@ -31,6 +31,8 @@ _OUTLYING = 0.75
 """A value this many times that range beyond it is marked at the edge, and not given room."""
 _STRAY = 5.0
 """The same for a time, such as that of a logger whose clock was not yet set."""
+_SUSPECT_REACH = 4.0
+"""Times the largest subtracted fault, beyond which the band and the suspected ones are cut off."""
 _MOST_CHANNELS = 16
 """Channels that are drawn."""
 
@@ -119,6 +121,9 @@ def _draw_fault(fault: Axes, probability: Axes, times: Array, result: Cleaned) -
         left_in = np.where(result.suspected != 0, result.fault + result.suspected, np.nan)
         fault.plot(times, left_in, "--", color=_SUSPECTED, linewidth=1.4, label="suspected")
     fault.set_ylabel("fault")
+    if result.fault.any():  # A wild suspect must not flatten what was subtracted.
+        reach, (low, high) = _SUSPECT_REACH * np.abs(result.fault).max(), fault.get_ylim()
+        fault.set_ylim(max(low, -reach), min(high, reach))
     _band(probability, times, np.zeros(len(times)), result.p_fault)
     probability.set(ylabel="p(fault)", ylim=(0, 1.05))
 

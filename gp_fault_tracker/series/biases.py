@@ -21,6 +21,8 @@ _STANDS_OUT = 1.5
 """How much larger a bias is than any jump that nothing undoes. Otherwise two match by chance."""
 _LIVELINESS = 4.0
 """A biased sensor still follows the signal: its steps are within this factor of the others."""
+_CALMER = 0.9
+"""The share of the SD that a bias leaves, below which a rival account of its jumps casts doubt."""
 _EVEN = 0.5
 """The probability of a fault that is only suspected. It is no alarm."""
 
@@ -77,6 +79,7 @@ def find_biases(times: Array, values: Array) -> Findings:
             chain = next(k for k, match in enumerate(matches[index + 1 :]) if not match)
             is_sure = chain % 2 == 1 and abs(jump.size) > _STANDS_OUT * unmatched
             is_sure = is_sure and _is_plain(values, jump, end)
+            is_sure = is_sure and not _may_be_a_reset(values, since, jump, end)
             found += bias_between(jump, end, times, is_sure=is_sure)
             since, index = end.sample, index + 2
         else:
@@ -92,6 +95,20 @@ def _is_plain(values: Array, first: Jump, second: Jump) -> bool:
     own, usual = (np.abs(np.diff(part)).mean() for part in (inside, outside))
     is_lively = usual / _LIVELINESS <= own <= usual * _LIVELINESS
     return bool(is_lively and abs(first.size) > _LEAST_SIZE * np.std(outside))
+
+
+def _may_be_a_reset(values: Array, since: int, first: Jump, second: Jump) -> bool:
+    """Say whether the series is clearly calmer if the first jump ended a drift, and began no bias.
+
+    The second then ends a drift the other way, or begins a bias.
+    """
+    calm, samples = steps.despiked(values)[since:], np.arange(since, len(values))
+    before, after = samples < first.sample, samples >= second.sample
+    between = ~(before | after)
+    drift = np.interp(samples, [since, first.sample], [0.0, -first.size]) * before
+    back = np.interp(samples, [first.sample, second.sample], [0.0, -second.size]) * between
+    rivals = (np.std(calm - drift - later) for later in (back, second.size * after))
+    return bool(min(rivals) < _CALMER * np.std(calm - first.size * between))
 
 
 def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -> Findings:

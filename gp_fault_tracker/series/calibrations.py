@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +12,22 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.faults.kernels import drift_kernel
 from gp_fault_tracker.gp.kernels import Matern
+from gp_fault_tracker.series import steps
 from gp_fault_tracker.series.biases import bias_between, undoes
 from gp_fault_tracker.series.findings import Findings
 from gp_fault_tracker.series.jumps import Jump, Jumps
+from gp_fault_tracker.series.whole import clean_whole
 
+Windows = Sequence[tuple[int, int]]
+"""For each calibration, the range of the samples that may be the first after it."""
 _SURE_SDS = 3.0
 """SDs that a sharp jump must exceed. Any other needs twice as many, being the largest of many."""
+_LISTED_SDS = 2.0
+"""A smaller step only widens the band. The visit may well have changed nothing."""
+_BY_CHANCE = 0.3
+"""The most steps like a sure reset that the series makes by itself in the time of one window."""
+_WIDER = 2.0
+"""The factor by which taking out a sure drift may raise the SD, as the signal may trend too."""
 _LENGTH = 2.0
 """The drift's length scale, as a multiple of its duration. It is then close to a straight line."""
 _START_SHARE = 0.2
@@ -24,8 +36,8 @@ _KNOTS = 65
 """Times at which the drift's posterior is worked out."""
 
 
-def windows_of(times: Array, calibrated: Array, slack: float) -> list[tuple[int, int]]:
-    """Return the range of the samples that may be the first after each calibration, in order."""
+def windows_of(times: Array, calibrated: Array, slack: float) -> Windows:
+    """Return the windows of the calibrations within the series, in order."""
     windows: list[tuple[int, int]] = []
     for time in np.sort(calibrated).tolist():
         first = max(int(np.searchsorted(times, time - slack)), 1)
@@ -38,22 +50,73 @@ def windows_of(times: Array, calibrated: Array, slack: float) -> list[tuple[int,
     return windows
 
 
-def find_drifts(times: Array, values: Array, windows: Sequence[tuple[int, int]]) -> Findings:
-    """Return the fault before each calibration, from the size of the jump there."""
+def clean_calibrated(
+    times: Array, values: Array, period: float | None, windows: Windows
+) -> Findings:
+    """Find the fault before each visit, and then any other. What was read meanwhile is left out."""
+    in_place, jumps = np.ones(len(times), dtype=bool), Jumps(times, values)
+    for window in windows:
+        in_place[jumps.excursion(*window)] = False
+    kept = np.flatnonzero(in_place)
+    # The first sample after an excursion stays in its window, however long that was.
+    bounds = np.searchsorted(kept, [(first, stop - 1) for first, stop in windows]).tolist()
+    windows = [(first, min(last + 1, len(kept))) for first, last in bounds]
+    times, values = times[kept], values[kept]
+    drifts = _before_resets(times, values, windows)
+    rest = clean_whole(times, values - drifts.sure - drifts.suspected, period)
+    return (drifts + _between_calibrations(rest, times, windows)).spread_over(in_place)
+
+
+def _before_resets(times: Array, values: Array, windows: Windows) -> Findings:
+    """Return the fault before each calibration, from the change of level there."""
     jumps, found = Jumps(times, values), Findings.none(len(times))
     unusual = jumps.unusual()
     resets = [jumps.sharpest(*window) for window in windows]
     others = np.array([*resets, *(jump.sample for jump in unusual)])
-    for since, sample in zip([0, *resets], resets, strict=False):
+    for since, sample, (first, stop) in zip([0, *resets], resets, windows, strict=False):
         reset = jumps.measure(sample, others)
         starts = [jump for jump in unusual if since < jump.sample < sample and undoes(jump, reset)]
         if starts:
             found += bias_between(starts[-1], reset, times, is_sure=True)
         elif np.isfinite(reset.sd) and times[sample] > times[since]:
             sds = abs(reset.size) / reset.sd
-            is_sure = sds > (_SURE_SDS if jumps.is_sharp(sample) else 2 * _SURE_SDS)
-            found += _drift(times, since, reset, is_sure=is_sure)
+            is_sure = (
+                sds > (_SURE_SDS if jumps.is_sharp(sample) else 2 * _SURE_SDS)
+                and jumps.is_borne_out(reset, others)
+                and jumps.rate_of(sample, windows) * (stop - first) < _BY_CHANCE
+                and _is_in_the_values(-reset.size, values[since:sample])
+            )
+            drift = _drift(times, since, reset, is_sure=is_sure)
+            found += drift if sds > _LISTED_SDS else drift.as_doubt()
     return found
+
+
+def _between_calibrations(found: Findings, times: Array, windows: Windows) -> Findings:
+    """Let no fault outlast a calibration. Such a bias was none, and such a drift began after it."""
+    share, episodes = np.ones(len(times)), []
+    for episode in found.episodes:
+        end = math.inf if episode.ended is None else episode.ended
+        start, stop = np.searchsorted(times, [episode.started, end]).tolist()
+        if not (across := [last for first, last in windows if start < first and last < stop]):
+            episodes.append(episode)
+            continue
+        share[start:stop], since = 0.0, across[-1]
+        if episode.kind == "drift":
+            before = np.linspace(0.0, 1.0, stop - start)[since - start :]
+            share[since:stop] = np.linspace(0.0, 1.0, stop - since) / before
+            episodes.append(replace(episode, started=float(times[since])))
+    sure, suspected, variance = (
+        found.sure * share,
+        found.suspected * share,
+        found.variance * share**2,
+    )
+    return Findings(sure, suspected, variance, found.probability * (share > 0), episodes)
+
+
+def _is_in_the_values(drift: float, values: Array) -> bool:
+    """Say whether these values may hold such a drift. Taking out one that is not there adds it."""
+    calm = steps.despiked(values)
+    return bool(np.std(calm - np.linspace(0, drift, len(calm))) <= _WIDER * np.std(calm))
 
 
 def _drift(times: Array, since: int, reset: Jump, *, is_sure: bool) -> Findings:

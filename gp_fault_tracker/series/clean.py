@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.faults.cleaned import Cleaned
-from gp_fault_tracker.faults.inputs import as_period, as_times, as_values
-from gp_fault_tracker.series.calibrations import find_drifts, windows_of
+from gp_fault_tracker.faults.inputs import as_period, as_times, as_values, as_visits
+from gp_fault_tracker.series.calibrations import Windows, clean_calibrated, windows_of
 from gp_fault_tracker.series.online import WARM_UP, clean_online
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES
 from gp_fault_tracker.series.whole import clean_whole
@@ -45,7 +45,7 @@ def clean(
     known cycle. With ``online``, each sample's result depends only on the samples up to it.
     """
     (times, in_seconds), values = as_times(times), as_values(values)
-    resets, are_dates = as_times(calibrated)
+    resets, are_dates = as_visits(calibrated)
     if len(resets) and are_dates and not in_seconds:
         raise InputError("the times of calibration are dates, and the series' times are not")
     period = None if period is None else as_period(period)
@@ -87,14 +87,13 @@ def clean_numbers(
             may_be_reset[first:stop] = True
         found = clean_online(times, readings, period, may_be_reset)
     elif windows:
-        drifts = find_drifts(times, readings, windows)
-        found = drifts + clean_whole(times, readings - drifts.sure - drifts.suspected, period)
+        found = clean_calibrated(times, readings, period, windows)
     else:
         found = clean_whole(times, readings, period)
     return found.result(values, subtract_all=subtract_all)
 
 
-def _windows(times: Array, calibrated: Array, *, in_seconds: bool) -> list[tuple[int, int]]:
+def _windows(times: Array, calibrated: Array, *, in_seconds: bool) -> Windows:
     if outside := np.count_nonzero((calibrated <= times[0]) | (calibrated > times[-1])):
         _log.warning("%d of %d calibrations lie outside the series", outside, len(calibrated))
     intervals = np.diff(times)

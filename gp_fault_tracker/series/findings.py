@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.faults.episode import Episode
 
@@ -38,6 +38,18 @@ class Findings:
             np.maximum(self.probability, other.probability),
             sorted(self.episodes + other.episodes, key=lambda episode: episode.started),
         )
+
+    def as_doubt(self) -> Findings:
+        """Return the same as no fault, with a band that would hold it."""
+        variance = self.variance + (self.sure + self.suspected) ** 2
+        return replace(Findings.none(len(variance)), variance=variance)
+
+    def spread_over(self, judged: Mask) -> Findings:
+        """Return the findings of a series, of which these are the ``judged`` samples."""
+        parts = np.zeros((4, len(judged)))
+        parts[:, judged] = self.sure, self.suspected, self.variance, self.probability
+        sure, suspected, variance, probability = parts
+        return Findings(sure, suspected, variance, probability, self.episodes)
 
     def result(self, observed: Array, *, subtract_all: bool) -> Cleaned:
         """Subtract what is sure, or all. What is left in widens the band. A gap holds its value."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +37,10 @@ _MEDIAN = 96
 """Samples to each side over which the level is compared."""
 _BORNE_OUT = 0.4
 """The share of a jump that must show in that comparison."""
+_ALIKE = 0.7
+"""A step is like another from this share of its sharpness."""
+_PART = 0.35
+"""A step is a part of an excursion from this share of the sharpest."""
 _LASTING_SDS = 3.0
 """SDs by which the level must have changed."""
 
@@ -68,7 +73,8 @@ class Jumps:
         least = max(_UNUSUAL * self._habit, steps.SUDDEN * steps.jitter(self._values))
         samples = self._events[self._surprise[self._events] > least] + 1
         jumps = (self.measure(sample, samples) for sample in samples.tolist())
-        return [jump for jump in jumps if self._lasts(jump, samples)]
+        clear = (jump for jump in jumps if abs(jump.size) > _LASTING_SDS * jump.sd)
+        return [jump for jump in clear if self.is_borne_out(jump, samples)]
 
     @cached_property
     def _habit(self) -> float:
@@ -79,10 +85,23 @@ class Jumps:
         """Say whether the step before a sample is among the few sharpest of the series."""
         return bool(self._surprise[sample - 1] >= self._habit)
 
-    def _lasts(self, jump: Jump, others: Indices) -> bool:
-        """Say whether plain medians to both sides bear a jump out. After a spike they do not."""
-        if not abs(jump.size) > _LASTING_SDS * jump.sd:
-            return False
+    def rate_of(self, sample: int, windows: Sequence[tuple[int, int]]) -> float:
+        """Return how often, per sample, there is a step like the one before this outside them."""
+        alike = self._events[self._surprise[self._events] > _ALIKE * self._surprise[sample - 1]] + 1
+        inside = sum(np.count_nonzero((first <= alike) & (alike < stop)) for first, stop in windows)
+        return float(len(alike) - inside) / len(self._values)
+
+    def excursion(self, first: int, stop: int) -> slice:
+        """Return the samples in a range between sharp steps away and back, as out of the water."""
+        own = self._sharpness[first - 1 : stop - 1]
+        least = max(_PART * np.abs(own).max(), steps.SUDDEN * steps.jitter(self._values))
+        large = np.flatnonzero(np.abs(own) > least)
+        if not ((own[large] < 0).any() and (own[large] > 0).any()):
+            return slice(0, 0)
+        return slice(first + large[0], first + large[-1])
+
+    def is_borne_out(self, jump: Jump, others: Indices) -> bool:
+        """Say whether plain medians to both sides show a jump too. After a spike they do not."""
         first, stop = self._between(jump.sample, others)
         before, after = self._values[first : jump.sample], self._values[jump.sample : stop]
         change = float(np.median(after[:_MEDIAN]) - np.median(before[-_MEDIAN:]))

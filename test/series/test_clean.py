@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -224,3 +224,51 @@ def test_a_rivers_drift_is_removed_given_the_log(data, name):
     score = score_river(data, name, calibrated=np.array(CALIBRATED[name], "datetime64[m]"))
     assert score.after < 0.4 * score.before
     assert score.covered > 0.8
+
+
+@pytest.mark.parametrize("hours_out", [4, 8])
+def test_a_probe_that_is_out_of_the_water_during_a_visit_is_no_reset(hours_out):
+    out = 12.0 * ((2000 - hours_out <= HOURS) & (HOURS < 2000))
+    assert not clean(HOURS, WEATHER + out, calibrated=[2000]).episodes
+    fault = clean(HOURS, WEATHER + RAMP + out, calibrated=[2000]).fault
+    assert rms((fault - RAMP)[out == 0]) < 0.2 * rms(RAMP)
+
+
+def test_a_sensor_that_fails_at_a_visit_does_not_rewrite_the_past():
+    assert not clean(HOURS, WEATHER - 40 * (HOURS >= 2000), calibrated=[2000]).fault.any()
+
+
+def test_a_step_that_the_signal_takes_every_day_is_no_reset():
+    lamp = 4.0 * (HOURS % 60 < 30) * (HOURS < 2010)
+    assert not clean(HOURS, 0.2 * WEATHER + lamp, calibrated=[2010]).fault.any()
+
+
+def test_a_visit_that_changes_nothing_lists_nothing_and_refutes_a_bias_across_it():
+    stepped = WEATHER + 2.0 * (HOURS >= 500)
+    assert [episode.kind for episode in clean(HOURS, stepped).episodes] == ["bias"]
+    result = clean(HOURS, stepped, calibrated=[2000])
+    assert not result.episodes
+    assert not result.p_fault.any()
+
+
+def test_two_resets_that_undo_each_other_are_no_bias():
+    drifts = 4 * np.where(HOURS < 1000, HOURS / 1000, (1 - HOURS / 1000) * (HOURS < 2000))
+    assert not clean(HOURS, WEATHER + drifts).fault.any()
+
+
+@pytest.mark.parametrize("day", [date(1970, 3, 25), np.datetime64("1970-03-25"), "1970-03-25"])
+def test_a_day_in_the_log_means_its_noon(day):
+    (drift,) = clean(HOURS.astype("datetime64[h]"), WEATHER + RAMP, calibrated=[day]).episodes
+    assert drift.subtracted
+
+
+def test_a_calibration_that_is_no_time_is_named():
+    with pytest.raises(InputError, match=r"calibrated: .*soon"):
+        clean(HOURS, WEATHER, calibrated=["soon"])
+
+
+def test_a_drift_up_to_a_visit_that_was_not_logged_begins_at_the_logged_one():
+    ramps = 3 * (HOURS % 1000) / 1000 * (HOURS < 2000)
+    result = clean(HOURS, WEATHER + ramps, calibrated=[1000])
+    assert [(e.started > 1000, e.subtracted) for e in result.episodes] == [(0, 1), (1, 0)]
+    assert rms(result.fault + result.suspected - ramps) < 0.15 * rms(ramps)

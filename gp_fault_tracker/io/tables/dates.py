@@ -22,6 +22,8 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*(?P<zone>[a-z]{1,5})?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
+_DOTTED = re.compile(r"(?<=\d)[t\s]+\d{1,2}(?:\.[0-5]\d){1,2}$")
+"""An hour after a date, as Italian and Finnish spreadsheets write it: 18.00.00."""
 _COMPACT = re.compile(
     r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[t_ ]?([0-2]\d)([0-5]\d)([0-5]\d)?(z)?)?", re.I
 )
@@ -43,6 +45,12 @@ def is_compact(text: str) -> bool:
 def is_clock(text: str) -> bool:
     """Say whether the text is a time of day, with no date."""
     return _CLOCK.fullmatch(text.lower()) is not None
+
+
+def has_hour(text: str) -> bool:
+    """Say whether a date comes with a time of day."""
+    compact = _COMPACT.fullmatch(text)
+    return bool(compact[4] if compact else ":" in text or _DOTTED.search(text.lower()))
 
 
 def zone_of(text: str) -> float | None:
@@ -79,7 +87,12 @@ def read_dates(cells: Cells, order: str | None) -> tuple[list[float], bool]:
     possible = [reading for reading in readings.values() if None not in reading]
     if not possible:
         line, text = cells[max(reading.index(None) for reading in readings.values())]
-        how = f"in the order {order}" if order else "in the order of the dates above it"
+        above = (
+            "in the order of the dates above it"
+            if line > cells[0][0]
+            else "such as 2024-01-31 13:00"
+        )
+        how = f"in the order {order}" if order else above
         raise InputError(f"line {line}: {text[:60]!r} is not a number, or a date {how}")
     for (line, text), first, last in zip(cells, possible[0], possible[-1], strict=True):
         if first != last:
@@ -94,7 +107,7 @@ def _split(line: int, text: str) -> tuple[str, float, bool]:
     """Return the date's text, the seconds since its midnight in UTC, and whether it has a zone."""
     if found := _COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*found.groups("00")[:6]) + (found[7] or "")
-    text = text.lower()
+    text = _DOTTED.sub(lambda clock: clock[0].replace(".", ":"), text.lower())
     if not (clock := _CLOCK.search(text)):
         return text, 0.0, False
     hour, day = int(clock["hour"]), text[: clock.start()]
