@@ -16,7 +16,7 @@ from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.laser.scans.segments import linked
+from gp_fault_tracker.laser.scans.segments import linked, linking_distance
 
 _NEAREST = 0.2
 """Metres. A nearer return is a cover or the robot itself, which travels with the scanner."""
@@ -40,6 +40,8 @@ _COMPANY = 5.0
 """Metres within which something small is mapped only once it has stayed put."""
 _CROWD = 3.2
 """Metres within which legs stand close enough to hide parts of each other."""
+_LEG = 0.2
+"""Metres. One of them is no wider."""
 _LEAST_KEPT = 0.35
 """The share of a first scan that a map needs, for the next scan to be recognised."""
 _NEW = 0.06
@@ -55,7 +57,7 @@ class LocalMap:
     def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
         self._free_space, self._traces = FreeSpace(), Traces()
         pieces = _surfaces(scan, pose, usable(scan))
-        settled = self._settled(pieces, scan.time, pose)
+        settled = self._settled(scan, pose, usable(scan))
         self.surfaces = settled if len(settled) > _LEAST_KEPT * len(pieces) else pieces
         self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
         self._key, self._learnt = pose, -math.inf
@@ -88,10 +90,14 @@ class LocalMap:
         overshoot = np.maximum(np.abs(off.imag) - surfaces.reach[nearest], 0.0)
         return np.hypot(off.real, overshoot), nearest
 
-    def _settled(self, pieces: Surfaces, time: float, pose: Pose) -> Surfaces:
-        """Leave out what may be walking along with the robot."""
+    def _settled(self, scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
+        """Return the pieces of these beams, without what may be walking along with the robot."""
+        # Legs that stand one behind another are in line, and would pass for a grazing wall.
+        passing = _are_like_legs(scan)
+        passing[passing] = ~self._traces.are_lasting(scan.time, pose.apply(scan.points[passing]))
+        pieces = _surfaces(scan, pose, wanted & ~passing)
         kept = (pieces.owner == STRUCTURE) | (np.abs(pieces.centre - pose.shift) > _COMPANY)
-        return pieces.select(kept | self._traces.are_lasting(time, pieces.centre))
+        return pieces.select(kept | self._traces.are_lasting(scan.time, pieces.centre))
 
     def learn(
         self,
@@ -125,7 +131,7 @@ class LocalMap:
         if not (kept := (self._ages < _KEYFRAMES) & ~gone).all():
             self.surfaces, self._ages = self.surfaces.select(kept), self._ages[kept]
         if wanted.any():
-            new = self._settled(_surfaces(scan, pose, wanted), scan.time, pose)
+            new = self._settled(scan, pose, wanted)
             self.surfaces = self.surfaces.joined(new)
             self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.intp))
 
@@ -133,6 +139,15 @@ class LocalMap:
 def usable(scan: NormalisedScan) -> Mask:
     """Say which beams have a return that is worth mapping."""
     return (scan.ranges < FAR) & (scan.ranges > _NEAREST)
+
+
+def _are_like_legs(scan: NormalisedScan) -> Mask:
+    """Say which beams end nearby, in a short and dense run of returns."""
+    points, reach = scan.points, linking_distance(scan.ranges[1:], scan.geometry.step)
+    starts = np.append(True, np.abs(np.diff(points)) >= reach)
+    first, last = np.flatnonzero(starts), np.flatnonzero(np.append(starts[1:], True))
+    is_short = (last > first) & (np.abs(points[last] - points[first]) < _LEG)
+    return np.asarray(is_short[np.cumsum(starts) - 1] & (scan.ranges < _CROWD))
 
 
 def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
