@@ -82,6 +82,7 @@ def test_a_crowd_in_a_bare_corridor_does_not_drag_the_map_along():
     scene = corridor(20.0, crowd=True)
     estimates = estimates_of(scene.play())
     assert max(e.p_fault for e in estimates) < 0.1
+    assert estimates[-1].robot.in_map.x == pytest.approx(scene.true[995, 0], abs=0.6)
     by_the_wheels = scene.reported[995, 0] + estimates[-1].robot.stated_mount[0]
     assert estimates[-1].robot.in_map.x == pytest.approx(by_the_wheels, abs=0.4)
     assert len(estimates[-10].people) == 5
