@@ -50,11 +50,10 @@ def _jumps(sizes: Array, step: float) -> list[int]:
     limit = _JUMP * max(step / _JUMP_STEP, 1.0) ** 2
     usual, last, jumps = 0.0, 0.0, []
     opening = sizes[: _USUAL_CELLS // 4 + 1]  # Some loggers start with a row of zeros.
-    at_first = float(np.percentile(opening, 75)) if opening.any() else 0.0
+    at_first = (float(np.percentile(opening, 75)) if len(opening) else 0.0) or math.inf
     for index, size in enumerate(sizes.tolist()):
-        allowed = max(
-            limit * (usual if index >= len(opening) else at_first or math.inf), _GROWTH * last
-        )
+        typical = at_first if index < len(opening) else usual
+        allowed = max(limit * typical, _GROWTH * last)
         if size > allowed:
             jumps.append(index)
         last = min(size, allowed)
