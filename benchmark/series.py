@@ -6,7 +6,7 @@ import argparse
 import tempfile
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from benchmark.paper.common import rms
 from benchmark.public_series import PUBLIC
 from benchmark.real import data_folder
 from benchmark.rivers import CALIBRATED, RIVERS, score_river
+from benchmark.tables import print_table
 from gp_fault_tracker import (
     SquaredExponential,
     bias_kernel,
@@ -88,28 +89,22 @@ def healthy_series(seed: int, count: int = 600) -> dict[str, Array]:
     }
 
 
-def _start_table(header: str) -> None:
-    print(header, "|---" * (header.count("|") - 1) + "|", sep="\n")
-
-
 def report_priors(arguments: argparse.Namespace) -> None:
     """Print the scores on draws from the paper's fault priors."""
-    _start_table(
-        "| prior | mode | error left | `--subtract-all` | in band | in band, during the fault |"
-    )
+    rows = []
     for mode in arguments.modes:
         for prior in PRIORS:
             with ProcessPoolExecutor(2) as pool:
                 seeds, online = range(arguments.draws), mode == "online"
                 score = score_prior(prior, seeds, online=online, each=pool.map)
-            left = f"{score.error_left:.1%} | {score.left_by_subtract_all:.1%}"
-            shares = f"{score.covered:.1%} | {score.covered_in_fault:.1%}"
-            print(f"| {prior} | {mode} | {left} | {shares} |", flush=True)
+            rows.append([prior, mode, *(f"{share:.1%}" for share in astuple(score))])
+    header = ["prior", "mode", "error left", "`--subtract-all`", "in band", "during the fault"]
+    print_table("The paper's fault priors", header, rows)
 
 
 def report_healthy(arguments: argparse.Namespace) -> None:
     """Print how much of ten series of each healthy kind is in alarm."""
-    _start_table("| healthy series | mode | series with a fault listed | series changed |")
+    rows = []
     draws = [healthy_series(seed) for seed in range(10)]
     for mode in arguments.modes:
         for kind in draws[0]:
@@ -117,7 +112,8 @@ def report_healthy(arguments: argparse.Namespace) -> None:
             results = [clean(np.arange(len(y)), y, online=mode == "online") for y in series]
             listed = sum(bool(result.episodes) for result in results)
             changed = sum(result.fault.any() for result in results)
-            print(f"| {kind} | {mode} | {listed} of {len(draws)} | {changed} |", flush=True)
+            rows.append([kind, mode, f"{listed} of {len(draws)}", changed])
+    print_table("Healthy series", ["series", "mode", "with a fault listed", "changed"], rows)
 
 
 def report_real(arguments: argparse.Namespace) -> None:
@@ -125,19 +121,21 @@ def report_real(arguments: argparse.Namespace) -> None:
     if arguments.data is None:
         print("real series: skipped, with no --data or GP_FAULT_TRACKER_DATA")
         return
-    _start_table("| file | RMS error | afterwards | `--online` | faults subtracted, suspected |")
+    rows = []
     for name in RIVERS:
         whole, online = (score_river(arguments.data, name, online=on) for on in (False, True))
         errors = (f"{each.after:.3g}" + " (harm)" * each.is_harm for each in (whole, online))
         out = sum(episode.subtracted for episode in whole.result.episodes)
         counts = f"{out}, {len(whole.result.episodes) - out}"
-        print(f"| `{name}` | {whole.before:.3g} | {' | '.join(errors)} | {counts} |", flush=True)
-    print()
-    _start_table("| file | calibrated | error left | truth in the band |")
+        rows.append([f"`{name}`", f"{whole.before:.3g}", *errors, counts])
+    header = ["file", "RMS error", "afterwards", "`--online`", "faults subtracted, suspected"]
+    print_table("A river's sensors", header, rows)
+    rows = []
     for name, times in CALIBRATED.items():
         score = score_river(arguments.data, name, calibrated=np.array(times, "datetime64[m]"))
         left = f"{score.after / score.before:.0%}"
-        print(f"| `{name}` | {', '.join(times)} | {left} | {score.covered:.0%} |")
+        rows.append([f"`{name}`", ", ".join(times), left, f"{score.covered:.0%}"])
+    print_table("With the log", ["file", "calibrated", "error left", "truth in the band"], rows)
 
 
 def report_public(arguments: argparse.Namespace) -> None:
@@ -145,18 +143,19 @@ def report_public(arguments: argparse.Namespace) -> None:
     if arguments.public is None:
         print("public series: skipped, with no --public")
         return
-    _start_table("| series | source | rows | rows changed | suspected |")
+    rows = []
     for series in PUBLIC:
         values = series.values(arguments.public)
         result = clean(np.arange(len(values)), values)
         source = f"{series.repository}, `{series.file}`, `{series.column}`"
         counts = np.count_nonzero(result.fault), sum(not e.subtracted for e in result.episodes)
-        print(f"| {series.kind} | {source} | {len(values)} | {counts[0]} | {counts[1]} |")
+        rows.append([series.kind, source, len(values), *counts])
+    print_table("Public series", ["series", "source", "rows", "rows changed", "suspected"], rows)
 
 
 def report_speed(arguments: argparse.Namespace) -> None:
     """Time the whole command, picture included, on a daily cycle with a long bias."""
-    _start_table("| rows | mode | seconds | peak MB | error left |")
+    rows = []
     for count in (100_000, 200_000):
         k, rng = np.arange(count), np.random.default_rng(0)
         fault = 0.5 * ((k > 0.4 * count) & (k < 0.7 * count))
@@ -170,10 +169,8 @@ def report_speed(arguments: argparse.Namespace) -> None:
                 seconds, megabytes = measure_command(*words, *["--online"] * (mode == "online"))
                 found = read_table(table.with_name("cleaned.csv"), time="time", column="fault")
                 left = rms(found.values - fault) / rms(fault)
-                print(
-                    f"| {count} | {mode} | {seconds:.0f} | {megabytes:.0f} | {left:.0%} |",
-                    flush=True,
-                )
+                rows.append([count, mode, f"{seconds:.0f}", f"{megabytes:.0f}", f"{left:.0%}"])
+    print_table("Time and memory", ["rows", "mode", "seconds", "peak MB", "error left"], rows)
 
 
 PARTS = {
@@ -200,7 +197,6 @@ def main() -> None:
         parser.error(f"no part {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
     for part in arguments.parts or PARTS:
         PARTS[part](arguments)
-        print()
 
 
 if __name__ == "__main__":
