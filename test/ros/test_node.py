@@ -312,7 +312,15 @@ def test_two_scanners_in_two_namespaces(start, connect):
 
 def test_the_rviz_file_has_the_nodes_topics_types_and_qos(start, connect):
     start(*tracker_command("-r", "__ns:=/left"))
-    node = connect("left").node
+    client = connect("left")
+
+    def trackers_ends(name):
+        ends = [
+            *client.node.get_publishers_info_by_topic(name),
+            *client.node.get_subscriptions_info_by_topic(name),
+        ]
+        return [end for end in ends if end.node_name == "gp_fault_tracker"]
+
     displays = yaml.safe_load(Path("config/tracker.rviz").read_text())["Visualization Manager"][
         "Displays"
     ]
@@ -321,11 +329,9 @@ def test_the_rviz_file_has_the_nodes_topics_types_and_qos(start, connect):
     for display in shown:
         topic = display["Topic"]
         name = f"/left/{topic['Value']}"
-        ends = [
-            *node.get_publishers_info_by_topic(name),
-            *node.get_subscriptions_info_by_topic(name),
-        ]
-        (ours,) = (end for end in ends if end.node_name == "gp_fault_tracker")
+        # DDS matches an endpoint first, and ROS says whose it is some time later.
+        assert client.wait(lambda name=name: trackers_ends(name))
+        (ours,) = trackers_ends(name)
         assert display["Class"] == f"rviz_default_plugins/{ours.topic_type.split('/')[-1]}"
         assert (
             ours.qos_profile.reliability
