@@ -10,7 +10,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.findings import Findings
+from gp_fault_tracker.series.findings import EVEN, Findings
 from gp_fault_tracker.series.jumps import Jump, Jumps
 
 _MISMATCH = 0.25
@@ -23,8 +23,6 @@ _LIVELINESS = 4.0
 """A biased sensor still follows the signal: its steps are within this factor of the others."""
 _CALMER = 0.9
 """The share of the SD that a bias leaves, below which a rival account of its jumps casts doubt."""
-_EVEN = 0.5
-"""The probability of a fault that is only suspected. It is no alarm."""
 
 
 def undoes(first: Jump, second: Jump) -> bool:
@@ -46,8 +44,8 @@ def _bias(
 ) -> Findings:
     found, began = Findings.none(len(times)), float(times[start])
     (found.sure if is_sure else found.suspected)[start:stop] = size
-    found.variance[start:stop] = sd**2 + (0.0 if is_sure else _EVEN * size**2)
-    found.probability[start:stop] = 1.0 if is_sure else _EVEN
+    found.variance[start:stop] = sd**2 + (0.0 if is_sure else EVEN * size**2)
+    found.probability[start:stop] = 1.0 if is_sure else EVEN
     ended = float(times[stop]) if stop < len(times) else None
     found.episodes.append(
         Episode(
@@ -122,12 +120,12 @@ def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -
     ramp = np.interp(times, times[[since, sample]], [0.0, -jump.size]) * (np.arange(count) < sample)
     if crept / jump.size >= 0:
         found = _bias(times, sample, stop, jump.size, jump.sd, is_sure=False)
-        found.variance += _EVEN * ramp**2
+        found.variance += EVEN * ramp**2
         return found
     found, ended = Findings.none(count), float(times[sample])
-    found.suspected, found.variance = ramp, _EVEN * ramp**2
-    found.variance[sample:stop] = _EVEN * jump.size**2
-    found.probability[since:sample] = _EVEN
+    found.suspected, found.variance = ramp, EVEN * ramp**2
+    found.variance[sample:stop] = EVEN * jump.size**2
+    found.probability[since:sample] = EVEN
     drift = Episode(
         kind="drift",
         detected=ended,

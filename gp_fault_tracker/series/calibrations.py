@@ -14,7 +14,7 @@ from gp_fault_tracker.faults.kernels import drift_kernel
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.series import steps
 from gp_fault_tracker.series.biases import bias_between, undoes
-from gp_fault_tracker.series.findings import Findings
+from gp_fault_tracker.series.findings import EVEN, Findings
 from gp_fault_tracker.series.jumps import Jump, Jumps
 from gp_fault_tracker.series.whole import clean_whole
 
@@ -61,10 +61,14 @@ def clean_calibrated(
     # The first sample after an excursion stays in its window, however long that was.
     bounds = np.searchsorted(kept, [(first, stop - 1) for first, stop in windows]).tolist()
     windows = [(first, min(last + 1, len(kept))) for first, last in bounds]
-    times, values = times[kept], values[kept]
-    drifts = _before_resets(times, values, windows)
-    rest = clean_whole(times, values - drifts.sure - drifts.suspected, period)
-    return (drifts + _between_calibrations(rest, times, windows)).spread_over(in_place)
+    drifts = _before_resets(times[kept], values[kept], windows)
+    rest = clean_whole(times[kept], values[kept] - drifts.sure - drifts.suspected, period)
+    found = (drifts + _between_calibrations(rest, times[kept], windows)).spread_over(in_place)
+    # Those readings are probably not of the signal, so their band reaches to its line across them.
+    out, cleaned = ~in_place, values - found.sure
+    found.variance[out] = (values[out] - np.interp(times[out], times[kept], cleaned[kept])) ** 2
+    found.probability[out] = EVEN
+    return found
 
 
 def _before_resets(times: Array, values: Array, windows: Windows) -> Findings:
@@ -133,7 +137,7 @@ def _drift(times: Array, since: int, reset: Jump, *, is_sure: bool) -> Findings:
     elapsed = (times[rows] - times[since]) / (times[reset.sample] - times[since])
     (found.sure if is_sure else found.suspected)[rows] = np.interp(elapsed, knots, gain * size)
     found.variance[rows] = np.interp(elapsed, knots, variance)
-    found.probability[rows] = 1.0 if is_sure else 0.5
+    found.probability[rows] = 1.0 if is_sure else EVEN
     ended = float(times[reset.sample])
     drift = Episode(
         kind="drift",

@@ -10,6 +10,9 @@ from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.faults.episode import Episode
 
+EVEN = 0.5
+"""The probability of a fault that is only suspected. It is no alarm."""
+
 
 @dataclass
 class Findings:

@@ -234,6 +234,14 @@ def test_a_probe_that_is_out_of_the_water_during_a_visit_is_no_reset(hours_out):
     assert rms((fault - RAMP)[out == 0]) < 0.2 * rms(RAMP)
 
 
+def test_what_a_probe_reads_out_of_the_water_is_left_in_and_not_called_healthy():
+    out = (HOURS >= 1994) & (HOURS < 2000)
+    result = clean(HOURS, WEATHER + 12 * out, calibrated=[2000])
+    assert not result.fault.any()
+    assert np.array_equal(result.p_fault, 0.5 * out)
+    assert result.fault_sd[out] == pytest.approx(12, abs=2)
+
+
 def test_a_sensor_that_fails_at_a_visit_does_not_rewrite_the_past():
     assert not clean(HOURS, WEATHER - 40 * (HOURS >= 2000), calibrated=[2000]).fault.any()
 
