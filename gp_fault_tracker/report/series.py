@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,6 +35,8 @@ _STRAY = 5.0
 """The same for a time, such as that of a logger whose clock was not yet set."""
 _SUSPECT_REACH = 4.0
 """Times the largest subtracted fault, beyond which the band and the suspected ones are cut off."""
+_GAP = (5.0, 0.005)
+"""An interval is a gap if it is over this many usual ones, and over this share of the picture."""
 _MOST_CHANNELS = 16
 """Channels that are drawn."""
 
@@ -48,7 +52,7 @@ def draw_series(
     for axes, channel in zip(panels, shown, strict=False):
         _draw_signal(axes, *channel)
     if len(shown) == 1:
-        _draw_fault(panels[1], panels[2], _times(series), result)
+        _draw_fault(panels[1], panels[2], *_with_gaps(series, result))
     more = f" (the first {len(shown)} channels)" * (len(shown) < len(channels))
     panels[0].set_title(title + more, loc="left", parse_math=False)
     times = _times(series)
@@ -89,8 +93,23 @@ def _in_range(values: Array, sample: Array, reach: float) -> Mask:
     )
 
 
+def _with_gaps(series: Series, result: Cleaned) -> tuple[Array, Cleaned]:
+    """Return the times and the result, with an empty row in each gap, where lines then break."""
+    times, (usual, share) = _times(series), _GAP
+    intervals = np.diff(times)
+    if not intervals.any():
+        return times, result
+    span = np.ptp(times[_in_range(times, times, _STRAY)])
+    longest = max(usual * np.median(intervals[intervals > 0]), share * span)
+    rows = np.flatnonzero(intervals > longest) + 1
+    columns = ("observed", "fault", "fault_sd", "p_fault", "suspected")
+    broken: dict[str, Any] = {c: np.insert(getattr(result, c), rows, np.nan) for c in columns}
+    return np.insert(times, rows, times[rows]), replace(result, **broken)
+
+
 def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
-    times, seen = _times(series), ~np.isnan(result.observed)
+    times, result = _with_gaps(series, result)
+    seen = ~np.isnan(result.observed)
     alone = seen & ~np.r_[False, seen[:-1]] & ~np.r_[seen[1:], False]  # No line would show these.
     for values, colour, label in (
         (result.observed, _OBSERVED, "observed"),
@@ -121,8 +140,8 @@ def _draw_fault(fault: Axes, probability: Axes, times: Array, result: Cleaned) -
         left_in = np.where(result.suspected != 0, result.fault + result.suspected, np.nan)
         fault.plot(times, left_in, "--", color=_SUSPECTED, linewidth=1.4, label="suspected")
     fault.set_ylabel("fault")
-    if result.fault.any():  # A wild suspect must not flatten what was subtracted.
-        reach, (low, high) = _SUSPECT_REACH * np.abs(result.fault).max(), fault.get_ylim()
+    if reach := _SUSPECT_REACH * np.nanmax(np.abs(result.fault)):
+        low, high = fault.get_ylim()  # A wild suspect must not flatten what was subtracted.
         fault.set_ylim(max(low, -reach), min(high, reach))
     _band(probability, times, np.zeros(len(times)), result.p_fault)
     probability.set(ylabel="p(fault)", ylim=(0, 1.05))
