@@ -135,7 +135,7 @@ def _draw_fault(
         axes.set_xlim(0, max(times[-1], 1e-3))
     for axes, least in ((turn, 0.5), (shift, 2.0)):
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
-        axes.legend(loc="best", frameon=False)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
         axes.tick_params(labelbottom=False)
     swatches = [
         Patch(color=colour, label=state) for state, colour in _STATES.items() if state in states
