@@ -116,7 +116,7 @@
       # The scanner's z axis points down, where TF does not say.
       upside_down: false  # true or false; read at start-up only
       # How far the robot drives before its mount counts as learnt.
-      learn_distance: 5.0  # 0.5 to 1000 m
+      learn_distance: 5.0  # 2 to 1000 m
       # On a robot, a smaller shift in x or y raises no alarm.
       min_shift: 0.03  # 0.001 to 1 m
       # On a robot, a smaller turn raises no alarm.

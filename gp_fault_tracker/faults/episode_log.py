@@ -18,6 +18,8 @@ _UNDATED = (-math.inf, Change("stay", HEALTHY))
 """Stands for a change that the bank no longer remembers."""
 _STIRRED = 0.25
 """The share of the alarm's threshold within which a fault has not begun yet."""
+_UNSUSPECTED = 0.005
+"""The same for the probability of a fault whose estimate is slow to follow it."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class EpisodeLog:
     """Follow the fault in progress. A move after a rest is a new fault.
 
     ``rest`` is how long a bias must last to count as a rest and not as a pause in a drift. Where
-    the estimate ``sharpens`` long after a move, only the bank's history dates or shows a new one.
+    the estimate ``sharpens`` long after a move, only the bank's history shows a new one.
     """
 
     def __init__(self, *, rest: float, sharpens: bool = False) -> None:
@@ -64,6 +66,8 @@ class EpisodeLog:
         in_place = episode is None or episode.ended is not None
         rest = 0.0 if in_place else self._resting_at
         if self._sharpens:
+            if belief.probability < _UNSUSPECTED:
+                self._unstirred = previous
             if not in_place and rest is not None and not self._has_new_move(belief):
                 self._resting_at = fault.mean
         elif rest is not None and (np.abs(belief.estimate - rest) < _STIRRED * threshold).all():

@@ -15,24 +15,37 @@ _MOST_WRONG = 4
 """How many of those may disagree. A wheel that spins spoils a few."""
 _MOST_CONTRARY = 2
 """How many may turn the other way. No slip does that."""
+_MOST_UNTIMELY = 5
+"""How many turns may show in only one of the two. A small lag or poor wheels spoil some."""
+_IN_STEP_AGAIN = 2
+"""How few of those end that complaint."""
 _FACTOR = 2.0
 """Distances disagree if one is this many times the other."""
+_TURN_FACTOR = 3.0
+"""The same for turns, which a base that steers by skidding can overstate twice."""
 _FURTHEST_UNEXPLAINED = 1.0
 """Metres that the scanner may travel while the wheels stand."""
 
 
 class Agreement:
-    """Compare the lengths of increments, and the senses of turns. Neither depends on the mount."""
+    """Compare the lengths and the turns of increments. Neither depends on the mount."""
 
     def __init__(self) -> None:
         self._wrong_length: deque[bool] = deque(maxlen=_RECENT)
         self._wrong_sense: deque[bool] = deque(maxlen=_RECENT)
+        self._untimely: deque[bool] = deque(maxlen=_RECENT)
+        self._is_out_of_step = False
 
     def add(self, increment: Increment) -> None:
         """Take the next increment."""
         scanner, wheels = increment.scanner, increment.wheels
         shorter, longer = sorted((abs(scanner.shift), abs(wheels.shift)))
-        if min(abs(scanner.yaw), abs(wheels.yaw)) > FULL_TURN / 2:
+        smaller, larger = sorted((abs(scanner.yaw), abs(wheels.yaw)))
+        if larger > FULL_TURN / 2 and not increment.stood:
+            self._untimely.append(larger > _TURN_FACTOR * smaller)
+            most = _IN_STEP_AGAIN if self._is_out_of_step else _MOST_UNTIMELY
+            self._is_out_of_step = sum(self._untimely) > most
+        if smaller > FULL_TURN / 2:
             self._wrong_sense.append(scanner.yaw * wheels.yaw < 0)
         elif longer > FULL_DISTANCE / 2:
             self._wrong_length.append(longer > _FACTOR * shorter)
@@ -41,6 +54,8 @@ class Agreement:
         """Say what is wrong, if anything. The scanner has moved by ``unexplained``, unreported."""
         if np.hypot(*unexplained[:2]) > _FURTHEST_UNEXPLAINED:
             return "the scanner travels while the odometry stands still"
+        if self._is_out_of_step:
+            return "the odometry turns at other times than the scanner; are their clocks apart?"
         if sum(self._wrong_sense) > _MOST_CONTRARY:
             return "the scanner turns against the odometry; is it upside down (base.upside_down)?"
         if sum(self._wrong_length) > _MOST_WRONG:

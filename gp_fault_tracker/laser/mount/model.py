@@ -12,7 +12,7 @@ from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.gp.state_space import StateSpace
 from gp_fault_tracker.laser.people.motion import named_kernel
-from gp_fault_tracker.laser.registration.increments import Increment
+from gp_fault_tracker.laser.registration.increments import FULL_TURN, Increment
 from gp_fault_tracker.settings import FaultSettings
 
 MOUNT = slice(0, 3)
@@ -76,10 +76,12 @@ _MISHAPS = (
     _Mishap(WHEELS, (0.1, 0.1, 0.05), 0.003),  # A load or a soft tyre changes a wheel's radius.
     _Mishap(FLOOR, (0.012, 0.012), 0.001),  # It drives on to another floor.
 )
-_MISSTATED = _Mishap(MOUNT, (0.5, 0.5, 2.0), 0.05)
-"""The stated mount is quite wrong, as when a scanner faces backwards and nobody said so."""
-STATED_SD = np.array([0.15, 0.15, 0.04])
-"""Metres and radians by which a real mount usually differs from the stated one."""
+_SWUNG = _Mishap(PIVOT, (0.3, 0.3), 0.005)
+"""In a turn, it is swung round by hand, or about a blocked wheel."""
+_FIRST_SWUNG = _SWUNG._replace(chance=0.05)
+"""The first turn is suspected of that far more, so that it cannot settle the mount by itself."""
+_UNLEARNT = 0.08
+"""Metres: the SD of the mount's shift until then."""
 
 _DRIFTS = ((0.8, 0.6, 1.0), (0.4, 0.3, 50.0))
 """A knock and a creep, as multiples of the shift, yaw and time scales of the settings."""
@@ -151,12 +153,10 @@ class MountModel(FaultModel):
             [c.kind not in sudden or c.transient != increment.stood for c in self.changes]
         )
 
-    def mishaps(self, increment: Increment, *, unchecked: bool) -> tuple[Array, Array]:
-        """Return the chance of no mishap and of each one, and the variances that they add.
-
-        While the stated mount is ``unchecked``, it may also turn out to be quite wrong.
-        """
-        mishaps = [*_MISHAPS, _MISSTATED] if unchecked else _MISHAPS
+    def mishaps(self, increment: Increment, mount_sd: Array) -> tuple[Array, Array]:
+        """Return the chance of no mishap and of each one, and the variances that they add."""
+        swung = _FIRST_SWUNG if mount_sd[:2].max() > _UNLEARNT else _SWUNG
+        mishaps = [*_MISHAPS, swung] if increment.turn > FULL_TURN / 2 else _MISHAPS
         chances, variances = np.zeros(len(mishaps) + 1), np.zeros((len(mishaps) + 1, self.size))
         for row, (states, sd, driving, standing) in enumerate(mishaps, start=1):
             chances[row] = standing if increment.stood else driving

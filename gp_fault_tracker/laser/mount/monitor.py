@@ -10,6 +10,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.base import BaseReading
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.mount import stated
 from gp_fault_tracker.laser.mount.agreement import Agreement
 from gp_fault_tracker.laser.mount.mount_file import MountFile, mirrored
 from gp_fault_tracker.laser.mount.mount_filter import MountFilter
@@ -30,8 +31,10 @@ class MountMonitor:
     ) -> None:
         self._file, self._geometry, self._first = file, geometry, reading
         known = file.known(geometry)
-        self.filter = MountFilter(reading.mount, known and self._from_above(known), settings)
+        prior = self._from_above(known) if known else stated.about(reading.mount)
+        self.filter = MountFilter(prior, settings, is_known=known is not None)
         self._agreement, self._is_new = Agreement(), known is None
+        self._refutation = stated.Refutation()
         self.complaint = ""
         """Why the odometry cannot be that of this scanner, or an empty string."""
 
@@ -69,10 +72,19 @@ class MountMonitor:
         if increment:
             self._agreement.add(increment)
         self.complaint = self._agreement.complaint(unexplained)
-        if increment:
-            self.filter.step(increment.unseen() if self.complaint else increment)
-            if not (self.filter.is_learning or self.complaint):
-                self._file.keep(self.mount, self._geometry, self.filter.driven)
+        if not increment:
+            return
+        if self._is_new and self.filter.is_learning and (prior := self._new_prior(increment)):
+            self.filter = self.filter.afresh(prior)
+        self.filter.step(increment.unseen() if self.complaint else increment)
+        if not (self.filter.is_learning or self.complaint):
+            self._file.keep(self.mount, self._geometry, self.filter.driven)
+
+    def _new_prior(self, increment: Increment) -> Gaussian | None:
+        """Return where to start again, if what has been learnt so far cannot be right."""
+        if self.complaint:
+            return stated.about(self._first.mount)
+        return self._refutation.new_prior(increment, self.actual, self.filter.mount.sd)
 
     def health(self, unexplained: Array) -> tuple[Health, Array]:
         """Return the health, and the covariance of mount and fault together.

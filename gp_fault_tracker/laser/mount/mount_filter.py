@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
@@ -11,7 +13,7 @@ from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.belief import belief_of
 from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.health import Health
-from gp_fault_tracker.laser.mount.model import LAG, MOUNT, STATED_SD, MountModel
+from gp_fault_tracker.laser.mount.model import CRAB, LAG, MOUNT, MountModel
 from gp_fault_tracker.laser.mount.noise import OdometryNoise
 from gp_fault_tracker.laser.mount.witness import observe_odometry
 from gp_fault_tracker.laser.registration.increments import FULL_DISTANCE, Increment
@@ -28,6 +30,8 @@ _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
 _UNSHOWN_LENGTH = 5.0
 """Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
+_LATELY = 15.0
+"""Metres of driving over which a change in the learnt mount comes to be trusted."""
 _LOOSE = 0.02
 """Metres. A match with this SD, as along a corridor, can slide even while the robot stands."""
 _TICK = 0.05
@@ -37,22 +41,27 @@ _LONGEST_UNBRANCHED = 60.0
 
 
 class MountFilter:
-    """The posterior, from a ``stated`` mount or from one that was ``learnt`` before.
+    """The posterior, from a ``prior`` on the mount, which ``is_known`` if it was learnt before.
 
     ``mount`` is the scanner's pose on the base without the fault, and ``whole`` is the covariance
     of the two together, in the fault's axes. ``driven`` is the metres of evidence so far.
     """
 
-    def __init__(self, stated: Pose, learnt: Gaussian | None, settings: Settings) -> None:
-        prior = learnt or Gaussian(np.array(stated), np.diag(STATED_SD**2))
-        self._model, self._is_known = MountModel(prior, settings.fault), learnt is not None
+    def __init__(self, prior: Gaussian, settings: Settings, *, is_known: bool = False) -> None:
+        self._model, self._is_known = MountModel(prior, settings.fault), is_known
         self._bank = Bank(self._model, slots=settings.fault.hypotheses)
         self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
         self._changes, self._settings = Changes(self._model), settings
         self.driven, self._has_started = 0.0, False
         self._unshown = np.zeros(2)
         """The variance along the base's x and y of a shift that no turn has yet had to show."""
+        self._absorbed = 0.0
+        """The radians by which the learnt mount has lately turned, which may yet be a knock."""
         self._sum_up(0.0)
+
+    def afresh(self, prior: Gaussian) -> MountFilter:
+        """Return a filter that learns the mount from another prior."""
+        return MountFilter(prior, self._settings)
 
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates."""
@@ -62,8 +71,9 @@ class MountFilter:
     @property
     def is_learning(self) -> bool:
         """Whether the robot has yet to drive far enough to learn its mount, or to check it."""
-        needed = self._settings.base.learn_distance
-        return self.driven < (min(needed, _CHECK_DISTANCE) if self._is_known else needed)
+        return self.driven < (
+            _CHECK_DISTANCE if self._is_known else self._settings.base.learn_distance
+        )
 
     def step(self, increment: Increment) -> None:
         """Take in one increment."""
@@ -73,7 +83,7 @@ class MountFilter:
         self._has_started = True
         fault = Pose.of(model.fault_rows @ bank.mean)
         slip, to_fault = self._slip_covariance(increment, fault), fault.axes
-        crab, match = self._noise.crab(increment), to_fault @ increment.end_error @ to_fault.T
+        crab, match = self._noise.crab, to_fault @ increment.end_error @ to_fault.T
         bank.transform(*model.transition(increment.distance, crab, slip, match))
         rows, value, noise = observe_odometry(increment, model, bank.mean)
         expected = bank.moments(rows)
@@ -86,14 +96,17 @@ class MountFilter:
 
         interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)
         bank.set_time(increment.time - increment.duration)
-        if self._is_known or increment.stood or not self.is_learning:
+        may_change = self._is_known or not self.is_learning
+        if may_change or increment.stood:
             bank.predict(interval, among=model.possible(increment))
         else:  # What the first metres show counts as right.
             bank.predict(interval, since_branching=0.0)
-        unchecked = not self._is_known and self.driven < FULL_DISTANCE < 2 * increment.distance
-        bank.update_despite(*model.mishaps(increment, unchecked=unchecked), rows, value, noise)
+        bank.update_despite(*model.mishaps(increment, self.mount.sd), rows, value, noise)
         self.driven += min(abs(increment.wheels.shift), abs(increment.scanner.shift))
         self._follow_unshown(increment)
+        if may_change:
+            self._absorbed *= math.exp(-increment.distance / _LATELY)
+            self._absorbed += (model.mount.mean + bank.mean[MOUNT] - self.mount.mean)[2]
         self._sum_up(increment.time)
 
     def _follow_unshown(self, increment: Increment) -> None:
@@ -126,7 +139,9 @@ class MountFilter:
         learnt = bank.moments(own)
         self.mount = Gaussian(model.mount.mean + learnt.mean, learnt.covariance)
         axes = Pose.of(self.mount.mean).axes
-        unshown = axes.T @ np.diag([*self._unshown, 0.0]) @ axes
+        # A turn of the mount that the bank has put down to its learning or to the ground.
+        askew = self._absorbed - bank.mean[CRAB][0]
+        unshown = axes.T @ np.diag([*self._unshown, askew**2]) @ axes
         self.whole = bank.moments(axes.T @ own + model.fault_rows).covariance + unshown
         self.lag = float(np.clip(bank.mean[LAG][0], -_LONGEST_LAG, _LONGEST_LAG))
 
