@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from gp_fault_tracker.frames.placement import Placement
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.body import Body
 from gp_fault_tracker.laser.mapping.moving_view import MovingView
 from gp_fault_tracker.laser.mount.monitor import MountMonitor
 from gp_fault_tracker.laser.people.parallax import is_beyond_doubt
@@ -26,13 +28,15 @@ from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.deskew import deskewed
 from gp_fault_tracker.laser.scans.freeze import Freeze
-from gp_fault_tracker.laser.scans.normalised import NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import Settings
 
 _LESSON = 0.035
 """Seconds between the scans that the map is shown. A faster scanner's others add nothing to it."""
+_SURE_SHARE = 0.75
+"""The share of the furthest return so far, beyond which a wall may come and go as if it walked."""
 
 
 class Findings(NamedTuple):
@@ -61,6 +65,7 @@ class Drive:
         self._increments, self._freeze = Increments(scan.time), Freeze()
         self._last: tuple[float, Pose] | None = scan.time, reading.pose
         self._problems, self._lessons = Problems(), Every(_LESSON)
+        self._body, self._furthest = Body(scan, self._scans.pose), 0.0
 
     def track(
         self,
@@ -75,7 +80,10 @@ class Drive:
 
         # How has the scanner moved, by the map and by the wheels? That is the mount's witness.
         frozen = self._freeze.is_frozen(scan)
-        scan = deskewed(raw, scan, reading.velocity.at(monitor.actual), settings.scan)
+        self._body.update(scan, self._scans.pose)
+        self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)
+        whole = deskewed(raw, scan, reading.velocity.at(monitor.actual), settings.scan)
+        scan = replace(self._body.covered(whole), sure_range=_SURE_SHARE * self._furthest)
         fix = self._locate(scan, reading, frozen=frozen)
         pose, local_map = self._scans.pose, self._scans.map
 
@@ -83,7 +91,9 @@ class Drive:
         foreground = Foreground.empty()
         if fix.matched:
             foreground = local_map.foreground(scan, pose, clearance)
-        evidence = people.look(scan, foreground, Match.exact(pose), settings)
+        evidence = people.look(
+            scan, self._body.not_on_it(scan, foreground), Match.exact(pose), settings
+        )
         everybody = people.update(evidence, pose, settings.target)
         walkers = (
             person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step)
@@ -92,7 +102,7 @@ class Drive:
             local_map.learn(scan, pose, foreground, in_scan(walkers, pose), clearance)
         if self._view.is_due(scan.time):
             surfaces = pose.undo(local_map.surfaces.centre)
-            self._view.update(scan, surfaces, in_scan(everybody, pose), monitor.filter.driven)
+            self._view.update(whole, surfaces, in_scan(everybody, pose), monitor.filter.driven)
 
         sizes = {
             "blocked": (1 - self._view.share) / settings.problems.blocked_share,

@@ -8,13 +8,21 @@ import numpy as np
 import pytest
 
 from benchmark import real, real_drives
-from benchmark.drives import MOVING, NON_KNOCKS, SCANNERS, corridor, drive, small_knock, track
+from benchmark.drives import (
+    MOVING,
+    NON_KNOCKS,
+    SCANNERS,
+    corridor,
+    drive,
+    small_knock,
+    track,
+)
 from gp_fault_tracker import InputError, Odometry, Tracker, Transform
 from gp_fault_tracker.feed import follow
 from gp_fault_tracker.frames.transforms import planar_transform
 from gp_fault_tracker.laser.scans.pose import Pose, Twist
 from gp_fault_tracker.sim.knocks import Knock
-from gp_fault_tracker.sim.wheels import Mishap
+from gp_fault_tracker.sim.wheels import Mishap, Waypoint, Wheels, drive_along
 
 TURN = Pose(yaw=math.radians(4))
 
@@ -33,7 +41,8 @@ def with_scans(samples, change):
 
 
 def test_the_mount_is_learnt_over_the_first_metres_and_compared_with_the_stated_one():
-    scene, estimates = drive(0, 30.0), estimates_of(plain())
+    scene = drive(0, 45.0)  # The shift takes more than one turn to settle.
+    estimates = estimates_of(scene.play())
     learning = [e.robot.driven for e in estimates if e.state == "learning"]
     assert 4 < max(learning) < 5
     assert {e.state for e in estimates[len(learning) :]} == {"healthy"}
@@ -107,6 +116,40 @@ def test_a_mount_that_is_stated_backwards_is_learnt():
     last = estimates_of(scene.play())[-1]
     assert last.state == "healthy"
     assert Pose.of(last.robot.mount.mean).distance(scene.stated.then(scene.off)) < 0.06
+
+
+@pytest.mark.parametrize("yaw", [0.5, -1.6, 3.1])
+def test_so_is_that_of_a_robot_that_creeps(yaw):
+    route = iter([Waypoint(-4.5 - 3.5j), Waypoint(-4.5 + 9j)])
+    true, reported = drive_along(route, 46.0, 0.06, Wheels(), (), np.random.default_rng(0))
+    scene = replace(drive(0, 45.0), true=true, reported=reported, off=Pose(yaw=yaw))
+    estimates = estimates_of(scene.play(), Tracker(MOVING.updated({"base.learn_distance": 2.0})))
+    assert {e.state for e in estimates} == {"learning", "healthy"}
+    assert estimates[-1].robot.mount.mean[2] == pytest.approx(yaw, abs=0.02)
+
+
+def test_the_robots_own_parts_are_nobody_and_do_not_hold_the_map():
+    def on_the_body(scan, _):
+        return replace(scan, ranges=np.where(abs(np.arange(180) - 90) > 55, 0.7, scan.ranges))
+
+    scene, estimates = drive(0, 30.0), estimates_of(with_scans(plain(), on_the_body))
+    assert not [e for e in estimates if e.people or e.problems or e.episode]
+    error = estimates[-1].robot.mount.mean - scene.stated.then(scene.off)
+    assert (np.abs(error) < (0.02, 0.02, 0.005)).all()
+
+
+def test_a_wall_at_the_end_of_the_scanners_range_is_nobody():
+    """It comes into view as a narrow patch, which slides along as the robot drives."""
+
+    def with_patch(scan, truth):
+        ranges = np.where(scan.ranges < 5.0, scan.ranges, np.inf)
+        if (since := truth.time - 9) > 0:
+            first = 84 + int(6 * since)
+            ranges[first : first + 3] = 5.3 - 0.6 * since
+        return replace(scan, ranges=ranges)
+
+    estimates = estimates_of(with_scans(corridor(10.8, crowd=False).play(), with_patch))
+    assert not [e for e in estimates if e.people]
 
 
 def test_the_clocks_offset_and_the_motion_during_a_scan_are_allowed_for():

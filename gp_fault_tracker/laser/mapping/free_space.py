@@ -28,10 +28,10 @@ _PASSES_FOR_A_HIT = 2
 
 
 class _View(NamedTuple):
-    """For each bearing, the ``reach`` of its beam, and the ``least`` among its neighbours."""
+    """For each bearing, whether its beam ``returned``, and the ``least`` reach around it."""
 
     pose: Pose
-    reach: Array
+    returned: Mask
     least: Array
 
 
@@ -43,13 +43,14 @@ class FreeSpace:
 
     def add(self, scan: NormalisedScan, pose: Pose, on_people: Mask) -> None:
         """Remember a scan, and forget the oldest."""
-        reach = scan.ranges + _PERSON_DEPTH * on_people
-        self._views.append(_View(pose, reach, reach[scan.geometry.neighbours].min(axis=0)))
+        returned = scan.ranges < FAR
+        reach = np.where(returned, scan.ranges + _PERSON_DEPTH * on_people, scan.sure_range)
+        self._views.append(_View(pose, returned, reach[scan.geometry.neighbours].min(axis=0)))
         self._geometry = scan.geometry
-        poses, reaches, least = zip(*self._views, strict=True)
+        poses, returns, least = zip(*self._views, strict=True)
         self._shifts = np.array([[pose.shift] for pose in poses])
         self._turns = np.array([[pose.turn] for pose in poses])
-        self._reach, self._least = np.array(reaches), np.array(least)
+        self._returned, self._least = np.array(returns), np.array(least)
 
     def of(self, points: Points, clearance: float) -> Indices:
         """Return the ``Space`` of each of these points of the map's frame."""
@@ -63,7 +64,7 @@ class FreeSpace:
         hits = (np.abs(beyond) <= margin).sum(axis=0)
         weight = _THIN / np.maximum(ranges * self._geometry.step, _THIN)
         passed, well_passed = weight * (beyond > margin), weight * (beyond > margin + NEAR)
-        solid = well_passed * (self._reach[views, beams] < FAR)
+        solid = well_passed * self._returned[views, beams]
         passes = passed.sum(axis=0)
         space = np.where(2 * well_passed.sum(axis=0) > passes, Space.OPEN, Space.NEAR)
         space[2 * solid.sum(axis=0) > passes] = Space.FREE

@@ -26,6 +26,9 @@ _VACATED = 0.4
 class Footprints:
     """Where a track has been since it started, at ``place``, with a return at ``first_return``."""
 
+    least_speed = 0.0
+    """m/s at which the track must be moving when it is confirmed."""
+
     def __init__(self, time: float, place: complex, first_return: complex) -> None:
         self.start_place, self._first_return = place, first_return
         self._squares: set[tuple[int, int]] = set()

@@ -46,6 +46,8 @@ _STRIDE = 0.45
 """Metres from the track's centre within which a footprint may still hold its other leg."""
 _HOP = 0.55
 """Metres from every footprint beyond which a detection may be of something else."""
+_UNLIKE_A_LEG = 5.0
+"""The doubt of a detection, such as a mixed pixel, that may have pulled the track away."""
 _PLENTY = 2
 """With two legs and this many times the proofs, half the travel is enough."""
 _COARSE_TRAVEL = 1.0
@@ -56,6 +58,8 @@ _SURELY_WALKED = 0.55
 
 class ParallaxFootprints(Footprints):
     """A running score of what speaks for a walk, and against."""
+
+    least_speed = 0.2  # A track whose centre has jumped from one chair to the next is slower.
 
     def __init__(self, time: float, place: complex, first_return: complex) -> None:
         super().__init__(time, place, first_return)
@@ -90,7 +94,8 @@ class ParallaxFootprints(Footprints):
         is_plain = self._score >= _PLENTY * _PROOFS and len(detections) > 1
         travel = min_travel / (1 + is_plain) + _COARSE_TRAVEL * spacing
         has_gone = self._new_places >= SCANS and abs(now - self.start_place) >= travel
-        return has_gone and not has_hopped and self._score >= _PROOFS
+        is_misled = has_hopped or max(detection.doubt for detection in detections) > _UNLIKE_A_LEG
+        return has_gone and not is_misled and self._score >= _PROOFS
 
     def _left_behind(
         self, scan: NormalisedScan, pose: Pose, detections: Sequence[Detection], centre: complex
@@ -102,7 +107,8 @@ class ParallaxFootprints(Footprints):
             if beam is None or any(abs(place - d.surface) < d.width / 2 + _OWN for d in detections):
                 continue
             if is_empty(scan, place):
-                evidence = max(evidence, 1.0 if scan.ranges[beam] < FAR else _WITHOUT_RETURN)
+                unreturned = _WITHOUT_RETURN * (abs(place) < scan.sure_range)
+                evidence = max(evidence, 1.0 if scan.ranges[beam] < FAR else unreturned)
             elif abs(place - centre) > _STRIDE:
                 around = scan.points[scan.geometry.neighbours[:, beam]]
                 if np.abs(around - place).min() < _SAME_PLACE:

@@ -170,6 +170,7 @@ class People:
         replaced = set()
         for track in [track for track in self._tracks if not track.id]:
             walked = track.footprints.show_a_walk(scan, fault, track.position, limits.min_travel)
+            walked = walked and abs(track.velocity) >= track.footprints.least_speed
             if not (walked and track.detections and track.existence.is_convincing):
                 continue
             if is_part_of_somebody(track, self._tracks):

@@ -32,13 +32,17 @@ _TIE_BREAK = 0.125
 
 @dataclass(frozen=True)
 class NormalisedScan:
-    """One scan in its own frame. ``ranges`` and ``points`` have one entry for each bearing."""
+    """One scan in its own frame. ``ranges`` and ``points`` have one entry for each bearing.
+
+    A beam with no return shows free space only as far as the ``sure_range``.
+    """
 
     stamp_ns: int
     frame_id: str
     geometry: BeamGeometry
     ranges: Array
     points: Points
+    sure_range: float = FAR
 
     @classmethod
     def of(
