@@ -53,6 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
         "report.png": not arguments.no_plot,
         "animation.gif": arguments.animate,
     }
+    reference = Path(settings.reference.path).expanduser()
+    was_saved = reference.is_file()
     recording = read_recording(arguments, settings, *(arguments.out / name for name in wanted))
     if arguments.animate:
         from gp_fault_tracker.report.animation import Animation  # Matplotlib is slow to load.
@@ -82,6 +84,9 @@ def run(arguments: argparse.Namespace) -> None:
             animation.save(drafts["animation.gif"], surroundings.points, title=title)
     stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
     print(*record.summary(tracker.skipped), sep="\n")
+    if reference.is_file() and not tracker.reference_warning:
+        learnt = "mount" if settings.base.moving else "room"
+        print(f"the {learnt} was {'read from' if was_saved else 'saved to'} {reference}")
     print(f"wrote {', '.join(drafts)} in {arguments.out}")
     if stale:
         print(f"removed {', '.join(stale)}, which belonged to the results that these replace")

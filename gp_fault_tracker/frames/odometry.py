@@ -67,6 +67,17 @@ def transform_of(odometry: Odometry) -> Transform:
     )
 
 
+def odometry_in(transform: Transform) -> Odometry:
+    """Return the odometry that such a transform tells of."""
+    return Odometry(
+        stamp_ns=transform.stamp_ns,
+        position=transform.translation,
+        orientation=transform.rotation,
+        frame_id=transform.parent,
+        child_frame_id=transform.child,
+    )
+
+
 def is_jump(step: Twist, interval: float) -> bool:
     """Say whether no robot makes this step in so many seconds, so the odometry was reset."""
     return max(abs(step.shift), abs(step.yaw)) > _FASTEST * (interval + _STAMP_ERROR)

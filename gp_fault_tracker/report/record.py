@@ -23,6 +23,8 @@ _MOST_KEPT = 3000
 """Estimates; several for each pixel of the picture."""
 _MOST_LISTED = 10
 """Faults or people in the summary, which should fit on one screen."""
+_LEAST_SHARE = 0.01
+"""A smaller share of the scans would be rounded to none."""
 
 
 class _Spell(NamedTuple):
@@ -44,7 +46,7 @@ class RunRecord:
         self._thinned: Thinned[Estimate] = Thinned(_MOST_KEPT)
         self.unplaced = self._tracked = 0
         self._robot: Robot | None = None
-        self._why_lost = ""
+        self._why_lost: Counter[str] = Counter()
         self._latest_detected: float | None = None
 
     @property
@@ -62,7 +64,7 @@ class RunRecord:
             self.problems[name] = _Spell(before.first, estimate, before.scans + 1)
         self._robot = estimate.robot or self._robot
         if estimate.state == "lost":
-            self._why_lost = why_lost(estimate) or self._why_lost
+            self._why_lost[why_lost(estimate)] += 1
         self.unplaced += estimate.placement is None
         self._tracked += estimate.target is not None
         if episode := estimate.episode:
@@ -75,7 +77,7 @@ class RunRecord:
         """Return a few lines on what happened."""
         first, last, scans = self.estimates[0], self.estimates[-1], self.states.total()
         people = list(self.visits.by_id)
-        followed = f"{len(people)} track{'s' * (len(people) != 1)}"
+        followed = _count(len(people), "track")
         lines = [
             f"{scans} scans, with a target in {self._tracked / scans:.0%} of them ({followed})"
         ]
@@ -84,7 +86,9 @@ class RunRecord:
             lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
         if self.unplaced:
             lacking = "odometry or no transform" if self._robot else "transform"
-            lines.append(f"nobody is reported in {self.unplaced} scans that had no {lacking}")
+            lines.append(
+                f"nobody is reported in {_count(self.unplaced, 'scan')} that had no {lacking}"
+            )
         if self._robot and self._robot.driven >= 1:
             lines.append(f"after {self._robot.driven:.0f} m, {describe_mount(self._robot)}")
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
@@ -95,21 +99,40 @@ class RunRecord:
         if len(self.episodes) > _MOST_LISTED:
             lines.append(f"and {len(self.episodes) - _MOST_LISTED} more faults, in events.csv")
         lines += [
-            f"from {spell.first:.1f} s, in {spell.scans / scans:.0%} of scans, "
+            f"from {spell.first:.1f} s, in {_share(spell.scans / scans)} of scans, "
             + describe_problem(name, spell.latest)
             for name, spell in self.problems.items()
         ]
         if lost := self.states["lost"]:
-            why = self._why_lost and f": {self._why_lost}"
-            lines.append(f"lost in {lost / scans:.0%} of scans{why}")
-        elif self.states["learning"] == scans and self._robot:
-            lines.append("the recording ended before the mount was learnt; see base.learn_distance")
-        elif self.states["learning"] == scans:
-            lines.append("the recording ended before the room was learnt; see reference.learn_time")
-        elif not self.episodes:
-            what = "no knock" if self.problems else "no fault"
-            lines.append(f"{what}: the scanner stayed in place")
-        return [*lines, f"state at the end: {', '.join([last.state, *last.problems])}"]
+            ((why, _),) = self._why_lost.most_common(1)
+            lines.append(f"lost in {_share(lost / scans)} of scans{why and f': {why}'}")
+        return [
+            *lines,
+            *self._verdict(),
+            f"state at the end: {', '.join([last.state, *last.problems])}",
+        ]
+
+    def _verdict(self) -> list[str]:
+        """Say what can be said of a run without a fault."""
+        last = self.estimates[-1]
+        if self.episodes or (self.states["lost"] and not self._robot) or last.state == "lost":
+            return []
+        if self._robot and last.state == "learning":
+            return ["the recording ended before the mount was learnt; see base.learn_distance"]
+        if self._robot:  # A drive shows a knock slowly, so the last metres are still in doubt.
+            fault = describe_fault(last.fault.mean, last.fault.sd)
+            return [f"no knock was found: at the end p_fault is {last.p_fault:.2f}, with {fault}"]
+        if self.states["learning"] == self.states.total():
+            return ["the recording ended before the room was learnt; see reference.learn_time"]
+        return [f"{'no knock' if self.problems else 'no fault'}: the scanner stayed in place"]
+
+
+def _count(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _share(share: float) -> str:
+    return f"{share:.0%}" if share >= _LEAST_SHARE else f"under {_LEAST_SHARE:.0%}"
 
 
 def describe_episode(episode: Episode[Array], start: float) -> str:

@@ -7,6 +7,7 @@ import pytest
 
 from gp_fault_tracker import Odometry, Scan, Transform
 from gp_fault_tracker.cli.main import main
+from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.io.recordings.serialisation import typestore
 
@@ -61,6 +62,22 @@ def test_a_bag_without_odometry_is_refused(tmp_path, capsys):
     assert cli("simulate", "--out", tmp_path / "fixed", "--duration", 1, "--at", 0) == 0
     assert cli("replay", tmp_path / "fixed", "--out", tmp_path / "out", *MOVING) != 0
     assert "base.moving needs nav_msgs/Odometry" in capsys.readouterr().err
+
+
+def test_odometry_that_is_only_a_transform_gives_the_same_result(bag, tmp_path, capsys):
+    recording = open_recording(bag)
+    write_bag(tmp_path / "tf", recording.with_transforms())
+    assert open_recording(tmp_path / "tf").odometry_topic() is None
+    saving = "--no-plot", *MOVING, "--set", f"reference.path={tmp_path / 'mount.npz'}"
+    assert cli("replay", bag, "--out", tmp_path / "a", *MOVING, "--no-plot") == 0
+    assert cli("replay", tmp_path / "tf", "--out", tmp_path / "b", *saving) == 0
+    for name in ("track.csv", "people.csv"):
+        assert (tmp_path / "a" / name).read_text() == (tmp_path / "b" / name).read_text()
+    said = capsys.readouterr().out
+    assert "no knock was found: at the end p_fault is 0.00, with yaw" in said
+    assert f"the mount was saved to {tmp_path / 'mount.npz'}" in said
+    assert cli("replay", bag, "--out", tmp_path / "c", *saving) == 0
+    assert "the mount was read from" in capsys.readouterr().out
 
 
 def test_several_topics_of_odometry_need_a_choice(bag, tmp_path, capsys):

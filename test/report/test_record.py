@@ -26,3 +26,10 @@ def test_a_long_run_is_thinned_evenly_and_keeps_its_ends():
         record.add(replace(ESTIMATE, stamp_ns=stamp))
     stamps = [estimate.stamp_ns for estimate in record.estimates]
     assert (stamps[0], stamps[-1], set(np.diff(stamps[:-1]))) == (0, 9999, {4})
+
+
+def test_being_lost_is_put_down_to_its_commonest_cause():
+    record = RunRecord()
+    for problems in [("odometry",)] * 3 + [()]:
+        record.add(replace(ESTIMATE, state="lost", problems=problems))
+    assert "lost in 100% of scans" in record.summary({})

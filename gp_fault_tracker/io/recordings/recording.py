@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from gp_fault_tracker.conversions import (
@@ -19,7 +21,7 @@ from gp_fault_tracker.conversions import (
     transforms_of,
 )
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.frames.odometry import Odometry
+from gp_fault_tracker.frames.odometry import Odometry, odometry_in
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings import carmen, db3, mcap, ros1
 from gp_fault_tracker.io.recordings.bag_folder import METADATA, storage_files
@@ -31,12 +33,16 @@ from gp_fault_tracker.io.recordings.container import (
     Topic,
     open_unpacked,
 )
-from gp_fault_tracker.io.recordings.topics import choose_odometry, choose_scans
+from gp_fault_tracker.io.recordings.topics import choose_odometry, choose_scans, odometry_topics
 from gp_fault_tracker.laser.scans.scan import Scan
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
 _TF_TYPES = (TF_MESSAGE, "tf/msg/tfMessage")
 """The second is from before tf2, and has the same bytes."""
+_FROM_TF = "/tf"
+"""Stands for the topic of odometry that is only a transform."""
+_TF_SAMPLE = 2000
+"""Messages, from the start, in which that transform is looked for."""
 _UNWRITTEN = bytes(8)
 """After a power failure, a file may have zeros where its last bytes never reached the disk."""
 _log = logging.getLogger(__name__)
@@ -105,9 +111,17 @@ class Recording:
         """Return the topic of the odometry, if there is one. A log has it beside its scans.
 
         Raises InputError if the ``wanted`` one is not there, or if one is ``needed`` and there is
-        none or a choice.
+        none or a choice. A bag that has it only as a transform then gives ``_FROM_TF``.
         """
         if not self._is_log:
+            if (
+                needed
+                and wanted is None
+                and not odometry_topics(self._counts)
+                and self._tf_odometry
+            ):
+                _log.info("the odometry is the transform from %r to %r", *self._tf_odometry)
+                return _FROM_TF
             topic = choose_odometry(self.path, self._counts, wanted, needed=needed)
             return topic.name if topic else None
         scans = (m for m in self._messages(self.files[0]) if m.topic == self._topic)
@@ -116,6 +130,19 @@ class Recording:
         if needed:
             raise InputError(f"{self.path}: base.moving needs odometry, and {self.topic} has none")
         return None
+
+    @cached_property
+    def _tf_odometry(self) -> tuple[str, str] | None:
+        """The frames of the only moving transform from a frame with a name like REP 105's odom."""
+        file, moving = self.files[0], {t for t, static in self._tf_topics.items() if not static}
+        first = islice((m for m in self._messages(file) if m.topic in moving), _TF_SAMPLE)
+        links = {
+            (each.parent, each.child)
+            for message in first
+            for each in self._others(file, message)
+            if isinstance(each, Transform) and "odom" in each.parent.lower()
+        }
+        return links.pop() if len(links) == 1 else None
 
     def with_transforms(
         self, odometry_topic: str | None = None, *, transforms: bool = True
@@ -134,8 +161,15 @@ class Recording:
         yield from firsts.values()
         if transforms and odometry_topic and self._is_log:
             yield from filter(None, [carmen.stated_mount(self.files[0], self.topic)])
-        kind = self._topic.type if self._is_log else ODOMETRY
-        yield from self._items({*tf_topics, Topic(odometry_topic or "", kind)})
+        if odometry_topic != _FROM_TF:
+            kind = self._topic.type if self._is_log else ODOMETRY
+            yield from self._items({*tf_topics, Topic(odometry_topic or "", kind)})
+            return
+        for item in self._items(self._tf_topics):
+            if isinstance(item, Transform) and (item.parent, item.child) == self._tf_odometry:
+                yield odometry_in(item)
+            if transforms or isinstance(item, Scan):
+                yield item
 
     def _others(self, file: Path, message: Message) -> list[Transform | Odometry]:
         """Return the transforms or the odometry in a message."""

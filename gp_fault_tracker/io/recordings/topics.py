@@ -35,11 +35,16 @@ def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topi
     return max(matches, key=lambda topic: topic.name == wanted)
 
 
+def odometry_topics(counts: Counter[Topic]) -> dict[Topic, int]:
+    """Return the topics that may have a robot's odometry, with their counts."""
+    return {t: n for t, n in counts.items() if t.type == ODOMETRY and not is_own_output(t.name)}
+
+
 def choose_odometry(
     path: Path, counts: Counter[Topic], wanted: str | None, *, needed: bool
 ) -> Topic | None:
     """Return the topic of the odometry. If it is ``needed``, raise InputError in place of None."""
-    offered = {t: n for t, n in counts.items() if t.type == ODOMETRY and not is_own_output(t.name)}
+    offered = odometry_topics(counts)
     if wanted is None:
         choose = f"Choose with --odom-topic, or bag_odom_topic:= in a launch:{_listing(offered)}"
         if len(offered) > 1 and needed:
@@ -51,8 +56,8 @@ def choose_odometry(
             return None
         if needed and not offered:
             raise InputError(
-                f"{path}: base.moving needs nav_msgs/Odometry, and no topic has any. "
-                f"It has:{_listing(counts)}"
+                f"{path}: base.moving needs nav_msgs/Odometry, or else one moving transform from a "
+                f"frame with odom in its name, and the bag has neither. It has:{_listing(counts)}"
             )
         return next(iter(offered), None)
     named = (t for t in counts if t.type == ODOMETRY and t.name.lstrip("/") == wanted.lstrip("/"))
