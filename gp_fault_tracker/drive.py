@@ -66,6 +66,7 @@ class Drive:
         self._last: tuple[float, Pose] | None = scan.time, reading.pose
         self._problems, self._lessons = Problems(), Every(_LESSON)
         self._body, self._furthest = Body(scan, self._scans.pose), 0.0
+        self._everybody: list[Person] = []
 
     def track(
         self,
@@ -80,7 +81,7 @@ class Drive:
 
         # How has the scanner moved, by the map and by the wheels? That is the mount's witness.
         frozen = self._freeze.is_frozen(scan)
-        self._body.update(scan, self._scans.pose)
+        self._body.update(scan, self._scans.pose, in_scan(self._everybody, self._scans.pose))
         self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)
         whole = deskewed(raw, scan, reading.velocity.at(monitor.actual), settings.scan)
         scan = replace(self._body.covered(whole), sure_range=_SURE_SHARE * self._furthest)
@@ -94,7 +95,7 @@ class Drive:
         evidence = people.look(
             scan, self._body.not_on_it(scan, foreground), Match.exact(pose), settings
         )
-        everybody = people.update(evidence, pose, settings.target)
+        everybody = self._everybody = people.update(evidence, pose, settings.target)
         walkers = (
             person for person in everybody if is_beyond_doubt(person, pose, scan.geometry.step)
         )

@@ -23,6 +23,7 @@ from gp_fault_tracker.frames.transforms import planar_transform
 from gp_fault_tracker.laser.scans.pose import Pose, Twist
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.wheels import Mishap, Waypoint, Wheels, drive_along
+from gp_fault_tracker.sim.world import Walker
 
 TURN = Pose(yaw=math.radians(4))
 
@@ -136,6 +137,14 @@ def test_the_robots_own_parts_are_nobody_and_do_not_hold_the_map():
     assert not [e for e in estimates if e.people or e.problems or e.episode]
     error = estimates[-1].robot.mount.mean - scene.stated.then(scene.off)
     assert (np.abs(error) < (0.02, 0.02, 0.005)).all()
+
+
+def test_somebody_who_keeps_their_distance_does_not_become_a_part_of_the_robot():
+    scene, times = corridor(15.0, crowd=False), np.arange(0.0, 16.0, 0.5)
+    ahead = scene.true[np.rint(times / 0.02).astype(int), 0] + np.interp(times, [2, 5], [2.5, 1.1])
+    leader = Walker(times, ahead + 0j, torso=True)
+    estimates = estimates_of(replace(scene, scene=replace(scene.scene, walkers=[leader])).play())
+    assert all(e.people for e in estimates[60:])
 
 
 def test_a_wall_at_the_end_of_the_scanners_range_is_nobody():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
@@ -76,6 +77,24 @@ def odometry_in(transform: Transform) -> Odometry:
         frame_id=transform.parent,
         child_frame_id=transform.child,
     )
+
+
+def odometry_link(transforms: Sequence[Transform], scan_frame: str) -> tuple[str, str] | None:
+    """Return the frames of the one moving transform from REP 105's odom to this scanner's base.
+
+    One that ends in the scan's own frame is made by matching those scans, and so is of no use.
+    """
+    parents = {each.child.lstrip("/"): each.parent.lstrip("/") for each in transforms}
+    above, frame = set(), scan_frame
+    while (frame := parents.pop(frame, "")) != "":
+        above.add(frame)
+    links = {
+        (each.parent, each.child)
+        for each in transforms
+        if not each.static and "odom" in each.parent.lower()
+        if each.child.lstrip("/") in above or not above
+    }
+    return links.pop() if len(links) == 1 else None
 
 
 def is_jump(step: Twist, interval: float) -> bool:

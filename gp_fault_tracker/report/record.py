@@ -114,8 +114,9 @@ class RunRecord:
 
     def _verdict(self) -> list[str]:
         """Say what can be said of a run without a fault."""
-        last = self.estimates[-1]
-        if self.episodes or (self.states["lost"] and not self._robot) or last.state == "lost":
+        last, lost = self.estimates[-1], self.states["lost"]
+        was_blind = 2 * lost > self.states.total() if self._robot else lost
+        if self.episodes or was_blind or last.state == "lost":
             return []
         if self._robot and last.state == "learning":
             return ["the recording ended before the mount was learnt; see base.learn_distance"]

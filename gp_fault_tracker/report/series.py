@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from gp_fault_tracker.arrays import Array, Mask
+from gp_fault_tracker.arrays import Array, Indices, Mask
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.io.tables.dates import DAY
 from gp_fault_tracker.io.tables.series_csv import Channel
@@ -35,6 +33,8 @@ _STRAY = 5.0
 """The same for a time, such as that of a logger whose clock was not yet set."""
 _SUSPECT_REACH = 4.0
 """Times the largest subtracted fault, beyond which the band and the suspected ones are cut off."""
+_LONG_INTERVAL = 90
+"""The percentile of a usual interval, which is high as some loggers sample in bursts."""
 _GAP = (5.0, 0.005)
 """An interval is a gap if it is over this many usual ones, and over this share of the picture."""
 _MOST_CHANNELS = 16
@@ -52,7 +52,7 @@ def draw_series(
     for axes, channel in zip(panels, shown, strict=False):
         _draw_signal(axes, *channel)
     if len(shown) == 1:
-        _draw_fault(panels[1], panels[2], *_with_gaps(series, result))
+        _draw_fault(panels[1], panels[2], _times(series), result)
     more = f" (the first {len(shown)} channels)" * (len(shown) < len(channels))
     panels[0].set_title(title + more, loc="left", parse_math=False)
     times = _times(series)
@@ -93,40 +93,40 @@ def _in_range(values: Array, sample: Array, reach: float) -> Mask:
     )
 
 
-def _with_gaps(series: Series, result: Cleaned) -> tuple[Array, Cleaned]:
-    """Return the times and the result, with an empty row in each gap, where lines then break."""
-    times, (usual, share) = _times(series), _GAP
+def _after_gaps(times: Array) -> Indices:
+    """Return the rows that follow a gap, across which no line is drawn."""
     intervals = np.diff(times)
     if not intervals.any():
-        return times, result
+        return np.zeros(0, dtype=np.intp)
+    usual = np.percentile(intervals[intervals > 0], _LONG_INTERVAL)
     span = np.ptp(times[_in_range(times, times, _STRAY)])
-    longest = max(usual * np.median(intervals[intervals > 0]), share * span)
-    rows = np.flatnonzero(intervals > longest) + 1
-    columns = ("observed", "fault", "fault_sd", "p_fault", "suspected")
-    broken: dict[str, Any] = {c: np.insert(getattr(result, c), rows, np.nan) for c in columns}
-    return np.insert(times, rows, times[rows]), replace(result, **broken)
+    return np.flatnonzero(intervals > max(_GAP[0] * usual, _GAP[1] * span)) + 1
 
 
 def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
-    times, result = _with_gaps(series, result)
-    seen = ~np.isnan(result.observed)
+    rows = _after_gaps(times := _times(series))
+    times = np.insert(times, rows, times[rows])
+    observed, cleaned = (
+        np.insert(each, rows, np.nan) for each in (result.observed, result.cleaned)
+    )
+    seen = ~np.isnan(observed)
     alone = seen & ~np.r_[False, seen[:-1]] & ~np.r_[seen[1:], False]  # No line would show these.
     for values, colour, label in (
-        (result.observed, _OBSERVED, "observed"),
-        (result.cleaned, _CLEANED, "cleaned"),
+        (observed, _OBSERVED, "observed"),
+        (cleaned, _CLEANED, "cleaned"),
     ):
         axes.plot(times, values, color=colour, linewidth=0.7, label=label)
         axes.plot(times[alone], values[alone], ".", color=colour, markersize=2)
     axes.set_ylabel(series.name, parse_math=False)
 
-    both = np.r_[result.observed[seen], result.cleaned[seen]]
-    inside = both[_in_range(both, result.observed[seen], _OUTLYING)]
+    both = np.r_[observed[seen], cleaned[seen]]
+    inside = both[_in_range(both, observed[seen], _OUTLYING)]
     if len(inside) < len(both):
         margin = 0.05 * np.ptp(inside)
         low, high = inside.min() - margin, inside.max() + margin
-        beyond = (result.observed < low) | (result.observed > high)
+        beyond = (observed < low) | (observed > high)
         beyond &= _in_range(times, times, _STRAY)
-        edge = result.observed[beyond].clip(low, high)
+        edge = observed[beyond].clip(low, high)
         if beyond.any():
             axes.plot(times[beyond], edge, "kx", markersize=5, clip_on=False, label="off the scale")
         axes.set_ylim(low, high)
@@ -140,8 +140,8 @@ def _draw_fault(fault: Axes, probability: Axes, times: Array, result: Cleaned) -
         left_in = np.where(result.suspected != 0, result.fault + result.suspected, np.nan)
         fault.plot(times, left_in, "--", color=_SUSPECTED, linewidth=1.4, label="suspected")
     fault.set_ylabel("fault")
-    if reach := _SUSPECT_REACH * np.nanmax(np.abs(result.fault)):
-        low, high = fault.get_ylim()  # A wild suspect must not flatten what was subtracted.
+    if result.fault.any():  # A wild suspect must not flatten what was subtracted.
+        reach, (low, high) = _SUSPECT_REACH * np.abs(result.fault).max(), fault.get_ylim()
         fault.set_ylim(max(low, -reach), min(high, reach))
     _band(probability, times, np.zeros(len(times)), result.p_fault)
     probability.set(ylabel="p(fault)", ylim=(0, 1.05))

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import InputError
-from gp_fault_tracker.frames.odometry import OdometryHistory, planar_odometry
+from gp_fault_tracker.frames.odometry import OdometryHistory, odometry_link, planar_odometry
+from gp_fault_tracker.frames.transforms import planar_transform
 from gp_fault_tracker.laser.scans.pose import Pose
 
 START = 10**12
@@ -44,3 +45,19 @@ def test_a_gap_is_bridged_only_if_the_robot_stood():
     assert history([0, 5], lambda _: Pose(1.0)).pose_at(START + 10**9) == (1, 0, 0)
     with pytest.raises(InputError, match="gap of 5"):
         history([0, 5]).pose_at(START + 10**9)
+
+
+@pytest.mark.parametrize(
+    ("links", "expected"),
+    [
+        ("/odom>/base /base>laser", ("/odom", "/base")),
+        ("odom>base", ("odom", "base")),
+        ("map>odom odom>base base>mast mast>laser r2/odom>r2/base", ("odom", "base")),
+        ("world>base base>laser r2/odom>r2/base", None),
+        ("r1/odom>r1/base r2/odom>r2/base", None),
+        ("odom>laser", None),
+    ],
+)
+def test_odometry_among_transforms_is_that_of_the_scanners_own_base(links, expected):
+    transforms = [planar_transform(*link.split(">"), Pose()) for link in links.split()]
+    assert odometry_link(transforms, "laser") == expected

@@ -21,7 +21,7 @@ from gp_fault_tracker.conversions import (
     transforms_of,
 )
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.frames.odometry import Odometry, odometry_in
+from gp_fault_tracker.frames.odometry import Odometry, odometry_in, odometry_link
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings import carmen, db3, mcap, ros1
 from gp_fault_tracker.io.recordings.bag_folder import METADATA, storage_files
@@ -34,6 +34,7 @@ from gp_fault_tracker.io.recordings.container import (
     open_unpacked,
 )
 from gp_fault_tracker.io.recordings.topics import choose_odometry, choose_scans, odometry_topics
+from gp_fault_tracker.laser.scans.normalised import frame_of
 from gp_fault_tracker.laser.scans.scan import Scan
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
@@ -114,13 +115,12 @@ class Recording:
         none or a choice. A bag that has it only as a transform then gives ``_FROM_TF``.
         """
         if not self._is_log:
-            if (
-                needed
-                and wanted is None
-                and not odometry_topics(self._counts)
-                and self._tf_odometry
-            ):
-                _log.info("the odometry is the transform from %r to %r", *self._tf_odometry)
+            has_no_topic = needed and wanted is None and not odometry_topics(self._counts)
+            if (has_no_topic or wanted == _FROM_TF) and (link := self._tf_odometry):
+                self._warn(
+                    f"{self.path}: the odometry is taken from the transform from {link[0]!r} to "
+                    f"{link[1]!r}. It shows a knock only if it is not made from this scanner"
+                )
                 return _FROM_TF
             topic = choose_odometry(self.path, self._counts, wanted, needed=needed)
             return topic.name if topic else None
@@ -133,16 +133,12 @@ class Recording:
 
     @cached_property
     def _tf_odometry(self) -> tuple[str, str] | None:
-        """The frames of the only moving transform from a frame with a name like REP 105's odom."""
-        file, moving = self.files[0], {t for t, static in self._tf_topics.items() if not static}
-        first = islice((m for m in self._messages(file) if m.topic in moving), _TF_SAMPLE)
-        links = {
-            (each.parent, each.child)
-            for message in first
-            for each in self._others(file, message)
-            if isinstance(each, Transform) and "odom" in each.parent.lower()
-        }
-        return links.pop() if len(links) == 1 else None
+        """The frames of the transform that is this scanner's odometry, if there is just one."""
+        file = self.files[0]
+        first = islice((m for m in self._messages(file) if m.topic in self._tf_topics), _TF_SAMPLE)
+        found = (each for message in first for each in self._others(file, message))
+        transforms = [each for each in found if isinstance(each, Transform)]
+        return odometry_link(transforms, frame_of(next(iter(self))))
 
     def with_transforms(
         self, odometry_topic: str | None = None, *, transforms: bool = True

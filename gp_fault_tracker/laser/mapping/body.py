@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask, Points
-from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.background import PERSONAL_SPACE, Foreground
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
@@ -39,11 +40,15 @@ class Body:
         self._has_turned = np.zeros(count, dtype=bool)
         self._likely = self._sure = np.zeros(0, dtype=complex)
 
-    def update(self, scan: NormalisedScan, pose: Pose) -> None:
-        """Take the next scan as it was measured, from about ``pose``."""
+    def update(self, scan: NormalisedScan, pose: Pose, people: Iterable[complex]) -> None:
+        """Take the next scan as it was measured, from about ``pose``, with ``people`` in its frame.
+
+        Their beams do not vote, as somebody who pushes the robot keeps their distance too.
+        """
         travelled, self._pose = abs(pose.shift - self._pose.shift), pose
         same = np.abs(scan.ranges - self._ranges) < _SAME_RANGE
-        lead = self._lead + np.where(same, travelled, -travelled)
+        apart = np.abs(scan.points - np.fromiter(people, complex)[:, None]) > PERSONAL_SPACE
+        lead = self._lead + np.where(same, travelled, -travelled) * apart.all(axis=0)
         self._lead, is_new = lead.clip(0.0, 2 * _TRAVEL), lead < 0
         self._ranges = np.where(is_new, scan.ranges, self._ranges)
         self._headings[is_new], self._has_turned[is_new] = pose.turn, False

@@ -33,7 +33,7 @@ class Agreement:
     def __init__(self) -> None:
         self._wrong_length: deque[bool] = deque(maxlen=_RECENT)
         self._wrong_sense: deque[bool] = deque(maxlen=_RECENT)
-        self._untimely: deque[bool] = deque(maxlen=_RECENT)
+        self._untimely: deque[tuple[bool, bool]] = deque(maxlen=_RECENT)
         self._is_out_of_step = False
 
     def add(self, increment: Increment) -> None:
@@ -42,13 +42,20 @@ class Agreement:
         shorter, longer = sorted((abs(scanner.shift), abs(wheels.shift)))
         smaller, larger = sorted((abs(scanner.yaw), abs(wheels.yaw)))
         if larger > FULL_TURN / 2 and not increment.stood:
-            self._untimely.append(larger > _TURN_FACTOR * smaller)
-            most = _IN_STEP_AGAIN if self._is_out_of_step else _MOST_UNTIMELY
-            self._is_out_of_step = sum(self._untimely) > most
+            self._note_timing(abs(scanner.yaw), abs(wheels.yaw))
         if smaller > FULL_TURN / 2:
             self._wrong_sense.append(scanner.yaw * wheels.yaw < 0)
         elif longer > FULL_DISTANCE / 2:
             self._wrong_length.append(longer > _FACTOR * shorter)
+
+    def _note_timing(self, seen: float, reported: float) -> None:
+        """Wheels that spin turn alone. If the clocks are apart, the scanner does so as well."""
+        self._untimely.append((seen > _TURN_FACTOR * reported, reported > _TURN_FACTOR * seen))
+        alone = np.sum(self._untimely, axis=0)
+        if alone.sum() <= _IN_STEP_AGAIN:
+            self._is_out_of_step = False
+        elif alone.sum() > _MOST_UNTIMELY and alone.all():
+            self._is_out_of_step = True
 
     def complaint(self, unexplained: Array) -> str:
         """Say what is wrong, if anything. The scanner has moved by ``unexplained``, unreported."""

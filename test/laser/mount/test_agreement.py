@@ -16,8 +16,8 @@ def complaints(scanner_turns, wheel_turns):
     return said
 
 
-@pytest.mark.parametrize("wheels", [np.roll(BENDS, 1), 2 * BENDS])
-def test_a_small_lag_or_a_base_that_skids_round_is_no_complaint(wheels):
+@pytest.mark.parametrize("wheels", [np.roll(BENDS, 1), 2 * BENDS, BENDS + 2.0])
+def test_a_small_lag_or_wheels_that_skid_or_spin_are_no_complaint(wheels):
     assert not any(complaints(BENDS, wheels))
 
 
