@@ -61,11 +61,16 @@ class Foreground(NamedTuple):
         return cls(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp))
 
 
+def clear_of(people: Iterable[complex], points: Points) -> Mask:
+    """Say which points are on none of these people."""
+    apart = np.abs(points - np.fromiter(people, complex)[:, None])
+    return np.asarray((apart > PERSONAL_SPACE).all(axis=0))
+
+
 def beams_on(scan: NormalisedScan, foreground: Foreground, people: Iterable[complex]) -> Mask:
     """Say which beams have their return on one of these people, in the scan's frame."""
-    apart = np.abs(scan.points[foreground.beams] - np.fromiter(people, complex)[:, None])
     on_people = np.zeros(len(scan.ranges), dtype=bool)
-    on_people[foreground.beams] = (apart < PERSONAL_SPACE).any(axis=0)
+    on_people[foreground.beams] = ~clear_of(people, scan.points[foreground.beams])
     return on_people
 
 

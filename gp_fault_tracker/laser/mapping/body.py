@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask, Points
-from gp_fault_tracker.laser.mapping.background import PERSONAL_SPACE, Foreground
+from gp_fault_tracker.laser.mapping.background import Foreground, clear_of
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.pose import Pose
 
@@ -47,8 +47,7 @@ class Body:
         """
         travelled, self._pose = abs(pose.shift - self._pose.shift), pose
         same = np.abs(scan.ranges - self._ranges) < _SAME_RANGE
-        apart = np.abs(scan.points - np.fromiter(people, complex)[:, None]) > PERSONAL_SPACE
-        lead = self._lead + np.where(same, travelled, -travelled) * apart.all(axis=0)
+        lead = self._lead + np.where(same, travelled, -travelled) * clear_of(people, scan.points)
         self._lead, is_new = lead.clip(0.0, 2 * _TRAVEL), lead < 0
         self._ranges = np.where(is_new, scan.ranges, self._ranges)
         self._headings[is_new], self._has_turned[is_new] = pose.turn, False

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
-from gp_fault_tracker.laser.mapping.background import PERSONAL_SPACE
+from gp_fault_tracker.laser.mapping.background import clear_of
 from gp_fault_tracker.laser.mapping.view import GONE_AFTER, INTERVAL, LEAST_VIEW, LONGEST_STEP
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
 
@@ -49,8 +49,7 @@ class MovingView:
         expected = expected[scan.geometry.neighbours].min(axis=0)
         reach = np.percentile(scan.ranges[shows], _FAR_PERCENTILE) if shows.any() else np.inf
         lacking = (expected > 2 * COVER) & (~empty | (expected < _SURE_RANGE * reach))
-        places = np.fromiter(people, complex)[:, None]
-        lacking &= (np.abs(scan.points - places) > PERSONAL_SPACE).all(axis=0)
+        lacking &= clear_of(people, scan.points)
 
         self._has_shown |= shows
         self._missing_for = (self._missing_for + interval * lacking) * ~shows
