@@ -51,6 +51,9 @@ def test_the_mount_is_learnt_over_the_first_metres_and_compared_with_the_stated_
     assert found.stated_mount == pytest.approx(scene.stated)
     assert (np.abs(found.mount.mean - scene.stated.then(scene.off)) < found.mount.sd).all()
     assert (found.mount.sd < (0.02, 0.03, 0.006)).all()
+    early = estimates[299].robot.mount
+    assert (np.abs(early.mean - scene.stated.then(scene.off)) < early.sd).all()
+    assert early.sd[2] < 0.006
 
 
 @pytest.mark.parametrize("seed", [0, 3])
