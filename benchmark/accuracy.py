@@ -11,11 +11,13 @@ import numpy as np
 from benchmark import real, scenes
 from benchmark.scores import track
 from benchmark.tables import number, print_table, run_parts
-from gp_fault_tracker import Scan, Settings, SquaredExponential, Tracker, regress, tuning
+from gp_fault_tracker import Scan, Settings, SquaredExponential, Tracker, regress
 from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.faults.prior import FaultPrior, Jolt
 from gp_fault_tracker.gp.state_space import state_space
+from gp_fault_tracker.people import tuning
+from gp_fault_tracker.report.sightings import collect_sightings
 from gp_fault_tracker.settings import KERNELS
 from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.rooms import random_scene
@@ -154,7 +156,7 @@ def kernels() -> None:
     for name in real.WALKS:
         scans = [scan for scan, _ in real.stationary(data, name)]
         whole, seen, unseen = (
-            tuning.collect_sightings(part, default)
+            collect_sightings(part, default)
             for part in (scans, scans[: len(scans) // 2], scans[len(scans) // 2 :])
         )
         if min(tuning.count(seen), tuning.count(unseen)) >= tuning.MIN_SIGHTINGS:

@@ -14,16 +14,15 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from scipy.spatial import cKDTree
 
 from gp_fault_tracker import Estimate, Gaussian, Scan, Settings, Target
-from gp_fault_tracker.frames.placement import Placement
-from gp_fault_tracker.laser.mapping.background import Background
+from gp_fault_tracker.frames.pose import TO_METRES, Pose, as_xy
+from gp_fault_tracker.laser.detection.detector import observation_of
+from gp_fault_tracker.laser.mapping.background import Background, beams_on
 from gp_fault_tracker.laser.mapping.reference import Reference
-from gp_fault_tracker.laser.people.people import People
-from gp_fault_tracker.laser.people.target import choose_target
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.upkeep import beams_on
-from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose, as_xy
 from gp_fault_tracker.laser.scans.validator import ScanValidator
+from gp_fault_tracker.people.people import People
+from gp_fault_tracker.people.target import choose_target
 
 SETTINGS = Settings()
 
@@ -227,7 +226,8 @@ class Baseline:
     def _find_target(self, scan, interval: float, pose: Pose, *, matched: bool):
         background = self._background
         foreground = background.foreground(scan, pose, SETTINGS.target.clearance)
-        evidence = self._people.look(scan, foreground, Match(pose, np.eye(3), np.ones(3)), SETTINGS)
+        observation = observation_of(scan, foreground, Match.exact(pose), SETTINGS.target)
+        evidence = self._people.associate(observation, SETTINGS)
         people = self._people.update(evidence, pose, SETTINGS.target)
         on_people = beams_on(scan, foreground, [pose.undo(person.position) for person in people])
         if background.is_at(pose):
@@ -235,6 +235,6 @@ class Baseline:
         elif matched:
             background.move_to(scan, pose, foreground, on_people)
         self._target_id = choose_target(
-            people, self._target_id, scan.geometry.step, Placement(), SETTINGS.target
+            people, self._target_id, scan.geometry.step, Pose(), SETTINGS.target
         )
         return next((person for person in people if person.track_id == self._target_id), None)

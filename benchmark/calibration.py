@@ -11,8 +11,8 @@ from unittest import mock
 
 import numpy as np
 
-from gp_fault_tracker.laser.mount.mount_filter import MountFilter
-from gp_fault_tracker.laser.registration.increments import Increment
+from gp_fault_tracker.laser.estimation.mount.increments import Increment
+from gp_fault_tracker.laser.estimation.mount.mount_filter import MountFilter
 
 WINDOWS = (2.0, 3.0, 5.0, 7.0, 10.0, 15.0)
 """Metres, of which the best is reported."""

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker import Estimate, Settings, Tracker
-from gp_fault_tracker.feed import follow
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
+from gp_fault_tracker.frames.pose import Pose, Twist
+from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.sim.halls import random_drive, random_hall, random_route
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.robot import RobotScene, Sample

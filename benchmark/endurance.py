@@ -15,8 +15,8 @@ from benchmark import scenes
 from benchmark.command import measure_command
 from benchmark.tables import print_table, run_parts
 from gp_fault_tracker import Tracker
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_scene
 
@@ -28,7 +28,7 @@ def knocked_for_ever():
     room, pose = random_scene(0), Pose()
     for episode in range(SCANS // (EPISODE * RATE)):
         goal = scenes.move(episode, 0.1, 2 + episode % 9) if episode % 5 < 4 else Pose()
-        knocks = [Knock(0, 0, pose), Knock(10, episode % 3, Pose.of(np.subtract(goal, pose)))]
+        knocks = [Knock(0, 0, pose), Knock(10, episode % 3, Pose.of(goal.vector - pose.vector))]
         scene = replace(random_scene(episode, EPISODE), walls=room.walls, knocks=knocks)
         for scan, truth in scene.play():
             yield replace(scan, stamp_ns=scan.stamp_ns + episode * EPISODE * 10**9), truth
@@ -50,7 +50,7 @@ def tracker() -> None:
             estimate = subject.update(scan)
             seconds += time.perf_counter() - start
             if truth.time > 15:
-                x, y, yaw = estimate.fault.mean - truth.fault
+                x, y, yaw = estimate.fault.mean - truth.fault.vector
                 worst = np.maximum(worst, (100 * np.hypot(x, y), np.degrees(abs(yaw))))
         cells = (f"{value:.2f}" for value in worst)
         rows.append([tenth, f"{1e4 * seconds / SCANS:.3f}", f"{resident_megabytes():.1f}", *cells])

@@ -16,8 +16,8 @@ from benchmark import real, troubles
 from benchmark.tables import print_table, run_parts
 from benchmark.troubles import KINDS, Outcome, failures
 from gp_fault_tracker import Scan, Tracker
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.recordings.recording import open_recording
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.troubles import Trouble
 

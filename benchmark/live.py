@@ -17,7 +17,7 @@ from rclpy.serialization import deserialize_message
 from benchmark.drives import drive
 from benchmark.tables import print_table, run_parts
 from gp_fault_tracker import Odometry, Transform
-from gp_fault_tracker.conversions import from_time
+from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
 from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan
 from gp_fault_tracker.ros.outputs import TOPICS, qos_of

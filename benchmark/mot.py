@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmark.scores import ELLIPSE_95, WARM_UP
 from gp_fault_tracker import Scan, Settings, Target, Tracker
-from gp_fault_tracker.hindsight import Hindsight
+from gp_fault_tracker.report.hindsight import Hindsight
 from gp_fault_tracker.sim.world import Truth
 
 MATCH_DISTANCE = 0.5

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from gp_fault_tracker import Scan, Settings
+from gp_fault_tracker.frames.pose import as_xy
 from gp_fault_tracker.laser.scans.normalised import clean_ranges
-from gp_fault_tracker.laser.scans.pose import as_xy
 
 IN_FRONT = 0.3
 """Metres in front of the 75th percentile of a beam and its neighbours."""

@@ -32,11 +32,12 @@ from stonesoup.types.update import Update
 from stonesoup.updater.kalman import KalmanUpdater
 
 from gp_fault_tracker import Gaussian, Scan, Settings, Target, Tracker
-from gp_fault_tracker.laser.mapping.background import Background, Foreground, Space
-from gp_fault_tracker.laser.people.detection import detect
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.detection.detector import detect
+from gp_fault_tracker.laser.mapping.background import Background, Foreground
 from gp_fault_tracker.laser.registration.learner import Learner
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.validator import ScanValidator
+from gp_fault_tracker.people.observation import Space
 
 SETTINGS = Settings()
 
@@ -72,7 +73,7 @@ def detections_in(scans: Sequence[Scan]) -> list[list[tuple[complex, bool]]]:
             beams, space = background.foreground(normalised, fault, SETTINGS.target.clearance)
             known = Foreground(beams[space > Space.UNKNOWN], space[space > Space.UNKNOWN])
             parts = detect(normalised, known, SETTINGS.target)[0]
-            found[-1] = [(fault.apply(part.centre), part.wide) for part in parts]
+            found[-1] = list(zip(fault.apply(parts.centre), parts.wide, strict=True))
         elif reference := learner.add(normalised, SETTINGS.reference.learn_time, np.inf):
             background = Background(reference)
     return found

@@ -11,8 +11,8 @@ import numpy as np
 from benchmark.movers import followed_and_ghost
 from benchmark.scores import Run
 from gp_fault_tracker import Scan, Settings
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.recordings.recording import open_recording
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.inject import inject
 from gp_fault_tracker.sim.knocks import Knock, pose_at
 from gp_fault_tracker.sim.world import Truth

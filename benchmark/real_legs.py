@@ -15,9 +15,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from benchmark.movers import Movers
 from gp_fault_tracker import Scan, Settings
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.laser.scans.normalised import clean_ranges
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.raycast import cast_segments
 from gp_fault_tracker.sim.world import Truth, box
 

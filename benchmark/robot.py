@@ -18,8 +18,8 @@ from benchmark.real import DRIVES, data_folder
 from benchmark.real_drives import LATER, TURN, odometer, real_items, turn_the_mount
 from benchmark.tables import print_table, run_parts
 from gp_fault_tracker import Scan, Tracker
-from gp_fault_tracker.feed import follow
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.sim.knocks import Knock
 
 PLACES, SOON = 10, 10.0
@@ -94,7 +94,7 @@ def _knocked(seed: int) -> list[float]:
     results = list(track(drive(seed, 140.0, knocks=[knock]).play()))
     last, before = results[-1][0], [e for e, truth in results if truth.time < knock.start]
     first = next((e for e, _ in results if e.p_fault > 0.5), last)
-    error = last.fault.mean - knock.by
+    error = last.fault.mean - knock.by.vector
     inside = (np.abs(error) < 2 * last.fault.sd).all()
     after = first.robot.driven - before[-1].robot.driven
     return [after, abs(math.degrees(error[2])), 100 * math.hypot(*error[:2]), inside]

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_knock, random_room, random_scene, random_walker

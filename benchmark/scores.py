@@ -117,7 +117,7 @@ def track(samples: Iterable[tuple[Scan, Truth]], tracker: Tracker | None = None)
             rows.append(
                 (
                     truth.time,
-                    truth.fault,
+                    truth.fault.vector,
                     [np.nan if at is None else at for at in (*truth.people, complex(np.nan))],
                     estimate.fault.mean,
                     estimate.fault.sd,

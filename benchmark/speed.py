@@ -13,13 +13,13 @@ from scipy.linalg import cho_factor, cho_solve
 from benchmark.baselines import Imm, Matcher, Tuning
 from benchmark.tables import print_table
 from gp_fault_tracker import Matern, Settings, Tracker, drift_then_bias_kernel
+from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
-from gp_fault_tracker.laser.people.motion import path_kernel
-from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose, as_xy
 from gp_fault_tracker.laser.scans.validator import ScanValidator
+from gp_fault_tracker.people.motion import path_kernel
+from gp_fault_tracker.people.person import Sighting
 from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.world import Scanner
 

@@ -13,7 +13,7 @@ from itertools import groupby
 import numpy as np
 
 from gp_fault_tracker import Estimate, Scan, Settings, Tracker
-from gp_fault_tracker.laser.scans.pose import Pose, wrap
+from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_room, random_walker
@@ -123,7 +123,7 @@ def put_back(seed: int) -> Iterator[Scan]:
     rng = np.random.default_rng([seed, 15])
     way = 1.4 * np.exp(1j * rng.uniform(-1.6, 1.6))
     away = Knock(START, rng.uniform(1, 3), Pose(way.real, way.imag, rng.uniform(-0.3, 0.3)))
-    back = Knock(15, float(seed % 2), Pose.of(np.subtract(KNOCK, away.by)))
+    back = Knock(15, float(seed % 2), Pose.of(KNOCK.vector - away.by.vector))
     return scans(scene(seed, away, back, duration=24))
 
 
@@ -185,7 +185,7 @@ def pose_is(pose: Pose, since: float = START + GRACE, metres: float = 0.01) -> C
     """Return a check that the published fault is this one, within 0.15 degrees."""
 
     def is_right(estimate: Estimate) -> bool:
-        x, y, yaw = estimate.fault.mean - pose
+        x, y, yaw = estimate.fault.mean - pose.vector
         state = "bias" if any(pose) else "healthy"
         return estimate.state == state and math.hypot(x, y) < metres and abs(yaw) < 0.00262
 

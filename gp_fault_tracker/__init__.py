@@ -29,7 +29,8 @@ _PUBLIC = {
     "faults.episode": ("Episode",),
     "settings": ("Settings",),
     "tracker": ("Tracker",),
-    "estimate": ("Estimate", "Robot", "Target"),
+    "estimate": ("Estimate", "Target"),
+    "laser.estimation.robot": ("Robot",),
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULES)  # noqa: PLE0605

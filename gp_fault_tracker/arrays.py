@@ -1,5 +1,10 @@
 """The kinds of array that the package passes around."""
 
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv, dsyev
@@ -9,6 +14,24 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Points = NDArray[np.complex128]
 """Points in the plane as ``x + iy``, in metres. A rotation is then one multiplication."""
+_T = TypeVar("_T", bound="Table")
+
+
+@dataclass
+class Table:
+    """A dataclass whose fields are arrays with one row for each item."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def select(self: _T, rows: Mask | Indices) -> _T:
+        """Return some of the rows."""
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def joined(self: _T, other: _T) -> _T:
+        """Return the rows of both."""
+        pairs = ((getattr(self, c.name), getattr(other, c.name)) for c in fields(self))
+        return type(self)(*map(np.concatenate, pairs))
 
 
 def solve(matrix: Array, right: Array) -> Array:

@@ -10,35 +10,19 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.estimation.health import Health
-from gp_fault_tracker.laser.estimation.problems import Problems
-from gp_fault_tracker.laser.people.person import Person
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.estimation.robot import Robot
+from gp_fault_tracker.laser.front_end import Status
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.validator import Accepted
+from gp_fault_tracker.people.person import Person
 
 SD_95 = 2.448
 """SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
-_SAME_FRAME = Placement()
+_SAME_FRAME = Pose()
 _TINY = 1e-6
 """Metres, which keep a division by a range finite."""
-LOST_MESSAGE = (
-    "scans do not match the room: the scanner is covered, was carried off or is on a moving "
-    "robot, which needs base.moving; recalibrate if it has a new place"
-)
-_LOST_ON_ROBOT = "scans do not match the map: the scanner is covered, or has too little in view"
-PROBLEMS = {
-    "range": "the ranges are off, and are being corrected",
-    "blocked": "much of the view has gone, as the scanner is covered, tilted or partly dead",
-    "frozen": "the driver keeps sending the same scan",
-    "vibrating": "the scanner shakes by more than the alarm's thresholds",
-    "moving": "the scanner is travelling",
-    "replaced": "another scanner took over the topic; recalibrate if that was meant",
-    "odometry": "the robot's odometry is missing, or does not agree with the scans",
-}
-"""What each problem says of the scanner."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,22 +40,6 @@ class Target:
     observed: Array | None
     offset: Array
     observed_variance: float = math.inf
-
-
-@dataclass(frozen=True, kw_only=True)
-class Robot:
-    """What is known of the robot that carries the scanner.
-
-    ``mount`` is the scanner's learnt ``(x, y, yaw)`` on the base, where it is supposed to be, and
-    ``stated_mount`` is the one from TF or the settings. ``driven`` is the metres over which the
-    mount has been watched. ``in_map`` is where the scan's frame lies in that of scan matching,
-    which starts as the odometry's, but neither slips nor resets.
-    """
-
-    mount: Gaussian
-    stated_mount: Array
-    driven: float
-    in_map: Placement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,22 +74,21 @@ class Estimate:
     range_offset: float = 0.0
     range_scale: float = 1.0
     range_covariance: Array = field(default_factory=lambda: np.zeros((2, 2)))
-    placement: Placement | None = _SAME_FRAME
+    placement: Pose | None = _SAME_FRAME
     people_frame_id: str = ""
     robot: Robot | None = None
 
 
 def make_estimate(
     accepted: Accepted,
-    health: Health,
-    problems: Problems,
-    placement: Placement | None,
+    status: Status,
+    placement: Pose | None,
     people_frame_id: str,
-    people: tuple[Target, ...] = (),
-    target_id: int = 0,
-    match_quality: float = 0.0,
+    people: tuple[Target, ...],
+    target_id: int,
 ) -> Estimate:
     """Put together what the stages found in one scan."""
+    health, problems = status.health, status.problems
     episode, (offset, stretch) = health.episode, health.range_fault
     if episode and (lag_ns := accepted.scan.stamp_ns - accepted.stamp_ns):
         episode = _earlier(episode, lag_ns * 1e-9)
@@ -132,7 +99,7 @@ def make_estimate(
         p_fault=health.p_fault,
         fault=health.fault,
         target=next((person for person in people if person.track_id == target_id), None),
-        match_quality=match_quality,
+        match_quality=status.quality,
         episode=episode,
         restart=accepted.restart,
         people=people,
@@ -143,6 +110,7 @@ def make_estimate(
         range_covariance=health.ranges.covariance,
         placement=placement,
         people_frame_id=people_frame_id,
+        robot=status.robot,
     )
 
 
@@ -163,7 +131,7 @@ def range_fault_of(estimate: Estimate) -> RangeFault:
 
 
 def place_people(
-    people: Sequence[Person], fault: Gaussian, ranges: Gaussian, lab: Placement, frame_id: str
+    people: Sequence[Person], fault: Gaussian, ranges: Gaussian, lab: Pose, frame_id: str
 ) -> tuple[Target, ...]:
     """Put those who are present in the laboratory's frame, and add the fault's uncertainty.
 
@@ -172,7 +140,7 @@ def place_people(
     present = [person for person in people if person.present]
     if not present:
         return ()
-    pose, turned, shift = Pose(*fault.mean.tolist()), lab.turned, lab.shift
+    pose, turned, shift = Pose.of(fault.mean), lab.turned, lab.shift
     knock, knock_turn = pose.shift, pose.turn
     spread, range_fault = fault.covariance, RangeFault.of(ranges.mean)
     if lab.yaw or lab.upside_down:
@@ -227,7 +195,7 @@ def corrected_sighting(estimate: Estimate, person: Target) -> complex | None:
     return steady_frame(estimate).apply(Pose.of(estimate.fault.mean).apply(complex(local[0])))
 
 
-def steady_frame(estimate: Estimate) -> Placement:
+def steady_frame(estimate: Estimate) -> Pose:
     """Return where the scan's frame lies in one in which the room stands still."""
     return estimate.robot.in_map if estimate.robot else _SAME_FRAME
 
@@ -236,35 +204,3 @@ def ellipse(state: Gaussian) -> tuple[float, float, float]:
     """Return the SDs of a position along its major and minor axes, and the major axis's angle."""
     (minor, major), axes = np.linalg.eigh(state.covariance[:2, :2])
     return math.sqrt(max(major, 0)), math.sqrt(max(minor, 0)), math.atan2(axes[1, 1], axes[0, 1])
-
-
-def describe_fault(mean: Array, sd: Array) -> str:
-    """Return a pose in degrees and centimetres, each with its SD."""
-    (x, y, yaw), (x_sd, y_sd, yaw_sd) = mean, sd
-    return (
-        f"yaw {math.degrees(yaw):.2f} +/- {math.degrees(yaw_sd):.2f} degrees, "
-        f"x {100 * x:.1f} +/- {100 * x_sd:.1f} cm, y {100 * y:.1f} +/- {100 * y_sd:.1f} cm"
-    )
-
-
-def describe_mount(robot: Robot) -> str:
-    """Say how far the learnt mount is from the stated one, along the base's axes."""
-    apart = describe_fault(robot.mount.mean - robot.stated_mount, robot.mount.sd)
-    return f"the mount differs from the stated one by {apart}"
-
-
-def why_lost(estimate: Estimate) -> str:
-    """Say why the state is ``lost``, unless one of the problems does."""
-    if "frozen" in estimate.problems or "odometry" in estimate.problems:
-        return ""
-    return _LOST_ON_ROBOT if estimate.robot else LOST_MESSAGE
-
-
-def describe_problem(name: str, estimate: Estimate) -> str:
-    """Return a problem's name and meaning, with its size if it has one."""
-    offset, stretch = range_fault_of(estimate)
-    sizes = {
-        "range": f" (they read {100 * offset:+.1f} cm and {stretch:+.1%})",
-        "blocked": f" ({estimate.view:.0%} is left)",
-    }
-    return f"{name}: {PROBLEMS[name]}{sizes.get(name, '')}"

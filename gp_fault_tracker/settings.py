@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -119,6 +120,11 @@ class TargetSettings:
     max_still_time: float = setting(
         120.0, "Somebody who has not moved for this long becomes furniture.", "s", (1, 1e6)
     )
+
+    @cached_property
+    def corners(self) -> list[complex]:
+        """Those of the ``area``."""
+        return list(map(complex, self.area[::2], self.area[1::2]))
 
 
 @dataclass(frozen=True)
@@ -250,7 +256,7 @@ class Settings:
             raise InputError(
                 f"target.area must be x, y pairs for three corners or more, not {count} numbers"
             )
-        corners = list(map(complex, self.target.area[::2], self.target.area[1::2]))
+        corners = self.target.corners
         arms = [corner - corners[0] for corner in corners]
         if corners and not any((a.conjugate() * b).imag for a, b in pairwise(arms)):
             raise InputError("target.area encloses nothing, as its corners lie on one line")

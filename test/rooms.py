@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker import Settings
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.reference import summarise
 from gp_fault_tracker.laser.mapping.room import Room
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.validator import ScanValidator
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.world import Scanner, Scene, box, outline

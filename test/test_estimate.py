@@ -3,10 +3,9 @@ import pytest
 
 from gp_fault_tracker import Gaussian
 from gp_fault_tracker.estimate import place_people
-from gp_fault_tracker.frames.placement import Placement
-from gp_fault_tracker.laser.people.person import Person, Sighting
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
+from gp_fault_tracker.people.person import Person, Sighting
 
 
 @pytest.mark.parametrize("ranges", [RangeFault(), RangeFault(0.05, -0.02)])
@@ -15,7 +14,7 @@ def test_a_persons_covariance_is_that_of_sampling_the_faults_and_the_path(ranges
     rng, fault, lab = (
         np.random.default_rng(0),
         Pose(0.1, -0.2, 0.3),
-        Placement(5, 6, 2.0, upside_down),
+        Pose(5, 6, 2.0, upside_down),
     )
     root = rng.normal(size=(3, 3)) * [[0.03], [0.03], [0.01]]
     range_root = np.array([[0.04, 0.0], [-0.005, 0.02]]) * any(ranges)

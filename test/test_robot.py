@@ -18,9 +18,9 @@ from benchmark.drives import (
     track,
 )
 from gp_fault_tracker import InputError, Odometry, Tracker, Transform
-from gp_fault_tracker.feed import follow
+from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.frames.transforms import planar_transform
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
+from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.wheels import Mishap, Waypoint, Wheels, drive_along
 from gp_fault_tracker.sim.world import Walker
@@ -65,7 +65,7 @@ def test_a_knock_is_found_and_people_are_tracked_through_it(seed):
     assert {e.state for e in estimates[-200:]} == {"bias"}
     assert len({e.episode.detected for e in estimates if e.episode}) == 1
     assert abs(estimates[-1].episode.started - estimates[350].stamp_ns * 1e-9) < 3
-    x, y, yaw = estimates[-1].fault.mean - knock.by
+    x, y, yaw = estimates[-1].fault.mean - knock.by.vector
     assert math.hypot(x, y) < 0.02
     assert abs(yaw) < math.radians(0.3)
     assert {p.frame_id for e in estimates for p in e.people} == {"odom"}
@@ -88,7 +88,7 @@ def test_a_robot_that_stands_has_the_room_for_a_witness(over):
     scene = drive(1, 21.0, mishaps=[Mishap("push", 16.0, 9.0)], knocks=[knock])
     last = estimates_of(scene.play())[-1]
     assert last.p_fault > 0.9
-    assert (np.abs(last.fault.mean - knock.by) < (0.008, 0.008, 0.003)).all()
+    assert (np.abs(last.fault.mean - knock.by.vector) < (0.008, 0.008, 0.003)).all()
 
 
 def test_a_crowd_in_a_bare_corridor_does_not_drag_the_map_along():
@@ -105,7 +105,7 @@ def test_on_a_straight_drive_a_turn_is_found_and_a_shift_stays_wide():
     scene, knock = corridor(30.0, crowd=False), Knock(15.0, 2.0, Pose(0.05, 0.04, TURN.yaw))
     last = estimates_of(replace(scene, scene=replace(scene.scene, knocks=[knock])).play())[-1]
     assert last.state == "bias"
-    assert (np.abs(last.fault.mean - knock.by) < 2 * last.fault.sd).all()
+    assert (np.abs(last.fault.mean - knock.by.vector) < 2 * last.fault.sd).all()
     assert last.fault.sd[2] < 0.01 < 0.04 < last.fault.sd[:2].min()
 
 

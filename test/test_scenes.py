@@ -10,7 +10,7 @@ import pytest
 from benchmark import scenes
 from benchmark.scores import track
 from gp_fault_tracker import Settings, Tracker
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import random_scene, random_walker
 from gp_fault_tracker.sim.world import Scanner, Scene

@@ -5,7 +5,7 @@ import pytest
 
 from benchmark import scenes
 from gp_fault_tracker import InputError, Settings, Tracker
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.sim.rooms import paper_scene
 

@@ -14,9 +14,9 @@ from benchmark.health import first_metre
 from benchmark.scores import track
 from benchmark.troubles import KINDS, KNOCK, Outcome, failures
 from gp_fault_tracker import Settings, Tracker
-from gp_fault_tracker.hindsight import Hindsight
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.recordings.recording import open_recording
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.report.hindsight import Hindsight
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.troubles import Trouble
 from gp_fault_tracker.sim.world import box, outline

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from benchmark.paper.common import BLUE, COVERAGE, GREY, ORANGE, Claim, panels, rms
 from benchmark.scores import ELLIPSE_95, Run, track
 from gp_fault_tracker import Settings, Tracker
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.settings_file import load_settings
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.rooms import paper_scene, random_scene
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.cli.laser_options import finite, with_progress
 from gp_fault_tracker.cli.trouble_options import add_trouble_arguments, read_trouble
-from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.io.recordings.bag_writer import STORAGES, default_storage, write_bag
 from gp_fault_tracker.io.tables.track_csv import (
     PEOPLE_TRUTH_HEADER,
@@ -20,7 +21,6 @@ from gp_fault_tracker.io.tables.track_csv import (
     people_truth_rows,
     truth_row,
 )
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.robot import Sample
 from gp_fault_tracker.sim.troubles import NO_TROUBLE

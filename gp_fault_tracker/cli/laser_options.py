@@ -10,8 +10,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from gp_fault_tracker.atomic import protect_input
-from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.io.recordings.bag_folder import METADATA
 from gp_fault_tracker.io.recordings.recording import Recording, open_recording
 from gp_fault_tracker.io.settings_file import load_settings

@@ -14,11 +14,10 @@ from gp_fault_tracker.cli.laser_options import (
     tracker_settings,
     what_to_track,
 )
-from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.feed import follow
-from gp_fault_tracker.hindsight import Hindsight
+from gp_fault_tracker.io.conversions import Item
+from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.tables.track_csv import (
     EVENTS_HEADER,
     PEOPLE_HEADER,
@@ -28,6 +27,7 @@ from gp_fault_tracker.io.tables.track_csv import (
     track_row,
 )
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.report.hindsight import Hindsight
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.report.route import Surroundings
 from gp_fault_tracker.tracker import Tracker

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from gp_fault_tracker import tuning
 from gp_fault_tracker.atomic import protect_input, staged
 from gp_fault_tracker.cli.laser_options import (
     add_recording_arguments,
@@ -15,6 +14,8 @@ from gp_fault_tracker.cli.laser_options import (
 )
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.settings_file import format_settings
+from gp_fault_tracker.people import tuning
+from gp_fault_tracker.report.sightings import collect_sightings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     recording = read_recording(arguments, before, arguments.out)
     if arguments.params:
         protect_input(arguments.params, arguments.out)
-    sightings = tuning.collect_sightings(
-        what_to_track(recording, arguments.odom_topic, before), before
-    )
+    sightings = collect_sightings(what_to_track(recording, arguments.odom_topic, before), before)
     if (count := tuning.count(sightings)) < tuning.MIN_SIGHTINGS:
         raise InputError(
             f"{arguments.input}: a person was seen in {count} scans, and tuning needs "

@@ -5,12 +5,10 @@ from __future__ import annotations
 import logging
 from typing import NamedTuple
 
-from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.laboratory import placement_in
 from gp_fault_tracker.frames.odometry import Odometry, OdometryHistory
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.frames.transforms import TransformTree
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
 from gp_fault_tracker.settings import BaseSettings
 
 _log = logging.getLogger(__name__)
@@ -34,12 +32,12 @@ class BaseReading(NamedTuple):
 
 
 class Base:
-    """``warning`` says why the latest scan had no reading, or is empty."""
+    """The odometry so far, and the transforms that state the mount."""
 
     def __init__(self, tree: TransformTree) -> None:
         self._tree, self._history = tree, OdometryHistory()
-        self.warning = ""
-        self._mount_source, self.has_static_mount = "", False
+        self._is_failing = False
+        self._mount_source, self._has_static_mount = "", False
 
     @property
     def frame_id(self) -> str:
@@ -50,37 +48,40 @@ class Base:
         """Take the next sample."""
         self._history.add(odometry)
 
-    def is_behind(self, stamp_ns: int) -> bool:
-        """Say whether the odometry has not reached this stamp, but may soon."""
+    def seeks_mount(self, base: BaseSettings) -> bool:
+        """Say whether there is a robot, whose mount has not come as a static transform."""
+        return base.moving and not self._has_static_mount
+
+    def is_behind(self, stamp_ns: int, base: BaseSettings) -> bool:
+        """Say whether there is a robot, whose odometry has not reached this stamp but may soon."""
+        if not base.moving:
+            return False
         latest = self._history.latest_ns
         if latest is not None and abs(stamp_ns - latest) < LONGEST_DELAY_NS:
             return latest < stamp_ns
-        return not self.warning  # It is worth one wait, as when it starts or a bag loops.
+        return not self._is_failing  # It is worth one wait, as when it starts or a bag loops.
 
     def reading(
         self, scan_frame: str, stamp_ns: int, lag: float, base: BaseSettings
-    ) -> BaseReading | None:
-        """Return the reading for a scan, or None if the odometry or the mount is of no use."""
-        try:
-            pose, velocity = self._history.motion_at(stamp_ns, lag)
-            x, y, yaw, upside_down = self._stated_mount(scan_frame, stamp_ns, base)
-        except InputError as error:
-            self.warning = f"base.moving: {error}"
-            return None
-        self.warning = ""
+    ) -> BaseReading:
+        """Return the reading for a scan. Raises InputError if odometry or mount are of no use."""
+        self._is_failing = True
+        pose, velocity = self._history.motion_at(stamp_ns, lag)
+        x, y, yaw, upside_down = self._stated_mount(scan_frame, stamp_ns, base)
+        self._is_failing = False
         mount = Pose(x, y, yaw)
         if upside_down:
             pose, velocity, mount = pose.mirrored(), velocity.mirrored(), mount.mirrored()
         return BaseReading(pose, velocity, mount, upside_down, lag)
 
-    def _stated_mount(self, scan_frame: str, stamp_ns: int, base: BaseSettings) -> Placement:
+    def _stated_mount(self, scan_frame: str, stamp_ns: int, base: BaseSettings) -> Pose:
         child = self._history.child_frame_id
         if self._tree.connects(child, scan_frame):
             source, mount = "its transform", placement_in(self._tree, child, scan_frame, stamp_ns)
         else:
             x, y, yaw = base.mount
-            source, mount = "base.mount", Placement(x, y, yaw, base.upside_down)
-        self.has_static_mount = self._tree.is_static(child, scan_frame)
+            source, mount = "base.mount", Pose(x, y, yaw, base.upside_down)
+        self._has_static_mount = self._tree.is_static(child, scan_frame)
         if source != self._mount_source:
             self._mount_source = source
             _log.info("the stated mount of %r on %r is from %s", scan_frame, child, source)

@@ -10,13 +10,12 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.pose import Pose, Twist
+from gp_fault_tracker.frames.stamps import REWIND_NS
 from gp_fault_tracker.frames.transforms import Transform, about_z
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
 
 _HISTORY = 2000
 """Samples that are kept: two seconds at the fastest usual rate."""
-_REWIND_NS = 2 * 10**9
-"""A sample that is this much older than the latest shows that the clock was set back."""
 _LONGEST_GAP = 1.0
 """Seconds between two samples over which a base that has moved is still interpolated."""
 _HOLD = 0.1
@@ -131,7 +130,7 @@ class OdometryHistory:
             return
         frame_id = odometry.frame_id.lstrip("/") or Odometry.frame_id
         latest = self.latest_ns or odometry.stamp_ns
-        if frame_id != self.frame_id or odometry.stamp_ns < latest - _REWIND_NS:
+        if frame_id != self.frame_id or odometry.stamp_ns < latest - REWIND_NS:
             self._samples = []
         self.frame_id, self._flaw = frame_id, ""
         self.child_frame_id = odometry.child_frame_id.lstrip("/") or Odometry.child_frame_id

@@ -11,14 +11,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.stamps import REWIND_NS
 
 _HISTORY = 1000
 """Samples of each moving transform that are kept: a second at the fastest usual rate."""
 _MOST_FRAMES = 1000
 """Frames that are kept. Trackers, this one too, name a new frame for each person."""
-_REWIND_NS = 2 * 10**9
-"""A transform that is this much older than the latest shows that the clock was set back."""
 _HOLD_NS = 10**9
 """How long a moving transform is taken to hold beyond its first or last sample."""
 _STILL_HOLD_NS = 10 * _HOLD_NS
@@ -137,7 +136,7 @@ class TransformTree:
 
 def _continues(last: Transform, new: Transform) -> bool:
     moving = not (last.static or new.static)
-    return moving and last.parent == new.parent and new.stamp_ns > last.stamp_ns - _REWIND_NS
+    return moving and last.parent == new.parent and new.stamp_ns > last.stamp_ns - REWIND_NS
 
 
 def _is_still(history: list[Transform]) -> bool:

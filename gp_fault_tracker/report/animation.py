@@ -18,11 +18,12 @@ from matplotlib.patches import Ellipse
 from PIL import Image
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.estimate import SD_95, Estimate, describe_fault, ellipse, range_fault_of
+from gp_fault_tracker.estimate import SD_95, Estimate, ellipse, range_fault_of
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.estimation.robot import describe_fault
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.report.palette import person_colour
 from gp_fault_tracker.report.plan import (
     ROOM,
     UNCORRECTED,

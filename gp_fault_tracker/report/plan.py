@@ -12,9 +12,8 @@ from matplotlib.patheffects import withStroke
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.estimate import Estimate, Target, ellipse
-from gp_fault_tracker.frames.placement import Placement
-from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.report.palette import person_colour
 from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.sim.world import Truth
 
@@ -29,13 +28,13 @@ _MOST_LABELS = 40
 """Ids that are written on the plan. More would hide it."""
 
 
-def room_placement(estimates: Sequence[Estimate]) -> Placement:
+def room_placement(estimates: Sequence[Estimate]) -> Pose:
     """Return where the room lies in the people's frame, by the last scan from its own place."""
     in_place = [e for e in estimates if e.state in ("learning", "healthy")]
-    return next((e.placement for e in (*in_place[::-1], *estimates) if e.placement), Placement())
+    return next((e.placement for e in (*in_place[::-1], *estimates) if e.placement), Pose())
 
 
-def shown_room(room: Array, estimates: Sequence[Estimate], lab: Placement) -> Points:
+def shown_room(room: Array, estimates: Sequence[Estimate], lab: Pose) -> Points:
     """Return the points of the room, shape (n, 2), that frame the paths, in the lab's frame."""
     points = room[:, 0] + 1j * room[:, 1]
     walked = [abs(_place(p) - lab.shift) for estimate in estimates for p in estimate.people]
@@ -43,7 +42,7 @@ def shown_room(room: Array, estimates: Sequence[Estimate], lab: Placement) -> Po
     return lab.apply(points[np.abs(points) <= max(max(walked, default=0.0) + _MARGIN, most_of_it)])
 
 
-def scanner_outline(pose: Pose, lab: Placement) -> Points:
+def scanner_outline(pose: Pose, lab: Pose) -> Points:
     """Return a narrow triangle that points the way the scanner does."""
     return lab.apply(pose.apply(np.array([0.7, 0.12j, -0.12j])))
 

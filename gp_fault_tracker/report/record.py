@@ -7,17 +7,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import (
-    Estimate,
-    Robot,
-    describe_fault,
-    describe_mount,
-    describe_problem,
-    why_lost,
-)
+from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.laser.estimation.robot import Robot, describe_fault, describe_mount
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.report.visits import Visits
+from gp_fault_tracker.report.wording import describe_problem, why_lost
 
 _MOST_KEPT = 3000
 """Estimates; several for each pixel of the picture."""

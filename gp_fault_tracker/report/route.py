@@ -10,9 +10,8 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.estimate import Estimate, Target
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.scans.pose import as_xy
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.tracker import Tracker
 
@@ -30,7 +29,7 @@ class Surroundings:
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
         self._copies: Thinned[Points] = Thinned(_MOST_COPIES)
-        self._in_map: Placement | None = None
+        self._in_map: Pose | None = None
         self._copied_at = complex(math.inf)
 
     def add(self, estimate: Estimate) -> None:
@@ -41,7 +40,7 @@ class Surroundings:
                 self._copied_at = self._in_map.shift
                 self._copies.add(self._local_map(self._in_map))
 
-    def _local_map(self, in_map: Placement) -> Points:
+    def _local_map(self, in_map: Pose) -> Points:
         return in_map.apply(np.asarray(self._tracker.room_points @ (1, 1j)))
 
     @property

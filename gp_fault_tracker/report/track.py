@@ -14,10 +14,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.estimate import PROBLEMS, Estimate
-from gp_fault_tracker.palette import person_colour
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.report.palette import person_colour
 from gp_fault_tracker.report.plan import UNCORRECTED, draw_plan
 from gp_fault_tracker.report.png import save_png
+from gp_fault_tracker.report.wording import PROBLEMS
 from gp_fault_tracker.sim.world import Truth
 
 _FIRST = "#0072b2"

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.conversions import from_time
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate, Target
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.laboratory import stated_placement
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.io.settings_file import format_settings
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros.loopback import Client, running, stay_on_loopback, tracker_command
 from gp_fault_tracker.ros.messages import PLANAR
@@ -50,13 +50,10 @@ def through_the_node(scans: Sequence[Scan], settings: Settings) -> tuple[list[Es
             client.pause(0.5)
     room = [m.points for array in heard["markers"][-1:] for m in array.markers if m.ns == "room"]
     points = np.array([(p.x, p.y) for points in room for p in points]).reshape(-1, 2)
-    x, y, yaw = settings.lab.pose
-    return read_estimates(heard, states, Placement(x, y, yaw, settings.lab.upside_down)), points
+    return read_estimates(heard, states, stated_placement(settings.lab)), points
 
 
-def read_estimates(
-    heard: dict[str, list[Any]], states: Sequence[str], lab: Placement
-) -> list[Estimate]:
+def read_estimates(heard: dict[str, list[Any]], states: Sequence[str], lab: Pose) -> list[Estimate]:
     """Put the messages for each scan together again."""
     targets, observations, offsets = (
         {from_time(message.header.stamp): message for message in heard[topic]}
@@ -103,7 +100,7 @@ def _target(odometry: Any, observation: Any, offset: Any) -> Target:
     )
 
 
-def _person(odometry: Any, fault: Pose, lab: Placement) -> Target:
+def _person(odometry: Any, fault: Pose, lab: Pose) -> Target:
     """Return somebody of ``~/tracks``, as observed where the fault would have put them."""
     person = _from_odometry(odometry)
     seen = lab.apply(fault.undo(lab.undo(complex(*person.state.mean[:2]))))

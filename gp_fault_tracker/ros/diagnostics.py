@@ -12,13 +12,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import (
-    Estimate,
-    describe_fault,
-    describe_mount,
-    describe_problem,
-    why_lost,
-)
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.laser.estimation.robot import describe_fault, describe_mount
+from gp_fault_tracker.report.wording import describe_problem, why_lost
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.odometry_input import OdometryInput
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS

@@ -13,8 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target
-from gp_fault_tracker.frames.placement import Placement
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.ros.messages import to_header, to_marker, to_point
 from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
@@ -76,7 +75,7 @@ class Markers:
         self, estimate: Estimate, room: Array, trail: Trail, settings: Settings
     ) -> MarkerArray:
         """Return the whole picture. It fades by itself if the node stops."""
-        from_lab = (estimate.placement or Placement()).inverse()
+        from_lab = (estimate.placement or Pose()).inverse()
         shown = [*self._room_markers(room), *_scanner(estimate)]
         if len(trail.steps) > 1 and estimate.placement:
             line = [step.uncorrected for step in trail.steps]
@@ -127,7 +126,7 @@ def _scanner(estimate: Estimate) -> Iterator[Marker]:
     yield label
 
 
-def _target(target: Target, from_lab: Placement) -> Iterator[Marker]:
+def _target(target: Target, from_lab: Pose) -> Iterator[Marker]:
     at = from_lab.apply(complex(*target.state.mean[:2]))
     body = to_marker("target", Marker.CYLINDER, _BLUE, 0.45, Pose(at.real, at.imag))
     body.color.a, body.scale.z = 0.4, 0.05

@@ -25,11 +25,10 @@ from visualization_msgs.msg import Marker
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
 from gp_fault_tracker.frames.odometry import Odometry as BaseOdometry
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.palette import Colour
+from gp_fault_tracker.report.palette import Colour
 
 PLANAR = np.ix_((0, 1, 5), (0, 1, 5))
 """Where x, y and yaw lie among the six axes of a ROS covariance."""
@@ -73,11 +72,11 @@ def _duration(seconds: float) -> float:
     return float(seconds) if math.isfinite(seconds) else 0.0
 
 
-def set_pose(message: PoseMessage, pose: Pose | Placement) -> None:
+def set_pose(message: PoseMessage, pose: Pose) -> None:
     """Fill in a pose, in place: making nested messages is what costs time in rclpy."""
     message.position.x, message.position.y = float(pose.x), float(pose.y)
     turn, sine, cosine = message.orientation, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
-    if isinstance(pose, Placement) and pose.upside_down:
+    if pose.upside_down:
         turn.x, turn.y, turn.w = cosine, sine, 0.0
     else:
         turn.z, turn.w = sine, cosine
@@ -145,7 +144,7 @@ def to_marker(
     shape: int,
     colour: Colour,
     size: float,
-    pose: Pose | Placement,
+    pose: Pose,
     points: list[Point] | None = None,
 ) -> Marker:
     """Return an opaque marker in the namespace ``name``, without its header."""

@@ -9,8 +9,8 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from gp_fault_tracker.conversions import ODOMETRY, is_own_output, odometry_of
 from gp_fault_tracker.frames.odometry import Odometry
+from gp_fault_tracker.io.conversions import ODOMETRY, is_own_output, odometry_of
 from gp_fault_tracker.ros.qos_events import NO_SUBSCRIPTION_EVENTS
 
 _QOS = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -16,7 +16,7 @@ from std_msgs.msg import Float64, String
 from visualization_msgs.msg import MarkerArray
 
 from gp_fault_tracker.estimate import Estimate, range_fault_of
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.ros import messages, tf

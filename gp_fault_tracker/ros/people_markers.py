@@ -10,9 +10,8 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from gp_fault_tracker.estimate import SD_95, Estimate, Target, ellipse
-from gp_fault_tracker.frames.placement import Placement
-from gp_fault_tracker.laser.scans.pose import Pose
-from gp_fault_tracker.palette import Colour, person_colour
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.report.palette import Colour, person_colour
 from gp_fault_tracker.ros.messages import to_marker, to_point
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import OutputSettings
@@ -53,7 +52,7 @@ class PeopleMarkers:
         """Forget where everybody has been."""
         self._trails = {}
 
-    def build(self, estimate: Estimate, from_lab: Placement) -> Iterator[Marker]:
+    def build(self, estimate: Estimate, from_lab: Pose) -> Iterator[Marker]:
         """Yield the markers of everybody who is reported, and delete those of anybody who went."""
         present = {person.track_id for person in estimate.people}
         for track in sorted(self._drawn - present):
@@ -64,7 +63,7 @@ class PeopleMarkers:
                 marker.id = person.track_id
                 yield marker
 
-    def _person(self, person: Target, from_lab: Placement) -> Iterator[Marker]:
+    def _person(self, person: Target, from_lab: Pose) -> Iterator[Marker]:
         colour, at = person_colour(person.track_id), from_lab.apply(complex(*person.state.mean[:2]))
         body = to_marker("people", Marker.CYLINDER, colour, 0.3, Pose(at.real, at.imag))
         body.color.a = 0.6
@@ -82,7 +81,7 @@ class PeopleMarkers:
         yield trail
 
 
-def ellipse_marker(name: str, person: Target, colour: Colour, from_lab: Placement) -> Marker:
+def ellipse_marker(name: str, person: Target, colour: Colour, from_lab: Pose) -> Marker:
     """Return the outline within which a person is with a probability of 95%."""
     (x, y), (major, minor, angle) = person.state.mean[:2], ellipse(person.state)
     ring = Pose(x, y, angle).apply(SD_95 * (major * _CIRCLE.real + 1j * minor * _CIRCLE.imag))

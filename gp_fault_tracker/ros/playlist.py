@@ -9,13 +9,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rclpy.serialization import deserialize_message
 
-from gp_fault_tracker.conversions import Item
 from gp_fault_tracker.errors import MissingLibraryError
 from gp_fault_tracker.frames.odometry import Odometry, transform_of
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.settings import Settings
 
@@ -46,7 +47,7 @@ def open_items(
     def items() -> Iterable[Item]:
         found = recording.with_transforms(odometry, transforms=tf.HAS_TF)
         if base.moving and not recording.has_transforms:
-            return _with_frames(found, Pose(*base.mount), upside_down=base.upside_down)
+            return _with_frames(found, Pose.of(np.array(base.mount)), upside_down=base.upside_down)
         return found
 
     return items

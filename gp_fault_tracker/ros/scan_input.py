@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan, MultiEchoLaserScan
 
-from gp_fault_tracker.conversions import (
+from gp_fault_tracker.io.conversions import (
     LASER_SCAN,
     MULTI_ECHO,
     SCAN_TYPES,

@@ -9,10 +9,10 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from gp_fault_tracker.conversions import TF_TOPICS, transforms_of
 from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.io.conversions import TF_TOPICS, transforms_of
 from gp_fault_tracker.ros.messages import to_header
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.settings import Settings

@@ -9,13 +9,14 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from std_srvs.srv import Trigger
 
-from gp_fault_tracker.conversions import scan_of
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate, describe_problem
-from gp_fault_tracker.feed import WaitingScans
+from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.conversions import scan_of
+from gp_fault_tracker.io.feed import WaitingScans
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.report.wording import describe_problem
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
 from gp_fault_tracker.ros.log import log_through

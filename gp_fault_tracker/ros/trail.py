@@ -9,7 +9,7 @@ from functools import cached_property
 from geometry_msgs.msg import Point, PoseStamped
 
 from gp_fault_tracker.estimate import Target
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.ros.messages import set_pose, to_header, to_point
 from gp_fault_tracker.settings import OutputSettings
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Knock:
 
     def undone(self, start: float, duration: float = 0.0) -> Knock:
         """Return the move that puts this one right."""
-        return Knock(start, duration, Pose.of(-np.array(self.by)))
+        return Knock(start, duration, Pose.of(-self.by.vector))
 
 
 def progress(elapsed: float, duration: float) -> float:
@@ -35,7 +35,7 @@ def pose_at(knocks: Sequence[Knock], time: float) -> Pose:
     """Return the sum of the knocks so far."""
     return Pose.of(
         sum(
-            (progress(time - knock.start, knock.duration) * np.array(knock.by) for knock in knocks),
+            (progress(time - knock.start, knock.duration) * knock.by.vector for knock in knocks),
             np.zeros(3),
         )
     )

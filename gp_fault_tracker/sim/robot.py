@@ -10,8 +10,8 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.frames.odometry import Odometry, planar_odometry, transform_of
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.wheels import STEP, Mishap
 from gp_fault_tracker.sim.world import EPOCH_NS, Scene, Truth

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.world import Scene, Walker, box
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
+from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.sim.knocks import progress
 
 STEP = 0.02

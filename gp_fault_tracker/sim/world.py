@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import ScanSettings
@@ -167,7 +167,7 @@ class Scene:
         for index in range(round(self.duration * scanner.rate)):
             time = index / scanner.rate
             fault = pose_at(self.knocks, time)
-            pose = Pose.of(np.add(fault, self.shake(time)))
+            pose = Pose.of(fault.vector + self.shake(time).vector)
             origin: complex | Points = pose.shift
             directions = rays * pose.turn
             if carrier:

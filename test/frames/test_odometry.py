@@ -3,8 +3,8 @@ import pytest
 
 from gp_fault_tracker import InputError
 from gp_fault_tracker.frames.odometry import OdometryHistory, odometry_link, planar_odometry
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import planar_transform
-from gp_fault_tracker.laser.scans.pose import Pose
 
 START = 10**12
 

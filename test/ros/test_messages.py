@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from gp_fault_tracker import Gaussian, Scan, Target
-from gp_fault_tracker.conversions import scan_of
-from gp_fault_tracker.frames.placement import Placement
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.conversions import scan_of
 from gp_fault_tracker.ros import messages
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import OutputSettings
@@ -42,7 +42,7 @@ def test_the_faults_yaw_is_a_turn_about_z_and_the_sixth_axis():
 
 
 def test_a_marker_in_an_upside_down_laboratory_lands_in_the_scans_frame():
-    lab = Placement(1.0, 2.0, 0.6, upside_down=True)
+    lab = Pose(1.0, 2.0, 0.6, upside_down=True)
     pose = messages.to_marker("line", 4, (1.0, 1.0, 1.0), 0.1, lab.inverse()).pose
     turn, at = pose.orientation, lab.apply(3 + 1j)
     x, y, _ = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).apply([at.real, at.imag, 0])

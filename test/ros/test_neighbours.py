@@ -15,7 +15,7 @@ from sensor_msgs.msg import LaserEcho, MultiEchoLaserScan, PointCloud2
 from talk import feed, next_status, set_parameter
 
 from gp_fault_tracker import Settings, Tracker
-from gp_fault_tracker.conversions import from_time
+from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import to_laser_scan

@@ -21,9 +21,9 @@ from visualization_msgs.msg import Marker
 from yaml_forms import EXPECTED, FORMS
 
 from gp_fault_tracker.cli.main import main
-from gp_fault_tracker.conversions import from_time
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros.demo import read_estimates
 from gp_fault_tracker.ros.loopback import tracker_command
 from gp_fault_tracker.ros.markers import NAMESPACES

@@ -7,9 +7,9 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rosgraph_msgs.msg import Clock
 
-from gp_fault_tracker.conversions import from_time
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.sim.rooms import paper_scene

@@ -13,10 +13,10 @@ from talk import feed, next_status
 
 from benchmark.drives import MOVING, drive
 from gp_fault_tracker import Odometry, Scan, Tracker
-from gp_fault_tracker.conversions import odometry_of, scan_of
-from gp_fault_tracker.feed import follow
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.conversions import odometry_of, scan_of
+from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.loopback import tracker_command
 from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import Settings
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.sim.inject import inject
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.raycast import cast_discs, cast_segments

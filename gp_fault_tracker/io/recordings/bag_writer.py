@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from gp_fault_tracker.atomic import staged
-from gp_fault_tracker.conversions import LASER_SCAN, ODOMETRY, TF_MESSAGE, Item
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.conversions import LASER_SCAN, ODOMETRY, TF_MESSAGE, Item
 from gp_fault_tracker.io.recordings.serialisation import typestore
 from gp_fault_tracker.laser.scans.scan import Scan
 

@@ -18,9 +18,10 @@ from pathlib import Path
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.conversions import LASER_SCAN
 from gp_fault_tracker.frames.odometry import Odometry, planar_odometry
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
+from gp_fault_tracker.io.conversions import LASER_SCAN
 from gp_fault_tracker.io.recordings.container import (
     DAMAGE,
     Deserialiser,
@@ -28,7 +29,6 @@ from gp_fault_tracker.io.recordings.container import (
     Topic,
     open_unpacked,
 )
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
 
 _MAX_LINE = 64 * MAX_BEAMS

@@ -11,7 +11,10 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from gp_fault_tracker.conversions import (
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry import Odometry, odometry_in, odometry_link
+from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.conversions import (
     ODOMETRY,
     TF_MESSAGE,
     TF_TOPICS,
@@ -20,9 +23,6 @@ from gp_fault_tracker.conversions import (
     scan_of,
     transforms_of,
 )
-from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.frames.odometry import Odometry, odometry_in, odometry_link
-from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.recordings import carmen, db3, mcap, ros1
 from gp_fault_tracker.io.recordings.bag_folder import METADATA, storage_files
 from gp_fault_tracker.io.recordings.container import (

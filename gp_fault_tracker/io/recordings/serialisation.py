@@ -10,8 +10,8 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from gp_fault_tracker.conversions import TF_MESSAGE
 from gp_fault_tracker.errors import MissingLibraryError
+from gp_fault_tracker.io.conversions import TF_MESSAGE
 from gp_fault_tracker.io.recordings.container import GET_ROSBAGS, Deserialiser, unpack
 
 _OLDEST = (0, 11)

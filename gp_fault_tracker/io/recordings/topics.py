@@ -6,8 +6,8 @@ import logging
 from collections import Counter
 from pathlib import Path
 
-from gp_fault_tracker.conversions import ODOMETRY, SCAN_TYPES, is_own_output, not_a_scan
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.io.conversions import ODOMETRY, SCAN_TYPES, is_own_output, not_a_scan
 from gp_fault_tracker.io.recordings.container import Topic
 
 _log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.faults.episode import Episode
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 
 _PERSON = "track_id,x,y,vx,vy,var_x,cov_xy,var_y"
@@ -57,7 +57,7 @@ def truth_row(stamp_ns: int, fault: Pose, person: complex | None, ranges: RangeF
     """Return one line of a truth table."""
     place = ["", ""] if person is None else _numbers((person.real, person.imag))
     of_ranges = _numbers((ranges.offset, 1 + ranges.stretch))
-    return ",".join([_stamp(stamp_ns), *_numbers(fault), *place, *of_ranges])
+    return ",".join([_stamp(stamp_ns), *_numbers(fault.vector), *place, *of_ranges])
 
 
 def people_truth_rows(

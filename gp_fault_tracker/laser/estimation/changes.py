@@ -6,7 +6,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Mask
 from gp_fault_tracker.faults.model import Change, FaultModel, History
-from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
+from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM
 
 
 class Changes:

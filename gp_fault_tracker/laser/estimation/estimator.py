@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from gp_fault_tracker.laser.estimation.health import Health, HealthMonitor
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
-from gp_fault_tracker.laser.people.evidence import Evidence
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
+from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.settings import Settings
 
 
@@ -40,7 +40,7 @@ class FaultEstimator:
         if location.repeated:
             self._filter.pass_over(scan)
             return self._health
-        sightings = [*evidence.sightings.values()]
+        sightings = evidence.witnesses
         belief = self._filter.step(scan, location.match, evidence.pose, sightings)
         self._health = self._monitor.assess(scan.time, belief, location, settings.fault)
         self.guess = self._health.guess_after(location.match)

@@ -10,13 +10,13 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.faults.episode_log import EpisodeLog
+from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.belief import ScannerBelief
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose, wrap
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.settings import FaultSettings
 
@@ -107,14 +107,14 @@ class HealthMonitor:
         # take it for a snap back as it passes its place.
         if any(step) and (self._state == "drift" or belief.state == "bias"):
             least = threshold / 2 + _STEP_SDS * np.sqrt(location.match.scatter)
-            if (np.abs(step) > least).any():
+            if (np.abs(step.vector) > least).any():
                 belief = replace(belief, probability=1.0, drift_probability=1.0)
         self._state = belief.state
         episode = self._episodes.follow(time, belief, threshold)
         state, pose = belief.state, Pose.of(belief.fault.mean).near(0.0)
         if state != "drift":
             self._resting = pose
-        fault = Gaussian(np.array(pose), belief.fault.covariance)
+        fault = Gaussian(pose.vector, belief.fault.covariance)
         # Without the room as evidence, every scan's sightings count, so none may be passed over.
         at_rest = belief.drift_probability < _AT_REST and settings.evidence == "scene"
         ranges = belief.ranges

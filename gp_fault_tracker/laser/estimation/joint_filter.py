@@ -10,6 +10,8 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.bank import Bank
+from gp_fault_tracker.frames.pose import Pose, wrap
+from gp_fault_tracker.frames.stamps import interval_between
 from gp_fault_tracker.laser.estimation.belief import ScannerBelief, belief_of
 from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.layout import StateLayout
@@ -20,10 +22,9 @@ from gp_fault_tracker.laser.estimation.witnesses import (
     observe_room,
     ranges_agree,
 )
-from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose, wrap
+from gp_fault_tracker.people.person import Sighting
 from gp_fault_tracker.settings import Settings
 
 _LONGEST_UNBRANCHED = 5.0
@@ -96,7 +97,7 @@ class JointFilter:
             # The prior alone would pull a drift back to zero, and forget a bias in the end.
             return self._latest
 
-        interval = scan.interval_since(self._stamp_ns)
+        interval = interval_between(self._stamp_ns, scan.stamp_ns)
         unbranched = _LONGEST_UNBRANCHED if self._stamp_ns is None else interval
         self._stamp_ns = scan.stamp_ns
         # A change is dated at the scan before it, which may be one that was passed over.

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.faults.model import FaultModel
+from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM
 from gp_fault_tracker.gp.kernels import Matern
 from gp_fault_tracker.gp.state_space import stack, state_space
 from gp_fault_tracker.laser.estimation.priors import knock_prior
-from gp_fault_tracker.laser.people.motion import path_kernel
-from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM
+from gp_fault_tracker.people.motion import path_kernel
 from gp_fault_tracker.settings import Settings
 
 _SLOW_ERROR = Matern(1.0, 60.0, 0.5)

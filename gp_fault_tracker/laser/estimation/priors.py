@@ -8,7 +8,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
-from gp_fault_tracker.laser.people.motion import named_kernel
+from gp_fault_tracker.people.motion import named_kernel
 from gp_fault_tracker.settings import FaultSettings
 
 _DRIFTS = ((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.mapping.reference import Reference
-from gp_fault_tracker.laser.mapping.view import View
-from gp_fault_tracker.laser.people.person import Person, in_scan
-from gp_fault_tracker.laser.registration.localiser import Location, Status
+from gp_fault_tracker.laser.mapping.view import ViewMonitor
+from gp_fault_tracker.laser.registration.localiser import Location, Standing
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
+from gp_fault_tracker.people.person import Person, in_scan
 from gp_fault_tracker.settings import Settings
 
 _SURE_SDS = 2
@@ -37,7 +37,7 @@ class ProblemMonitor:
     """Watch a scanner in the room of one reference."""
 
     def __init__(self, reference: Reference) -> None:
-        self._view, self._problems = View(reference), Problems()
+        self._view, self._problems = ViewMonitor(reference), Problems()
 
     def assess(
         self,
@@ -63,9 +63,9 @@ class ProblemMonitor:
         sizes = {
             "range": max(offset / limits.range_offset, stretch / limits.range_scale),
             "blocked": (1 - self._view.share) / limits.blocked_share,
-            "frozen": location.status is Status.FROZEN,
+            "frozen": location.standing is Standing.FROZEN,
             "vibrating": shake,
-            "moving": location.status is Status.MOVING,
+            "moving": location.standing is Standing.MOVING,
         }
         self._problems = self._problems.followed_by(sizes, self._view.share)
         return self._problems

@@ -1,4 +1,4 @@
-"""The witnesses of the fault. Each turns what it saw into an ``Observation`` of the state.
+"""The witnesses of the fault. Each turns what it saw into an ``Measurement`` of the state.
 
 A new kind of evidence is a new function here, whose observation ``JointFilter.step`` adds to the
 others. It is never a second estimator.
@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match, RangeMatch
-from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES
+from gp_fault_tracker.people.person import Sighting
 from gp_fault_tracker.settings import MatchSettings
 
 _SLOW_SHARE = 1.5
@@ -38,7 +38,7 @@ _ORDINARY_NIS = 4.0
 """A sighting whose normalised innovation squared is below this is never taken for an outlier."""
 
 
-class Observation(NamedTuple):
+class Measurement(NamedTuple):
     """``value = rows @ state + noise``, with independent noise; shapes (m, states), (m,), (m,)."""
 
     rows: Array
@@ -46,7 +46,7 @@ class Observation(NamedTuple):
     noise_variance: Array
 
 
-def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> Observation:
+def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> Measurement:
     """Return ``match = pose + slow error + white error``, along each direction that is fixed.
 
     The match assumed some range fault, and is off by its coupling to the true one.
@@ -61,20 +61,20 @@ def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> 
     slow = np.sqrt(floor + _SLOW_SHARE * match.variance + _SLOW_SCATTER * learnt)
     doubt = np.maximum(_WHITE_SHARE * match.disagreement - white, 0.0)
     by_ranges = match.directions @ match.ranges.coupling * RANGE_TO_METRES
-    return Observation(
+    return Measurement(
         rows=along @ layout.pose
         - by_ranges @ layout.ranges
         + slow[:, None] * match.directions @ layout.slow_error,
-        value=along @ match.pose - by_ranges @ match.ranges.assumed,
+        value=along @ match.pose.vector - by_ranges @ match.ranges.assumed,
         noise_variance=white / match.scans + np.maximum(_SCATTER_SHARE * scatter, doubt),
     )
 
 
-def observe_ranges(match: RangeMatch, layout: StateLayout) -> Observation:
+def observe_ranges(match: RangeMatch, layout: StateLayout) -> Measurement:
     """Return ``match = range fault + white error``, along each direction that is fixed."""
     along = match.directions * RANGE_TO_METRES
     noise = _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance
-    return Observation(along @ layout.ranges, along @ match.best, noise)
+    return Measurement(along @ layout.ranges, along @ match.best, noise)
 
 
 def ranges_agree(match: RangeMatch, believed: Array) -> bool:
@@ -85,7 +85,7 @@ def ranges_agree(match: RangeMatch, believed: Array) -> bool:
 
 def observe_people(
     sightings: Sequence[Sighting], origins: Mapping[int, complex], layout: StateLayout, yaw: float
-) -> Observation:
+) -> Measurement:
     """Return ``R(yaw) seen + (x, y) = origin + path + noise`` for each, linearised about ``yaw``.
 
     ``origins`` has the track of each path in the state, in order, with that path's prior mean.
@@ -102,4 +102,4 @@ def observe_people(
         rows.append(position - jacobian @ layout.pose)
         values += [value.real, value.imag]
         variances += [sighting.variance * max(sighting.nis / usual, 1.0) ** 2] * 2
-    return Observation(np.concatenate(rows), np.array(values), np.array(variances))
+    return Measurement(np.concatenate(rows), np.array(values), np.array(variances))

@@ -7,16 +7,16 @@ either side of it. So each beam has a few modes, and a mode that counts as room 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.modes import Modes
 from gp_fault_tracker.laser.mapping.reference import Reference, same_surface
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.people.observation import Space
 
 SAME_VIEW = 0.03
 """Metres that a typical point can move and still be hit by the same beam."""
@@ -34,19 +34,6 @@ _CLEAR_TIME = 0.5
 """Seconds without a return after which a beam is taken to look into free space."""
 _OUT_OF_VIEW = np.array([[np.inf], [0.0], [0.0], [0.0]])
 """The limits of a direction that was never seen: it has no surface, and no free space."""
-
-
-class Space(IntEnum):
-    """What the background knows of the place of a return."""
-
-    UNKNOWN = 0
-    """Beams have never passed through it, as behind somebody who has left."""
-    NEAR = 1
-    """They end just behind it, on a surface that may sway or be noisy."""
-    OPEN = 2
-    """They often return nothing, so it may hold a surface that seldom returns."""
-    FREE = 3
-    """They pass, and end on a solid surface well behind it."""
 
 
 class Foreground(NamedTuple):

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
-from gp_fault_tracker.laser.mapping.background import NEAR, Space
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.mapping.background import NEAR
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.people.observation import Space
 
 _VIEWS = 28
 """Scans that are remembered: about eight seconds."""

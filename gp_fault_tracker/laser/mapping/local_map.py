@@ -9,19 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
-from gp_fault_tracker.laser.mapping.background import NEAR, Foreground, Space, beams_on
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.mapping.background import NEAR, Foreground, beams_on
 from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces, fit_surfaces, stride
 from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.segments import linked, linking_distance
+from gp_fault_tracker.people.observation import Space
+from gp_fault_tracker.people.parallax import FINE
 
 _NEAREST = 0.2
 """Metres. A nearer return is a cover or the robot itself, which travels with the scanner."""
-FINE = 0.025
-"""Metres between beams, within which no leg of a chair slips through them."""
 _KEY_SHIFT = 0.4
 """Metres between keyframes, the scans whose surfaces make the map."""
 _KEY_TURN = 0.3

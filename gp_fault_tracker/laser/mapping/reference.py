@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, fit_surfaces
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.segments import linked
 
 _SAME_SURFACE = 0.07

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import as_xy
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.saved import SavedFile
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR
-from gp_fault_tracker.laser.scans.pose import as_xy
 
 _FURTHEST = 1.01 * FAR
 """Metres. No point is beyond ``FAR``, but for rounding."""

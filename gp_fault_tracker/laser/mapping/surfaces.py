@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points, Table
+from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, is_return
-from gp_fault_tracker.laser.scans.pose import Pose, as_xy
 from gp_fault_tracker.laser.scans.segments import linked
 
 STRUCTURE = 0
@@ -49,8 +49,8 @@ _FULL_WEIGHT_SPACING = 0.03
 """Metres. Closer returns share their errors, so a near object must not outvote the walls."""
 
 
-@dataclass(frozen=True)
-class Surfaces:
+@dataclass
+class Surfaces(Table):
     """One piece for each return of the reference; every array has shape (n,).
 
     A return on a piece lies off it with ``variance``, up to ``reach`` along it. Only a narrow
@@ -66,9 +66,6 @@ class Surfaces:
     weight: Array
     owner: Indices
 
-    def __len__(self) -> int:
-        return len(self.centre)
-
     @cached_property
     def tree(self) -> cKDTree:
         """The centres, for nearest-neighbour queries."""
@@ -78,10 +75,6 @@ class Surfaces:
         """Return the piece nearest to each point."""
         return np.asarray(self.tree.query(as_xy(points))[1])
 
-    def select(self, mask: Mask) -> Surfaces:
-        """Return some of the pieces."""
-        return Surfaces(*(getattr(self, part.name)[mask] for part in fields(self)))
-
     def joined(self, other: Surfaces) -> Surfaces:
         """Return the pieces of both. A new piece of an old object keeps that object's number."""
         movable = other.owner != STRUCTURE
@@ -90,13 +83,9 @@ class Surfaces:
             distance, nearest = self.tree.query(as_xy(other.centre))
             known = movable & (distance < _SAME_OBJECT / 2) & (self.owner[nearest] != STRUCTURE)
             owner[known] = self.owner[nearest[known]]
-        both = {
-            part.name: np.r_[getattr(self, part.name), getattr(other, part.name)]
-            for part in fields(self)
-        }
         # Number the owners afresh, so that the numbers stay small however many come and go.
-        both["owner"] = np.unique(np.r_[STRUCTURE, self.owner, owner], return_inverse=True)[1][1:]
-        return Surfaces(**both)
+        numbers = np.unique(np.r_[STRUCTURE, self.owner, owner], return_inverse=True)[1][1:]
+        return replace(super().joined(other), owner=numbers)
 
 
 def stride(geometry: BeamGeometry) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.arrays import Indices, Mask, Points
-from gp_fault_tracker.laser.scans.pose import as_xy
+from gp_fault_tracker.frames.pose import as_xy
 
 _CELL = 0.08
 """Metres. A place is a cell with its eight neighbours."""

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import PERSONAL_SPACE, SAME_VIEW
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan, is_return
-from gp_fault_tracker.laser.scans.pose import Pose
 
 GONE_AFTER = 2.0
 """Seconds for which a beam must have failed to show what it used to."""
@@ -35,7 +35,7 @@ LEAST_VIEW = 0.5
 """The share of the beams that count as the view, however few of them had a return."""
 
 
-class View:
+class ViewMonitor:
     """``share`` is what is left of the view, from 0 to 1."""
 
     def __init__(self, reference: Reference) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.arrays import Indices, solve
+from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.registration.icp import DAMPING, Fit
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 
 _CHANGED = 4.0
 """SDs by which a return must differ from the anchor's to have been hidden or moved."""
@@ -55,5 +55,5 @@ class Anchor:
         dx, dy, turn, *whitened = (self._gains @ (residuals * same)).tolist()
         if sum(part * part for part in whitened) > _STILL_NIS:
             return None
-        (x, y, yaw), *others = self._match
+        (x, y, yaw, _), *others = self._match
         return Match._make((Pose(x + dx, y + dy, yaw + turn), *others))

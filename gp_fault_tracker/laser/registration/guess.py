@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 
 
@@ -24,4 +24,4 @@ class Guess(NamedTuple):
     @property
     def next(self) -> Pose:
         """Where the scanner is due."""
-        return Pose(*map(sum, zip(self.last, self.step, strict=True)))
+        return Pose.of(self.last.vector + self.step.vector)

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points, eigenvectors, solve
+from gp_fault_tracker.frames.pose import LEVER, Pose
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import LEVER, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 
 WIDE = (0.25, 0.12, 0.06, 0.03, 0.012)

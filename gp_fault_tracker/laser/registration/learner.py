@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.mapping.reference import Reference, summarise
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, fit
@@ -14,7 +15,6 @@ from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.odometer import Odometer
 from gp_fault_tracker.laser.registration.shake import scatter_of
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import TO_METRES, Pose
 
 _log = logging.getLogger(__name__)
 
@@ -128,7 +128,7 @@ def _moved(reference: Reference, scans: list[NormalisedScan]) -> bool:
     if not is_off(0.0):
         return False
     sample = scans[:: math.ceil(len(scans) / _SAMPLES)]
-    poses = np.array([_match(surfaces, scan).completed_by(Pose()) for scan in sample])
+    poses = np.array([_match(surfaces, scan).completed_by(Pose()).vector for scan in sample])
     shake = float(scatter_of(poses) @ TO_METRES**2)
     return shake > _MOST_SHAKE**2 or is_off(shake)
 

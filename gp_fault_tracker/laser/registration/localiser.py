@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import statistics
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING
 from gp_fault_tracker.laser.registration.guess import Guess
@@ -20,7 +20,6 @@ from gp_fault_tracker.laser.registration.relocaliser import Relocaliser
 from gp_fault_tracker.laser.registration.shake import Shake
 from gp_fault_tracker.laser.scans.freeze import Freeze
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
 
 _LOST_AFTER = 0.3
 """Seconds without a match. Somebody who brushes past the scanner hides the room for less."""
@@ -35,7 +34,7 @@ _PARKED = 10.0
 """Seconds for which a scanner that travelled must stand still to be no longer moving."""
 
 
-class Status(Enum):
+class Standing(Enum):
     """How a scan stands to the room."""
 
     MATCHED = auto()
@@ -59,7 +58,7 @@ class Location(NamedTuple):
     x, y and yaw from scan to scan.
     """
 
-    status: Status
+    standing: Standing
     match: Match
     quality: float = 0.0
     unmatched_for: float = 0.0
@@ -69,12 +68,12 @@ class Location(NamedTuple):
     @property
     def matched(self) -> bool:
         """Whether the returns can be placed in the room."""
-        return self.status is Status.MATCHED
+        return self.standing is Standing.MATCHED
 
     @property
     def travelled(self) -> bool:
         """Whether the scanner was seen to leave, and has not been put back."""
-        return self.status in (Status.MOVING, Status.PARKED)
+        return self.standing in (Standing.MOVING, Standing.PARKED)
 
     @property
     def lost(self) -> bool:
@@ -89,7 +88,7 @@ class Localiser:
         self._room, self._matcher, self._relocaliser = room, ScanMatcher(), Relocaliser()
         self._shake, self._freeze = Shake(room.reference.scatter), Freeze()
         self._odometer: Odometer | None = None
-        self._last = Location(Status.MATCHED, Match.blind(Pose()))
+        self._last = Location(Standing.MATCHED, Match.blind(Pose()))
         self._last_match = self._last_located = -math.inf
         self._travelled_at: float | None = None
         self._unmoved: list[Pose] = []
@@ -97,7 +96,7 @@ class Localiser:
     def locate(self, scan: NormalisedScan, guess: Guess, max_shift: float) -> Location:
         """Match a scan, starting from the guess. That is cheap if the scanner is at rest."""
         if self._freeze.is_frozen(scan) and self._room.reference.is_noisy:
-            self._last = Location(Status.FROZEN, Match.blind(guess.last), 0.0, math.inf)
+            self._last = Location(Standing.FROZEN, Match.blind(guess.last), 0.0, math.inf)
             return self._last
         at_rest = guess.at_rest and self._last.matched
         if at_rest and (match := self._matcher.match_if_unmoved(scan)):
@@ -106,7 +105,7 @@ class Localiser:
             if scan.time - self._last_located < _MATCH_INTERVAL:
                 self._last_match = scan.time
                 return self._last._replace(repeated=True)
-            mean = Pose(*map(statistics.fmean, zip(*self._unmoved, strict=True)))
+            mean = Pose.of(np.mean([pose[:3] for pose in self._unmoved], axis=0))
             match = match._replace(pose=mean, scans=len(self._unmoved)).assuming(guess.ranges)
             self._odometer, self._unmoved = None, []
             return self._conclude(scan.time, match, self._last.quality, guess, max_shift)
@@ -175,16 +174,18 @@ class Localiser:
         self, time: float, match: Match | None, quality: float, guess: Guess, max_shift: float
     ) -> Location:
         if self._travelled_at is not None:
-            status = Status.MOVING if time - self._travelled_at < _PARKED else Status.PARKED
-            self._last = Location(status, Match.blind(guess.last, guess.ranges), quality, math.inf)
+            standing = Standing.MOVING if time - self._travelled_at < _PARKED else Standing.PARKED
+            self._last = Location(
+                standing, Match.blind(guess.last, guess.ranges), quality, math.inf
+            )
             self._last_match = -math.inf
         elif match and abs(match.pose.shift) <= max_shift:
             learnt = np.minimum(self._shake.most, self._room.reference.scatter)
             match = match._replace(scatter=self._shake.most, reference_scatter=learnt)
             self._last_match = self._last_located = time
-            self._last = Location(Status.MATCHED, match, quality, 0.0, False, self._shake.usual)
+            self._last = Location(Standing.MATCHED, match, quality, 0.0, False, self._shake.usual)
         else:
-            status = Status.MATCHED if self._room.is_open_field else Status.UNMATCHED
+            standing = Standing.MATCHED if self._room.is_open_field else Standing.UNMATCHED
             blind = Match.blind(guess.last, guess.ranges)
-            self._last = Location(status, blind, quality, time - self._last_match)
+            self._last = Location(standing, blind, quality, time - self._last_match)
         return self._last

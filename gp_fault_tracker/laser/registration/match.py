@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.laser.scans.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
+from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
 
 _SAME_DIRECTIONS = 0.3
@@ -92,12 +92,12 @@ class Match(NamedTuple):
         if ranges == self.ranges.assumed:
             return self
         change = np.subtract(ranges, self.ranges.assumed) * RANGE_TO_METRES
-        pose = Pose.of(self.pose + self.ranges.coupling @ change / TO_METRES)
+        pose = Pose.of(self.pose.vector + self.ranges.coupling @ change / TO_METRES)
         return self._replace(pose=pose, ranges=self.ranges._replace(assumed=ranges))
 
     def completed_by(self, belief: Pose) -> Pose:
         """Return the matched pose, with ``belief`` in the directions that the room leaves open."""
         if self.fixes_pose:
             return self.pose
-        offset = np.subtract(self.pose.near(belief.yaw), belief) * TO_METRES
-        return Pose.of(belief + self.directions @ offset @ self.directions / TO_METRES)
+        offset = (self.pose.near(belief.yaw).vector - belief.vector) * TO_METRES
+        return Pose.of(belief.vector + self.directions @ offset @ self.directions / TO_METRES)

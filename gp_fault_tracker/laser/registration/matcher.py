@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask, Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.anchor import Anchor
@@ -19,7 +20,6 @@ from gp_fault_tracker.laser.registration.range_fit import fit_with_ranges, match
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import search, thinned
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
 
 _EXPLAINED = 0.97
 """The share of the returns on the room above which no better fit is looked for."""

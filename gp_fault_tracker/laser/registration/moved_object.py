@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import Fit, fit, step
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 
 _LEAST_MOVE = 0.008

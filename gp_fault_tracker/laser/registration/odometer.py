@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.reference import same_surface
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, explained, fit
@@ -13,7 +14,6 @@ from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import thinned
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose
 
 _INTERVAL = 0.19
 """Seconds between comparisons. A robot drives no further than a wide fit reaches in that time."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Points, solve
+from gp_fault_tracker.frames.pose import LEVER, TO_METRES, Pose
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import DAMPING, WIDE, Fit, fit, step
 from gp_fault_tracker.laser.registration.match import RangeMatch
-from gp_fault_tracker.laser.scans.pose import LEVER, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES, RangeFault
 
 _LARGEST = np.array([0.5, 0.2])
@@ -30,7 +30,7 @@ def fit_with_ranges(surfaces: Surfaces, points: Points, pose: Pose, ranges: Rang
         found = step(surfaces, points, pose, ranges, blur)
         rows, coupling = _unexplained_by_pose(found)
         change = _least_squares(found, rows.reshape(2, -1))
-        pose = Pose.of(found.pose + coupling @ change / TO_METRES)
+        pose = Pose.of(found.pose.vector + coupling @ change / TO_METRES)
         ranges = RangeFault.of((ranges + change / RANGE_TO_METRES).clip(-_LARGEST, _LARGEST))
     return fit(surfaces, points, pose, ranges=ranges)
 

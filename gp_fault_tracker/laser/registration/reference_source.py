@@ -19,8 +19,6 @@ class ReferenceSource:
         self._file = ReferenceFile(path)
         self._learner = Learner()
         self._reference = self._file.load()
-        self.is_replacement = False
-        """Whether the scanner only stands in for the first, and so has no file."""
 
     @property
     def keeps_failing(self) -> bool:
@@ -44,8 +42,7 @@ class ReferenceSource:
             self._reference = self._learner.add(scan, duration, max_shift)
             if self._reference is None:
                 return None
-            if not self.is_replacement:
-                self._file.save(self._reference, disturbed=self._learner.failures > 0)
+            self._file.save(self._reference, disturbed=self._learner.failures > 0)
         self._file.check_scanner(self._reference.geometry, scan.geometry)
         return self._reference
 
@@ -53,17 +50,7 @@ class ReferenceSource:
         """Drop what was half learnt."""
         self._learner = Learner()
 
-    def change_scanner(self, *, is_replacement: bool) -> None:
-        """Start on another scanner. The file is not for one that only stands in for the first."""
-        self.is_replacement, self._learner, self._reference = is_replacement, Learner(), None
-        if not is_replacement:
-            self._reference = self._file.load()
-
-    def restore(self, reference: Reference) -> None:
-        """Go back to the reference of a scanner that has returned."""
-        self.is_replacement, self._reference = False, reference
-
     def relearn(self) -> None:
         """Learn a new reference, which will replace the saved one."""
         self._file.allow_replacing()
-        self._reference, self._learner, self.is_replacement = None, Learner(), False
+        self._reference, self._learner = None, Learner()

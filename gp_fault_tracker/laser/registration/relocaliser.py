@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import SAME_VIEW
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING, STAYING, Standard
 from gp_fault_tracker.laser.registration.icp import fit
 from gp_fault_tracker.laser.registration.search import places_within, search, thinned
 from gp_fault_tracker.laser.scans.normalised import COVER
-from gp_fault_tracker.laser.scans.pose import Pose
 
 _GOOD_ENOUGH = 0.85
 """The share of the returns on the room with which a round ends early."""

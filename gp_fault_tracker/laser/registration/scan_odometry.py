@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.laser.mapping.local_map import LocalMap, usable
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
@@ -14,7 +15,6 @@ from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.search import search, thinned
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
 
 _POINTS = 200
 """Returns that are fitted, at most."""

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.frames.pose import Pose, as_xy, wrap
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit, step
-from gp_fault_tracker.laser.scans.pose import Pose, as_xy, wrap
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT
 
 _YAWS = np.radians(np.arange(-180, 180, 3))

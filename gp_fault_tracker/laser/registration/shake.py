@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from itertools import chain
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.schedule import Every
-from gp_fault_tracker.laser.scans.pose import Pose
 
 _WINDOW = 2.0
 """Seconds of poses that are looked at."""
@@ -84,7 +83,7 @@ class Shake:
         """Measure the scatter again, if that is due."""
         if len(self._poses) < _FEWEST or not self._schedule.due(time):
             return
-        poses = np.fromiter(chain(*(pose for _, pose in self._poses)), float).reshape(-1, 3)
+        poses = np.array([pose[:3] for _, pose in self._poses])
         looks = self._looks or [(time - _USUAL_TIME, self.most)]  # The guess, which soon ages.
         self._looks = [look for look in looks if look[0] > time - _MEMORY]
         self._looks.append((time, scatter_of(poses)))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground, beams_on
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
@@ -14,7 +15,6 @@ from gp_fault_tracker.laser.registration.icp import explained, fit
 from gp_fault_tracker.laser.registration.moved_object import moved_object
 from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT
 from gp_fault_tracker.settings import Settings
 

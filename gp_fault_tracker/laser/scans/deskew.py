@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from gp_fault_tracker.frames.pose import Twist
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, beam_layout, clean_ranges
-from gp_fault_tracker.laser.scans.pose import Pose, Twist
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.settings import ScanSettings
 
@@ -24,7 +24,7 @@ def deskewed(
     """
     count, period = np.size(scan.ranges), scan.time_increment
     sweep = abs(period) * count
-    if not sweep < _LONGEST_SWEEP or Pose(*velocity.times(sweep)).distance(Pose()) < _NEGLIGIBLE:
+    if not sweep < _LONGEST_SWEEP or velocity.times(sweep).length < _NEGLIGIBLE:
         return normalised
     # A steady turn only widens or narrows the angle between beams.
     increment = scan.angle_increment + velocity.yaw * period

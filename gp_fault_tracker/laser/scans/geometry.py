@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from gp_fault_tracker.arrays import Indices, Mask, Points
-from gp_fault_tracker.laser.scans.pose import wrap
+from gp_fault_tracker.frames.pose import wrap
 
 _NEIGHBOURHOOD = math.radians(0.5)
 """Radians. A beam this near to an edge can land on either side of it."""
@@ -80,13 +80,12 @@ class BeamGeometry:
             return beam
         return self.count - 1 if self.closed else None
 
-    def near_edge(self, point: complex, margin: float) -> bool:
-        """Say whether a point is within ``margin`` metres of leaving the view."""
-        turn = cmath.rect(1.0, margin / max(abs(point), margin))
-        return self.beam_of(point * turn) is None or self.beam_of(point / turn) is None
-
     def index(self, points: Points) -> tuple[Indices, Mask]:
         """Return the bearing nearest to each point, and whether the point is in view."""
-        steps = (np.angle(points) - self.start + self.step / 2) % math.tau / self.step
+        steps = (
+            (np.arctan2(points.imag, points.real) - self.start + self.step / 2)
+            % math.tau
+            / self.step
+        )
         index = steps.astype(np.intp)
         return np.minimum(index, self.count - 1), (index < self.count) | self.closed

@@ -22,10 +22,6 @@ _SICK_OVERFLOW = 16.383
 """Metres. An LMS2xx reports no return as its largest 14-bit number of millimetres."""
 _FLOAT32_ERROR = 1e-4
 """Metres within which a range that was sent as a float32 equals a mark."""
-_TICK_NS = 250_000
-"""Intervals are whole multiples of this, so that uneven ones share their transition matrices."""
-_LONGEST_INTERVAL = 1e4
-"""Seconds. After this long every process has forgotten its past, so more would only overflow."""
 _TIE_BREAK = 0.125
 """Steps. Interlacing offsets beams by quarters of a step, and no bearing may lie between two."""
 
@@ -67,11 +63,6 @@ class NormalisedScan:
     def time(self) -> float:
         """The stamp in seconds."""
         return self.stamp_ns * 1e-9
-
-    def interval_since(self, stamp_ns: int | None) -> float:
-        """Return the seconds since an earlier stamp, for a filter. With none, that is zero."""
-        ticks = 0 if stamp_ns is None else self.stamp_ns // _TICK_NS - stamp_ns // _TICK_NS
-        return min(ticks * _TICK_NS * 1e-9, _LONGEST_INTERVAL)
 
     @property
     def returns(self) -> Points:

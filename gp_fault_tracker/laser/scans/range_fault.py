@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.laser.scans.pose import LEVER
+from gp_fault_tracker.frames.pose import LEVER
 
 _P = TypeVar("_P", complex, Points)
 

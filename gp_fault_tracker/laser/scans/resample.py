@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges, marks_of, valid_range
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.segments import linked

@@ -3,22 +3,26 @@ import pytest
 
 from gp_fault_tracker import Gaussian, Settings
 from gp_fault_tracker.faults.model import BIAS, Change
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.estimation.belief import ScannerBelief
 from gp_fault_tracker.laser.estimation.health import NO_RANGES, Health, HealthMonitor
-from gp_fault_tracker.laser.estimation.joint_filter import ScannerBelief
-from gp_fault_tracker.laser.registration.localiser import Location, Status
+from gp_fault_tracker.laser.registration.localiser import Location, Standing
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose
 
 FAULT = Gaussian(np.array([0.1, 0.0, 0.2]), 1e-6 * np.eye(3))
 BELIEF = ScannerBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),), FAULT.mean, NO_RANGES)
 
 
 @pytest.mark.parametrize(
-    ("status", "seconds", "state"),
-    [(Status.MATCHED, 0, "bias"), (Status.UNMATCHED, 0.1, "bias"), (Status.MOVING, 1, "lost")],
+    ("standing", "seconds", "state"),
+    [
+        (Standing.MATCHED, 0, "bias"),
+        (Standing.UNMATCHED, 0.1, "bias"),
+        (Standing.MOVING, 1, "lost"),
+    ],
 )
-def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(status, seconds, state):
-    location = Location(status, Match.blind(Pose()), unmatched_for=seconds)
+def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(standing, seconds, state):
+    location = Location(standing, Match.blind(Pose()), unmatched_for=seconds)
     health = HealthMonitor().assess(2.0, BELIEF, location, Settings().fault)
     assert (health.state, health.pose, health.p_fault) == (state, (0.1, 0.0, 0.2), 0.99)
     assert health.is_certain == (state != "lost") == (health.fault.sd.max() < 1)
@@ -36,6 +40,6 @@ def test_a_room_that_cannot_be_learnt_is_lost():
 def test_jolts_that_go_on_the_same_way_are_a_drift(yaws, state):
     monitor = HealthMonitor()
     for time, yaw in enumerate(yaws):
-        location = Location(Status.MATCHED, Match(Pose(yaw=yaw), np.eye(3), np.ones(3)))
+        location = Location(Standing.MATCHED, Match(Pose(yaw=yaw), np.eye(3), np.ones(3)))
         health = monitor.assess(time, BELIEF, location, Settings().fault)
     assert health.state == state

@@ -5,10 +5,10 @@ import pytest
 from rooms import FIELD, scan_of
 
 from gp_fault_tracker import Settings
+from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
-from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose, wrap
+from gp_fault_tracker.people.person import Sighting
 
 STEP = 0.05
 SCAN = scan_of(FIELD)

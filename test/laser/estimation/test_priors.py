@@ -4,7 +4,7 @@ from gp_fault_tracker import Matern, Settings
 from gp_fault_tracker.laser.estimation.changes import Changes
 from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold, knock_prior
-from gp_fault_tracker.laser.people.motion import path_kernel
+from gp_fault_tracker.people.motion import path_kernel
 
 
 def test_the_priors_follow_the_settings():

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import Settings
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_room
-from gp_fault_tracker.laser.people.person import Sighting
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.people.person import Sighting
 
 LAYOUT = StateLayout(Settings(), people=3)
 ORIGINS = {4: 0j, 7: 1j, 9: 0j}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
-from gp_fault_tracker.laser.mapping.background import Space
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.normalised import FAR
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.people.observation import Space
 from gp_fault_tracker.sim.world import box, outline
 
 NOBODY, EVERYWHERE = np.zeros(180, dtype=bool), np.ones(180, dtype=bool)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from rooms import WALL, room_of, scans_of
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.reference import summarise
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, fit_surfaces
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.sim.world import box
 
 POSTS = [box(2 + 1j, 0.2 + 0.2j), box(2 - 1j, 0.2 + 0.2j)]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, room_of, scans_of
 
-from gp_fault_tracker.laser.mapping.view import View
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.mapping.view import ViewMonitor
 from gp_fault_tracker.sim.world import outline
 
 CARD = outline(0.3 - 0.3j, 0.3 + 0.3j)
@@ -17,7 +17,7 @@ def share(view, walls, start, seconds, pose=None, people=(), **scanner):
 
 @pytest.mark.parametrize("walls", [OFFICE, FIELD])
 def test_a_cover_counts_after_two_seconds_and_until_it_goes(walls):
-    view, covered = View(room_of(walls).reference), np.vstack([walls, CARD])
+    view, covered = ViewMonitor(room_of(walls).reference), np.vstack([walls, CARD])
     assert share(view, walls, 1, 0.2) == 1
     assert share(view, covered, 1.2, 1.6) == 1
     assert share(view, covered, 2.8, 0.6) == pytest.approx(0.5 if len(walls) else 0, abs=0.02)
@@ -26,11 +26,11 @@ def test_a_cover_counts_after_two_seconds_and_until_it_goes(walls):
 
 def test_a_person_explains_what_they_hide_but_not_a_cover_in_front_of_them():
     covered = np.vstack([OFFICE, CARD])
-    assert share(View(room_of(OFFICE).reference), covered, 1, 3, people=[0.45]) == 1
-    assert share(View(room_of(OFFICE).reference), covered, 1, 3, people=[2]) < 0.52
+    assert share(ViewMonitor(room_of(OFFICE).reference), covered, 1, 3, people=[0.45]) == 1
+    assert share(ViewMonitor(room_of(OFFICE).reference), covered, 1, 3, people=[2]) < 0.52
 
 
 def test_neither_a_knock_nor_dropouts_take_any_view():
     reference = room_of(OFFICE).reference
-    assert share(View(reference), OFFICE, 1, 3, Pose(0.5, 0.5, 0.8)) > 0.97
-    assert share(View(reference), OFFICE, 1, 3, dropout=0.6) > 0.97
+    assert share(ViewMonitor(reference), OFFICE, 1, 3, Pose(0.5, 0.5, 0.8)) > 0.97
+    assert share(ViewMonitor(reference), OFFICE, 1, 3, dropout=0.6) > 0.97

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
+from gp_fault_tracker.frames.pose import LEVER, TO_METRES, Pose
 from gp_fault_tracker.laser.registration.icp import WIDE, explained, fit
 from gp_fault_tracker.laser.registration.search import search
-from gp_fault_tracker.laser.scans.pose import LEVER, TO_METRES, Pose
 from gp_fault_tracker.sim.world import box
 
 SURFACES = room_of(OFFICE).surfaces

@@ -1,9 +1,9 @@
 from rooms import OFFICE, scan_of, scans_of
 
 from gp_fault_tracker import Settings
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
-from gp_fault_tracker.laser.scans.pose import Pose
 
 QUICK = Settings().updated({"reference.learn_time": 0.9})
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, room_of, scan_of
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.guess import Guess
-from gp_fault_tracker.laser.registration.localiser import Localiser, Status
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.laser.registration.localiser import Localiser, Standing
 from gp_fault_tracker.sim.world import box
 
 COVER = box(0j, 0.5 + 0.5j)
@@ -27,7 +27,7 @@ def test_a_covered_scanner_is_lost_after_a_moment_and_found_where_it_then_is():
     run = Run()
     run.see(OFFICE, Pose(0.02))
     brief = run.see(COVER, Pose())
-    assert (brief.status, brief.lost, brief.match.rank) == (Status.UNMATCHED, False, 0)
+    assert (brief.standing, brief.lost, brief.match.rank) == (Standing.UNMATCHED, False, 0)
     assert brief.match.pose.x == pytest.approx(0.02, abs=0.005)
     assert run.see(COVER, Pose(), Pose()).lost
     back = run.see(OFFICE, *[Pose(0.1, 0.1, 0.9)] * 10)
@@ -38,22 +38,22 @@ def test_a_covered_scanner_is_lost_after_a_moment_and_found_where_it_then_is():
 def carried_off():
     run = Run()
     away = run.see(OFFICE, *(Pose(x) for x in np.arange(0, 1.65, 0.08)))
-    assert (away.status, away.lost) == (Status.MOVING, True)
+    assert (away.standing, away.lost) == (Standing.MOVING, True)
     return run
 
 
 def test_a_scanner_that_travelled_is_accepted_again_once_it_is_set_down_within_reach():
     run = carried_off()
     for x in np.arange(1.6, -0.45, -0.1):
-        assert run.see(OFFICE, Pose(x)).status is Status.MOVING
+        assert run.see(OFFICE, Pose(x)).standing is Standing.MOVING
     back = run.see(OFFICE, *[Pose(-0.4, 0, 0.05)] * 24)
-    assert (back.status, back.lost) == (Status.MATCHED, False)
+    assert (back.standing, back.lost) == (Standing.MATCHED, False)
     assert back.match.pose.distance(Pose(-0.4, 0, 0.05)) < 0.01
 
 
 def test_one_that_stays_away_is_parked_and_is_found_if_the_reach_is_raised():
     run = carried_off()
-    assert run.see(OFFICE, *[Pose(1.6)] * 90).status is Status.PARKED
+    assert run.see(OFFICE, *[Pose(1.6)] * 90).standing is Standing.PARKED
     found = run.see(OFFICE, *[Pose(1.6)] * 24, max_shift=2)
     assert (found.matched, found.match.pose.x) == (True, pytest.approx(1.6, abs=0.01))
 

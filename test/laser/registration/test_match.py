@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.scans.pose import Pose
 
 
 def across(angle):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.sim.world import box, outline
 

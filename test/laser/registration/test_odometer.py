@@ -3,8 +3,8 @@ import pytest
 from rooms import OFFICE, scan_of, scans_of
 
 from benchmark import scenes
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.odometer import Odometer
-from gp_fault_tracker.laser.scans.pose import Pose
 
 
 @pytest.mark.parametrize("speed", [0.1, 1.0])

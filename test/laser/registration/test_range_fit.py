@@ -3,9 +3,9 @@ import pytest
 from rooms import OFFICE, room_of, scan_of
 from scipy.optimize import least_squares
 
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.icp import fit
 from gp_fault_tracker.laser.registration.range_fit import match_ranges
-from gp_fault_tracker.laser.scans.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.sim.world import outline
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.laser.registration.shake import Shake, scatter_of
-from gp_fault_tracker.laser.scans.pose import Pose, wrap
 
 
 @pytest.mark.parametrize("count", [16, 50, 150])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import Scan, Settings
+from gp_fault_tracker.frames.pose import Twist
 from gp_fault_tracker.laser.scans.deskew import deskewed
-from gp_fault_tracker.laser.scans.pose import Twist
 from gp_fault_tracker.laser.scans.validator import ScanValidator
 
 LIMITS, RADIUS, CENTRE = Settings().scan, 5.0, 1.0 - 2.0j

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import Scan, Settings
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.resample import seen_from
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from benchmark.scenes import HALL
 from gp_fault_tracker import Settings, Tracker
-from gp_fault_tracker.laser.scans.pose import Pose
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
 from gp_fault_tracker.sim.knocks import Knock

@@ -1,0 +1,165 @@
+"""All that makes a scanner's motion differ from what the wheels report, as states of the bank."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Mask
+from gp_fault_tracker.faults.model import FaultModel
+from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
+from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.gp.state_space import StateSpace
+from gp_fault_tracker.laser.estimation.mount.increments import FULL_TURN, Increment
+from gp_fault_tracker.people.motion import named_kernel
+from gp_fault_tracker.settings import FaultSettings
+
+MOUNT = slice(0, 3)
+"""The scanner's x, y and yaw on the base, before any fault."""
+WHEELS = slice(3, 6)
+"""The odometry's relative error in distance and in turn, and its veer in radians a metre."""
+LAG = slice(6, 7)
+"""Seconds by which a scan was taken later than its stamp, on the odometry's clock."""
+CRAB = slice(7, 8)
+"""Radians by which the robot has lately travelled askew, as on a slope."""
+FLOOR = slice(8, 10)
+"""The floor's pull along the map's x and y, per metre driven. A carpet's pile pulls one way."""
+PIVOT = slice(10, 12)
+"""How far the point that the robot turns about has lately been from its usual place."""
+SLIP = slice(12, 15)
+"""The wheels' error in this increment alone, in the base's frame."""
+MATCH = slice(15, 18)
+"""The error of the latest match."""
+BEFORE = slice(18, 21)
+"""The fault plus the error of the match, at the start of the increment."""
+_SIZE = BEFORE.stop
+
+
+class _Slow(NamedTuple):
+    """States with a prior ``sd``, which forget their past over a ``length`` of driving."""
+
+    states: slice
+    sd: tuple[float, ...]
+    length: float
+
+
+_SLOW = (
+    _Slow(WHEELS, (0.05, 0.08, 0.04), 2000.0),
+    _Slow(LAG, (0.1,), 2000.0),
+    _Slow(PIVOT, (0.006, 0.006), 5.0),
+    _Slow(FLOOR, (0.0065, 0.0065), 500.0),
+)
+_CRAB_LENGTH = 15.0
+"""The same length for the crab, whose SD depends on the ground."""
+
+
+class _Mishap(NamedTuple):
+    """What adds ``sd`` to some ``states``, with its chance in an increment of driving.
+
+    ``standing`` is its chance in one in which the wheels stand.
+    """
+
+    states: slice
+    sd: tuple[float, ...]
+    chance: float
+    standing: float = 0.0
+
+
+_MISHAPS = (
+    _Mishap(SLIP, (0.0, 0.0, 0.1), 0.03),  # The heading slips.
+    _Mishap(SLIP, (0.2, 0.005, 0.15), 0.04),  # The wheels spin or lock.
+    _Mishap(SLIP, (0.07, 0.07, 0.05), 0.03),  # The robot skids, or a match is wrong.
+    _Mishap(SLIP, (0.012, 0.012, 0.003), 0.0, 0.01),  # It rocks as it stands.
+    _Mishap(SLIP, (0.5, 0.5, 0.8), 0.003, 1e-3),  # It is pushed.
+    _Mishap(SLIP, (5.0, 5.0, 3.0), 1e-4, 1e-4),  # It is carried off.
+    _Mishap(WHEELS, (0.1, 0.1, 0.05), 0.003),  # A load or a soft tyre changes a wheel's radius.
+    _Mishap(FLOOR, (0.012, 0.012), 0.001),  # It drives on to another floor.
+)
+_SWUNG = _Mishap(PIVOT, (0.3, 0.3), 0.005)
+"""In a turn, it is swung round by hand, or about a blocked wheel."""
+_FIRST_SWUNG = _SWUNG._replace(chance=0.05)
+"""The first turn is suspected of that far more, so that it cannot settle the mount by itself."""
+_UNLEARNT = 0.08
+"""Metres: the SD of the mount's shift until then."""
+
+_DRIFTS = ((0.8, 0.6, 1.0), (0.4, 0.3, 50.0))
+"""A knock and a creep, as multiples of the shift, yaw and time scales of the settings."""
+_JOLTS = ((0.5, 0.6), (0.5, 5.0))
+"""A bump and a twist, as multiples of the shift and yaw scales. A mount gives less than a stand."""
+_SPREAD_JOLT = (0.025, 0.025, 0.015)
+"""SDs of the part of a jolt that falls in the increments before and after, on a drive."""
+_RARITY = 0.3
+"""The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
+
+
+def mount_prior(fault: FaultSettings) -> FaultPrior:
+    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount.
+
+    Each jolt has a whole and a spread form, of which only one is ``possible`` at a time.
+    """
+    rate = _RARITY * fault.rate / (len(_DRIFTS) + len(_JOLTS))
+
+    def scale(shift: float, yaw: float) -> tuple[float, ...]:
+        return shift * fault.shift_scale, shift * fault.shift_scale, yaw * fault.yaw_scale
+
+    def drift(shift: float, yaw: float, time: float) -> Drift:
+        duration = time * fault.length_scale
+        return Drift(named_kernel(fault.kernel, 1.0, duration), scale(shift, yaw), rate, duration)
+
+    return FaultPrior(
+        drifts=tuple(drift(*multiples) for multiples in _DRIFTS),
+        jolts=tuple(Jolt(scale(*multiples), 2 * rate) for multiples in _JOLTS),
+        recovery_rate=_RARITY**2 * fault.recovery_rate,
+        boundary_ratios=(fault.boundary_ratio,),
+        jolt_transients=0.5,
+    )
+
+
+class MountModel(FaultModel):
+    """The signal has the states above, with ``MOUNT`` about the mean of the prior ``mount``.
+
+    They change with distance and not with time, so ``transition`` moves them on, and not the bank.
+    """
+
+    def __init__(self, mount: Gaussian, fault: FaultSettings) -> None:
+        prior = np.zeros((_SIZE, _SIZE))
+        prior[MOUNT, MOUNT] = mount.covariance
+        for states, sd, _ in _SLOW:
+            prior[states, states] = np.diag(sd) ** 2
+        spread = np.zeros((_SIZE, _SIZE))
+        spread[BEFORE, BEFORE] = np.diag(_SPREAD_JOLT) ** 2
+        super().__init__(StateSpace(0 * prior, prior, np.zeros(_SIZE)), mount_prior(fault), spread)
+        self.mount = mount
+
+    def transition(
+        self, distance: float, crab: float, slip: Array, match: Array
+    ) -> tuple[Array, Array]:
+        """Return the map and the noise that start an increment, with its SD and covariances."""
+        linear, noise = np.eye(self.size), np.zeros((self.size, self.size))
+        linear[BEFORE] = self.fault_rows + linear[MATCH]
+        linear[SLIP] = linear[MATCH] = 0.0
+        noise[SLIP, SLIP], noise[MATCH, MATCH] = slip, match
+        for states, sd, length in (*_SLOW, _Slow(CRAB, (crab,), _CRAB_LENGTH)):
+            kept = np.exp(-distance / length)
+            linear[states] *= kept
+            noise[states, states] = (1 - kept**2) * np.diag(sd) ** 2
+        return linear, noise
+
+    def possible(self, increment: Increment) -> Mask:
+        """Say which changes an increment can have. Only at a stand does it hold a whole jolt."""
+        sudden = ("jolt", "snap")
+        return np.array(
+            [c.kind not in sudden or c.transient != increment.stood for c in self.changes]
+        )
+
+    def mishaps(self, increment: Increment, mount_sd: Array) -> tuple[Array, Array]:
+        """Return the chance of no mishap and of each one, and the variances that they add."""
+        swung = _FIRST_SWUNG if mount_sd[:2].max() > _UNLEARNT else _SWUNG
+        mishaps = [*_MISHAPS, swung] if increment.turn > FULL_TURN / 2 else _MISHAPS
+        chances, variances = np.zeros(len(mishaps) + 1), np.zeros((len(mishaps) + 1, self.size))
+        for row, (states, sd, driving, standing) in enumerate(mishaps, start=1):
+            chances[row] = standing if increment.stood else driving
+            variances[row, states] = np.square(sd)
+        chances[0] = 1 - chances.sum()
+        return chances[chances > 0], variances[chances > 0]

@@ -1,0 +1,117 @@
+"""The front end of a fixed scanner. Its map is the room, which shows the fault directly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.laser.detection.detector import observation_of
+from gp_fault_tracker.laser.estimation.estimator import FaultEstimator
+from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
+from gp_fault_tracker.laser.front_end import Observed, Status
+from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.mapping.room import Room
+from gp_fault_tracker.laser.registration.localiser import Localiser, Location
+from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
+from gp_fault_tracker.laser.registration.upkeep import Upkeep
+from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.validator import Accepted
+from gp_fault_tracker.people.evidence import Evidence
+from gp_fault_tracker.people.person import Person, in_scan
+from gp_fault_tracker.settings import Settings
+
+
+class FixedFrontEnd:
+    """A ``FrontEnd`` whose room is kept in the file ``path``, if that is not empty."""
+
+    def __init__(self, path: str) -> None:
+        self._references, self._has_room = ReferenceSource(path), False
+
+    def _start(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
+        self._room, self._has_room = Room(reference, geometry), True
+        self._localiser, self._upkeep = Localiser(self._room), Upkeep()
+        self._problems, self._fault = ProblemMonitor(self._room.reference), FaultEstimator(settings)
+
+    def observe(self, accepted: Accepted, settings: Settings) -> Observed[Location] | Status:
+        """Find the scan in the room, once that has been learnt, and who stands in front of it."""
+        scan, references = accepted.scan, self._references
+        if not self._has_room:
+            if (reference := references.reference_for(scan, settings)) is None:
+                health = Health.while_learning(failing=references.keeps_failing)
+                problems = Problems(("moving",) * references.is_moving)
+                return Status(health, scan.frame_id, problems=problems)
+            self._start(reference, scan.geometry, settings)
+        location = self._localiser.locate(scan, self._fault.guess, settings.match.max_shift)
+        match, clearance = location.match, settings.target.clearance
+        scan, foreground = scan.corrected(match.ranges.assumed), Foreground.empty()
+        if location.matched:
+            foreground = self._room.background.foreground(scan, match.pose, clearance)
+        detected = observation_of(scan, foreground, self._fault.expected(match), settings.target)
+        return Observed(scan, foreground, detected, location)
+
+    def weigh(self, observed: Observed[Location], people: Evidence, settings: Settings) -> Status:
+        """Take the room and the people as witnesses."""
+        scan, location = observed.scan, observed.evidence
+        health = self._fault.update(scan, location, people, settings)
+        pose, spread = health.pose, health.fault.covariance
+        return Status(health, scan.frame_id, quality=location.quality, pose=pose, spread=spread)
+
+    def learn(
+        self,
+        observed: Observed[Location],
+        status: Status,
+        people: Sequence[Person],
+        settings: Settings,
+    ) -> Problems:
+        """Follow the furniture."""
+        scan, location, health = observed.scan, observed.evidence, status.health
+        pose = self._fault.guess.last
+        if location.matched:
+            places, certain = (
+                in_scan(people, health.pose),
+                location.match.fixes_pose or health.is_certain,
+            )
+            self._upkeep.learn(
+                self._room, scan, pose, observed.foreground, places, settings, certain=certain
+            )
+        else:
+            self._upkeep.interrupt(scan.time, pose)
+        return self._problems.assess(scan, location, health, people, settings)
+
+    def interrupt(self) -> None:
+        """Do nothing, as the room shows where the scanner is after any gap."""
+
+    def rewind(self) -> None:
+        """Start again from the reference."""
+        self._has_room = False
+        self._references.rewind()
+
+    def reset(self, settings: Settings) -> None:
+        """Forget the fault, and that the scanner has travelled."""
+        if self._has_room:
+            self._fault.reset(settings)
+            self._localiser.forget_travel()
+
+    def recalibrate(self) -> None:
+        """Learn the room again."""
+        self._has_room = False
+        self._references.relearn()
+
+    def retune(self, settings: Settings) -> None:
+        """Carry on with new scales and rates."""
+        if self._has_room:
+            self._fault.retune(settings)
+
+    @property
+    def map_points(self) -> Points:
+        """The room's surfaces."""
+        return self._room.surfaces.centre if self._has_room else np.zeros(0, dtype=complex)
+
+    @property
+    def file_warning(self) -> str:
+        """Why the room was not saved."""
+        return self._references.warning

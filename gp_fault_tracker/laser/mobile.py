@@ -1,0 +1,239 @@
+"""The front end of a scanner on a robot. Its map rolls along, and the wheels show the fault."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.base import LONGEST_DELAY_NS, Base, BaseReading
+from gp_fault_tracker.frames.odometry import is_jump
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.detection.detector import observation_of
+from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increments
+from gp_fault_tracker.laser.estimation.mount.monitor import MountMonitor
+from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
+from gp_fault_tracker.laser.estimation.problems import Problems
+from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
+from gp_fault_tracker.laser.front_end import Observed, Status
+from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.moving_view import MovingView
+from gp_fault_tracker.laser.mapping.self_filter import SelfFilter
+from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
+from gp_fault_tracker.laser.registration.schedule import Every
+from gp_fault_tracker.laser.scans.deskew import deskewed
+from gp_fault_tracker.laser.scans.freeze import Freeze
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.validator import Accepted
+from gp_fault_tracker.people.evidence import Evidence
+from gp_fault_tracker.people.parallax import is_beyond_doubt
+from gp_fault_tracker.people.person import Person, in_scan
+from gp_fault_tracker.settings import Settings
+
+_log = logging.getLogger(__name__)
+
+_MAP_INTERVAL = 0.035
+"""Seconds between the scans that the map is shown. A faster scanner's others add nothing to it."""
+_SURE_SHARE = 0.75
+"""The share of the furthest return so far, beyond which a wall may come and go as if it walked."""
+
+
+class Motion(NamedTuple):
+    """The robot's own ``reading``, the scan's ``fix`` in the map, and any ``increment`` it ends.
+
+    ``whole`` is the scan with the robot's own parts left in.
+    """
+
+    reading: BaseReading
+    fix: Fix
+    increment: Increment | None
+    whole: NormalisedScan
+    is_frozen: bool
+
+
+class MobileFrontEnd:
+    """A ``FrontEnd`` whose mount is kept in the file ``path``, if that is not empty.
+
+    People are tracked in the map's frame, which does not slip as the odometry's does.
+    """
+
+    def __init__(self, path: str, base: Base) -> None:
+        self._base, self._file, self._is_driving = base, MountFile(path), False
+        self._missing_since_ns: int | None = None
+        self._last: tuple[float, Pose] | None = None
+
+    def _start(self, scan: NormalisedScan, reading: BaseReading, settings: Settings) -> None:
+        self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
+        self._scans = ScanOdometry(scan, reading.pose.then(self._monitor.actual))
+        self._increments, self._freeze = Increments(scan.time), Freeze()
+        self._view, self._problems = MovingView(scan.geometry.count), Problems()
+        self._self_filter, self._furthest = SelfFilter(scan, self._scans.pose), 0.0
+        self._last, self._map_updates = (scan.time, reading.pose), Every(_MAP_INTERVAL)
+        self._people: Sequence[Person] = ()
+        self._is_driving, self._is_announced = True, False
+
+    def observe(self, accepted: Accepted, settings: Settings) -> Observed[Motion] | Status:
+        """Find the scan in the map, starting from the wheels, and who stands in front of it."""
+        scan, lag = accepted.scan, self._monitor.filter.lag if self._is_driving else 0.0
+        try:
+            reading = self._base.reading(scan.frame_id, accepted.stamp_ns, lag, settings.base)
+        except InputError as error:
+            return self._without_odometry(scan.stamp_ns, f"base.moving: {error}")
+        self._missing_since_ns = None
+        if is_new := not (self._is_driving and self._monitor.suits(reading)):
+            self._start(scan, reading, settings)
+
+        frozen = self._freeze.is_frozen(scan)
+        self._self_filter.update(scan, self._scans.pose, in_scan(self._people, self._scans.pose))
+        self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)
+        whole = deskewed(
+            accepted.raw, scan, reading.velocity.at(self._monitor.actual), settings.scan
+        )
+        scan = replace(self._self_filter.covered(whole), sure_range=_SURE_SHARE * self._furthest)
+        fix, increment = self._locate(scan, reading, frozen=frozen)
+
+        pose, foreground = self._scans.pose, Foreground.empty()
+        if fix.matched:
+            foreground = self._scans.map.foreground(scan, pose, settings.target.clearance)
+        apart = self._self_filter.not_on_it(scan, foreground)
+        detected = observation_of(scan, apart, Match.exact(pose), settings.target)
+        detected = replace(detected, is_mobile=True, is_new_frame=is_new)
+        return Observed(scan, foreground, detected, Motion(reading, fix, increment, whole, frozen))
+
+    def _without_odometry(self, stamp_ns: int, cause: str) -> Status:
+        """Hold the fault and place nobody. After a moment, that is a problem."""
+        self.interrupt()
+        health = (
+            self._monitor.filter.health
+            if self._is_driving
+            else Health.while_learning(failing=False)
+        )
+        status = Status(health, self._base.frame_id, placement=None, warning=cause)
+        if self._missing_since_ns is None:
+            self._missing_since_ns = stamp_ns
+        if stamp_ns - self._missing_since_ns < LONGEST_DELAY_NS:
+            return status
+        return status._replace(health=health.as_lost(), problems=Problems(("odometry",)))
+
+    def _locate(
+        self, scan: NormalisedScan, reading: BaseReading, *, frozen: bool
+    ) -> tuple[Fix, Increment | None]:
+        scans, before, last = self._scans, self._scans.pose, self._last
+        self._last, wheels = (scan.time, reading.pose), last and last[1].twist_to(reading.pose)
+        if not (last and wheels) or is_jump(wheels, scan.time - last[0]):
+            wheels = None
+        step = wheels and wheels.at(self._monitor.actual)
+        fix = scans.coast(step) if frozen else scans.locate(scan, step)
+        if wheels is None or fix.is_new_map:
+            self._increments.interrupt()
+            return fix, None
+        return fix, self._increments.add(
+            scan.time, before.twist_to(scans.pose), wheels, fix, reading
+        )
+
+    def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
+        """Take the odometry as the witness."""
+        reading, fix, increment, *_ = observed.evidence
+        monitor, unexplained = self._monitor, self._increments.unexplained
+        monitor.update(increment, unexplained)
+        health, spread = monitor.health(unexplained)
+        mount, from_above = monitor.mount, Pose(upside_down=reading.upside_down)
+        nominal = self._nominal_in_map()
+        robot = Robot(
+            mount=mount,
+            stated_mount=from_above.then(reading.mount).near(mount.mean[2]).vector,
+            driven=monitor.filter.driven,
+            in_map=from_above.then(nominal),
+        )
+        if not (self._is_announced or monitor.filter.is_learning):
+            self._is_announced = True
+            _log.info("%s", describe_mount(robot))
+        return Status(
+            health.as_lost() if monitor.complaint or not fix.matched else health,
+            self._base.frame_id,
+            placement=from_above.then(reading.pose.then(monitor.nominal)),
+            quality=fix.quality,
+            pose=self._scans.pose,
+            nominal=nominal,
+            spread=spread,
+            correction=reading.mount.inverse().then(monitor.nominal),
+            robot=robot,
+            warning=monitor.complaint and f"base.moving: {monitor.complaint}",
+        )
+
+    def learn(
+        self,
+        observed: Observed[Motion],
+        status: Status,
+        people: Sequence[Person],
+        settings: Settings,
+    ) -> Problems:
+        """Map what is passed, and whoever stands without having surely walked."""
+        scan, motion, pose, local_map = (
+            observed.scan,
+            observed.evidence,
+            status.pose,
+            self._scans.map,
+        )
+        self._people = people
+        if motion.fix.matched and self._map_updates.due(scan.time):
+            walkers = (
+                person for person in people if is_beyond_doubt(person, pose, scan.geometry.step)
+            )
+            local_map.learn(
+                scan, pose, observed.foreground, in_scan(walkers, pose), settings.target.clearance
+            )
+        if self._view.is_due(scan.time):
+            surfaces, driven = pose.undo(local_map.surfaces.centre), self._monitor.filter.driven
+            self._view.update(motion.whole, surfaces, in_scan(people, pose), driven)
+        sizes = {
+            "blocked": (1 - self._view.share) / settings.problems.blocked_share,
+            "frozen": float(motion.is_frozen),
+            "odometry": float(bool(status.warning)),
+        }
+        self._problems = self._problems.followed_by(sizes, self._view.share)
+        return self._problems
+
+    def interrupt(self) -> None:
+        """Note that the robot may have moved since the last scan, with no odometry to show it."""
+        self._last = None
+
+    def rewind(self) -> None:
+        """Forget the fault and the map, and keep the mount if it has been learnt."""
+        self._is_driving = False
+
+    def reset(self, settings: Settings) -> None:
+        """Do the same."""
+        self.rewind()
+
+    def recalibrate(self) -> None:
+        """Learn the mount again."""
+        self.rewind()
+        self._file.relearn()
+
+    def retune(self, settings: Settings) -> None:
+        """Carry on with new scales and rates."""
+        if self._is_driving:
+            self._monitor.filter.retune(settings)
+
+    def _nominal_in_map(self) -> Pose:
+        return self._scans.pose.then(self._monitor.filter.health.pose.inverse())
+
+    @property
+    def map_points(self) -> Points:
+        """The surfaces around the robot."""
+        if not self._is_driving:
+            return np.zeros(0, dtype=complex)
+        return self._nominal_in_map().undo(self._scans.map.surfaces.centre)
+
+    @property
+    def file_warning(self) -> str:
+        """Why the mount was not saved."""
+        return self._file.warning

@@ -1,1 +1,0 @@
-"""Detection, association and tracks."""

@@ -1,0 +1,56 @@
+"""What the people stage hands on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from gp_fault_tracker.frames.pose import Pose
+
+
+class Sighting(NamedTuple):
+    """Where one scan puts a person's centre, in the scan's frame.
+
+    ``variance`` is that of each coordinate. ``nis`` is the normalised innovation squared: how far
+    this is from where the person was due.
+    """
+
+    track_id: int
+    centre: complex
+    variance: float
+    nis: float
+
+
+class Person(NamedTuple):
+    """Somebody's path after one scan, in the people's frame.
+
+    ``covariance`` is that of position and velocity in either coordinate, given the fault, as
+    ``(position, cross, velocity)``. Somebody who is not ``present`` is remembered but not
+    reported. They may be ``hidden`` in a shadow. ``still_for`` is the seconds since they moved,
+    and ``strayed`` is the furthest that they have been from where they were confirmed.
+    """
+
+    track_id: int
+    position: complex
+    velocity: complex
+    covariance: tuple[float, float, float]
+    sighting: Sighting | None
+    present: bool
+    hidden: bool
+    still_for: float
+    strayed: float = 0.0
+
+
+def in_scan(people: Iterable[Person], pose: Pose) -> Iterator[complex]:
+    """Return the places, in the scanner's own frame, of those who are there."""
+    return (pose.undo(person.position) for person in people if person.present or person.hidden)
+
+
+def moved_by(people: Sequence[Person], pose: Pose) -> Sequence[Person]:
+    """Return people in the parent's frame of a pose. Their sightings stay in the scan's."""
+    if not any(pose):
+        return people
+    return [
+        person._replace(position=pose.apply(person.position), velocity=pose.turned(person.velocity))
+        for person in people
+    ]
