@@ -73,7 +73,7 @@ def detections_in(scans: Sequence[Scan]) -> list[list[tuple[complex, bool]]]:
             beams, space = background.foreground(normalised, fault, SETTINGS.target.clearance)
             known = Foreground(beams[space > Space.UNKNOWN], space[space > Space.UNKNOWN])
             parts = detect(normalised, known, SETTINGS.target)[0]
-            found[-1] = list(zip(fault.apply(parts.centre), parts.wide, strict=True))
+            found[-1] = [(fault.apply(part.centre), part.wide) for part in parts]
         elif reference := learner.add(normalised, SETTINGS.reference.learn_time, np.inf):
             background = Background(reference)
     return found

@@ -13,27 +13,24 @@ import gp_fault_tracker
 
 PACKAGE = Path(gp_fault_tracker.__file__).parent
 LAYERS = [
-    {"arrays", "palette", "errors", "threads", "__init__", "__version__"},
+    {"arrays", "errors", "threads", "__init__", "__version__"},
     {"atomic", "declaration"},
     {"settings"},
+    {"unused"},
     {"gp"},
     {"faults"},
     {"series", "eeg"},
-    {"laser.__init__", "laser.scans"},
     {"frames"},
-    {"conversions"},
+    {"people"},
+    {"laser.scans"},
     {"laser.mapping"},
     {"laser.registration"},
-    {"laser.people"},
+    {"laser.detection"},
     {"laser.estimation"},
-    {"laser.mount"},
+    {"laser"},
     {"estimate"},
-    {"drive"},
-    {"rider"},
+    {"reporter"},
     {"tracker"},
-    {"feed"},
-    {"tuning", "hindsight"},
-    {"io.recordings", "io.tables"},
     {"io"},
     {"sim"},
     {"report"},
@@ -76,9 +73,20 @@ def test_imports_point_down_and_only_ros_imports_ros():
 
 def test_above_the_tracker_no_stage_of_it_is_imported():
     for module, tree in SOURCES.items():
-        if LEVEL[room_of(module)] > LEVEL["tuning"]:
-            stages = [name for name in imports(tree) if re.search(r"\.laser\.(?!scans)", name)]
+        if LEVEL[room_of(module)] > LEVEL["tracker"]:
+            stages = [
+                name
+                for name in imports(tree)
+                if re.search(r"\.laser\.(?!scans|estimation\.robot)", name)
+            ]
             assert not stages, module
+
+
+def test_the_loop_does_not_ask_which_kind_of_scanner_it_has():
+    words = re.findall(
+        r"base\.moving\b(?!``)|Mobile|Fixed|is_mobile|\.robot\b", ast.unparse(SOURCES["tracker"])
+    )
+    assert not words
 
 
 def documented(name):
@@ -111,7 +119,7 @@ def tracker_members(tree):
 
 def test_the_shells_use_only_the_documented_members_of_the_tracker():
     used = {module: tracker_members(tree) for module, tree in SOURCES.items()}
-    assert "update" in used["feed"] & used["ros.tracker_node"]
+    assert "update" in used["io.feed"] & used["ros.tracker_node"]
     for module, members in used.items():
         assert members <= documented("Tracker"), module
 
@@ -150,7 +158,11 @@ def test_the_node_loads_no_recording_picture_or_series_code():
         if name.startswith("gp_fault_tracker.")
     }
     assert not loaded & {"rosbags", "matplotlib", "tqdm", "edfio", "scipy.stats"}
-    assert not ours & {"series", "eeg", "io", "report", "sim", "cli"}
+    assert not ours & {"series", "eeg", "io.recordings", "io.tables", "sim", "cli"}
+    assert {name for name in ours if name.startswith("report.")} == {
+        "report.palette",
+        "report.wording",
+    }
     assert {name for name in ours if name.startswith("gp.")} == {
         "gp.kernels",
         "gp.regression",

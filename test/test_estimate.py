@@ -24,12 +24,12 @@ def test_a_persons_covariance_is_that_of_sampling_the_faults_and_the_path(ranges
     )
     (placed,) = place_people(
         [person, person._replace(present=False)],
-        Gaussian(np.array(fault), root @ root.T),
+        Gaussian(fault.vector, root @ root.T),
         Gaussian(np.array(ranges), range_root @ range_root.T),
         lab,
         "lab",
     )
-    poses = fault + rng.normal(size=(20_000, 3)) @ root.T
+    poses = fault.vector + rng.normal(size=(20_000, 3)) @ root.T
     offset, stretch = (ranges + rng.normal(size=(20_000, 2)) @ range_root.T).T
     measured = (1 + ranges.stretch) * abs(seen) + ranges.offset
     true = seen / abs(seen) * (measured - offset) / (1 + stretch)

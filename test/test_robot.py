@@ -48,11 +48,11 @@ def test_the_mount_is_learnt_over_the_first_metres_and_compared_with_the_stated_
     assert 4 < max(learning) < 5
     assert {e.state for e in estimates[len(learning) :]} == {"healthy"}
     found = estimates[-1].robot
-    assert found.stated_mount == pytest.approx(scene.stated)
-    assert (np.abs(found.mount.mean - scene.stated.then(scene.off)) < found.mount.sd).all()
+    assert found.stated_mount == pytest.approx(scene.stated.vector)
+    assert (np.abs(found.mount.mean - scene.stated.then(scene.off).vector) < found.mount.sd).all()
     assert (found.mount.sd < (0.02, 0.03, 0.006)).all()
     early = estimates[299].robot.mount
-    assert (np.abs(early.mean - scene.stated.then(scene.off)) < early.sd).all()
+    assert (np.abs(early.mean - scene.stated.then(scene.off).vector) < early.sd).all()
     assert early.sd[2] < 0.006
 
 
@@ -138,7 +138,7 @@ def test_the_robots_own_parts_are_nobody_and_do_not_hold_the_map():
 
     scene, estimates = drive(0, 30.0), estimates_of(with_scans(plain(), on_the_body))
     assert not [e for e in estimates if e.people or e.problems or e.episode]
-    error = estimates[-1].robot.mount.mean - scene.stated.then(scene.off)
+    error = estimates[-1].robot.mount.mean - scene.stated.then(scene.off).vector
     assert (np.abs(error) < (0.02, 0.02, 0.005)).all()
 
 

@@ -64,7 +64,7 @@ def test_each_fault_is_one_event_with_its_times(scene, kinds):
     assert [event.kind for event in record.episodes] == kinds
     start, total = record.estimates[0].stamp_ns * 1e-9, np.zeros(3)
     for event, knock in zip(record.episodes, scene.knocks, strict=False):
-        total += knock.by
+        total += knock.by.vector
         assert event.started - start == pytest.approx(knock.start, abs=0.4)
         assert (event.settled or event.ended) - start == pytest.approx(
             knock.start + knock.duration, abs=0.4
@@ -100,6 +100,6 @@ def test_the_room_and_the_restarts_are_reported():
 def test_a_move_below_the_threshold_is_in_no_output():
     tracker = Tracker(Settings().updated({"fault.min_yaw": 0.3, "fault.min_shift": 0.3}))
     estimate = after(SCANS[:260], tracker)
-    assert (estimate.state, Pose.of(estimate.fault.mean)) == ("healthy", pytest.approx((0, 0, 0)))
+    assert (estimate.state, estimate.fault.mean) == ("healthy", pytest.approx((0, 0, 0)))
     assert estimate.target.offset == pytest.approx([0, 0])
     assert estimate.target.state.mean[:2] == pytest.approx(estimate.target.observed, abs=0.05)

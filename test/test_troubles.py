@@ -133,7 +133,7 @@ def test_no_mishap_makes_a_knocked_scanner_healthy(mishaps):
             estimate = send(knocked(beams)[sent])
             clock, sent = clock + 10**8, 30 + (sent - 29) % 90
     assert (estimate.state, estimate.problems) == ("bias", ())
-    assert estimate.fault.mean == pytest.approx(KNOCK, abs=0.005)
+    assert estimate.fault.mean == pytest.approx(KNOCK.vector, abs=0.005)
 
 
 @pytest.mark.parametrize("mishap", ["another scanner", "the clock starts again"])

@@ -6,13 +6,13 @@ A person has two slots, one for each leg. A whole detection takes the first, and
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points, Table
+from gp_fault_tracker.arrays import Array, Mask, Points
 from gp_fault_tracker.people.motion import CENTRE, LEGS
 from gp_fault_tracker.people.observation import Detections
 from gp_fault_tracker.people.paths import Moments
@@ -33,27 +33,15 @@ _LONGEST_STRIDE = 1.0
 """Metres between two legs of one person."""
 
 
-_SLOTS = np.array([0, 1])
 _LEGS = np.array(LEGS)[:, None]
 
 
-@dataclass
-class Matches(Table):
-    """The ``tracks``, shape (k,), that took something, and what they took; the rest are (k, 2).
+class Assignment(NamedTuple):
+    """A track's ``slot`` takes a ``detection``, for which it has this ``density``."""
 
-    Each of a track's ``slots`` took one of the ``detections``, for which it has this ``density``.
-    A track that took only one has it in both columns.
-    """
-
-    tracks: Indices
-    slots: Indices
-    detections: Indices
-    density: Array
-
-    @cached_property
-    def took_two(self) -> Mask:
-        """Which of them took two."""
-        return np.asarray(self.slots[:, 0] != self.slots[:, 1])
+    slot: int
+    detection: int
+    density: float
 
 
 def expectations(due: Moments, detections: Detections) -> tuple[Points, Array]:
@@ -70,46 +58,50 @@ def density_of(innovation: Points, variance: Array) -> Array:
 
 
 def associate(
-    due: Moments, priors: Array, confirmed: Mask, detections: Detections, places: Points
-) -> Matches:
-    """Share out m detections at ``places`` among n tracks, whose slots have ``priors``: (n, 2).
+    due: Moments, priors: Array, confirmed: Sequence[bool], detections: Detections
+) -> list[list[Assignment]]:
+    """Return the assignments of n tracks, whose slots have prior weights of shape (n, 2, 1).
 
     The ``confirmed`` tracks choose first. Otherwise a leg that steps out from behind the other
     could keep a track of its own.
     """
+    places, _, whole = detections
     expected, variance = expectations(due, detections)
     density = density_of(places - expected, variance)
     reach = _REACH + _REACH_SDS * np.sqrt(due.variance[:, CENTRE, None, None])
     beyond = np.maximum(np.abs(places - due.mean[:, CENTRE, None, None]) - reach, 0.0)
-    weight = density * priors[:, :, None] * np.exp(beyond * beyond / (-2 * _OVERREACH**2))
-    weight[:, 1] *= ~detections.whole
+    weight = density * priors * np.exp(beyond * beyond / (-2 * _OVERREACH**2))
+    weight[:, 1, whole] = 0.0
 
-    if np.count_nonzero(confirmed) == len(confirmed):
-        taken = _assign(weight, detections.whole)
+    if all(confirmed):
+        cells = _assign(weight, whole)
     else:
-        taken = _assign(weight * confirmed[:, None, None], detections.whole)
-        weight[confirmed] = weight[:, :, taken[taken >= 0]] = 0.0
-        taken = np.maximum(taken, _assign(weight, detections.whole))
-
-    tracks = (np.maximum(taken[:, 0], taken[:, 1]) >= 0).nonzero()[0]
-    rows, slots = tracks[:, None], (taken.take(tracks, axis=0) < 0) ^ _SLOTS
-    # A whole body has no other leg, and of two that are too far apart the likelier is kept.
-    first, second = (pairs := taken[rows, slots]).T
-    is_whole = detections.whole[first]
-    clash = is_whole | (np.abs(places[first] - places[second]) > _LONGEST_STRIDE)
-    if np.count_nonzero(clash := clash & (first != second)):
-        slots[clash] = (density[rows, slots, pairs].argmax(axis=1) * ~is_whole)[clash, None]
-        pairs = taken[rows, slots]
-    return Matches(tracks, slots, pairs, density[rows, slots, pairs])
+        first = np.array(confirmed)
+        cells = _assign(weight * first[:, None, None], whole)
+        weight[first] = weight[:, :, [column for _, column in cells]] = 0.0
+        cells += _assign(weight, whole)
+    taken: list[list[Assignment]] = [[] for _ in confirmed]
+    for row, column in cells:
+        track, slot = divmod(row, 2)
+        taken[track].append(Assignment(slot, column, density.item(track, slot, column)))
+    return [_consistent(parts, detections) if len(parts) > 1 else parts for parts in taken]
 
 
-def _assign(weight: Array, whole: Mask) -> Indices:
-    """Return each slot's detection or -1, shape (n, 2), for the largest total log likelihood."""
-    weight = weight.reshape(2 * len(weight), len(whole))
+def _assign(weight: Array, whole: Mask) -> list[tuple[int, int]]:
+    """Return the slots and detections that give the largest total gain in log likelihood."""
+    weight = weight.reshape(-1, len(whole))
     # A detection that suits one person far better than another may be that person's spare part.
-    otherwise = UNEXPECTED + _SPARE_PARTS * np.maximum.reduce(weight, initial=0.0)
+    otherwise = UNEXPECTED + _SPARE_PARTS * np.maximum.reduce(weight)
     gain = np.log(np.maximum(weight / otherwise, 1.0)) * (whole + 1.0)
-    slots, columns = linear_sum_assignment(gain, maximize=True)
-    taken = np.full(len(weight), -1)
-    taken[slots] = np.where(gain[slots, columns] > 0, columns, -1)
-    return taken.reshape(-1, 2)
+    rows, columns = linear_sum_assignment(gain, maximize=True)
+    return [cell for cell in zip(rows.tolist(), columns.tolist(), strict=True) if gain.item(cell)]
+
+
+def _consistent(parts: list[Assignment], detections: Detections) -> list[Assignment]:
+    """Keep only one of two detections that cannot both be one person's."""
+    first, second = parts[0].detection, parts[1].detection
+    if detections.whole[first]:
+        return parts[:1]
+    if abs(detections.places.item(first) - detections.places.item(second)) > _LONGEST_STRIDE:
+        return [max(parts, key=lambda part: part.density)]
+    return parts

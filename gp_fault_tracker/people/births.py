@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from itertools import combinations
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Indices, Mask, Points
 from gp_fault_tracker.people.body import STRIDE
-from gp_fault_tracker.people.observation import Detections
+from gp_fault_tracker.people.observation import Detection
 
 _ELBOW_ROOM = 0.4
 """Metres. A spare detection this near to somebody who was seen is their arm or their bag."""
@@ -16,17 +15,22 @@ _MOST_BIRTHS = 20
 """In one scan. The nearest are kept, so that the onset of rain cannot stall the tracker."""
 
 
-def newcomers(spare: Mask, detections: Detections, occupied: Points) -> Indices:
-    """Pair the ``spare`` detections into people, closest legs first, with shape (k, 2).
+def newcomers(
+    spare: Sequence[int], detections: Sequence[Detection], occupied: Sequence[complex]
+) -> list[list[int]]:
+    """Group ``spare`` detections into people, closest legs first. Places are in the scan's frame.
 
-    A single detection is in both columns. ``occupied`` are the centres of the tracks that this
-    scan has shown, in the scanner's frame.
+    ``occupied`` are the centres of the tracks that this scan has shown.
     """
-    apart = (np.abs(detections.centre - occupied[:, None]) > _ELBOW_ROOM).all(axis=0)
-    free = np.flatnonzero(spare & apart & np.isfinite(detections.doubt))
-    centres = dict(zip(free.tolist(), detections.centre[free].tolist(), strict=True))
+    centres = {
+        index: centre
+        for index in spare
+        if math.isfinite(detections[index].doubt)
+        if (centre := detections[index].centre)
+        if all(abs(centre - other) > _ELBOW_ROOM for other in occupied)
+    }
     single = sorted(centres, key=lambda index: abs(centres[index]))[: 2 * _MOST_BIRTHS]
-    legs = [index for index in single if not detections.whole[index]]
+    legs = [index for index in single if not detections[index].whole]
     pairs = sorted((abs(centres[a] - centres[b]), a, b) for a, b in combinations(legs, 2))
     groups = []
     for distance, a, b in pairs:
@@ -34,5 +38,4 @@ def newcomers(spare: Mask, detections: Detections, occupied: Points) -> Indices:
             single.remove(a)
             single.remove(b)
             groups.append([a, b])
-    groups += [[index, index] for index in single]
-    return np.array(groups[:_MOST_BIRTHS], dtype=np.intp).reshape(-1, 2)
+    return [*groups, *([index] for index in single)][:_MOST_BIRTHS]

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Indices
-from gp_fault_tracker.people.observation import Detections, View
+from gp_fault_tracker.people.observation import Detection, View
 
 LEG_WIDTH = 0.22
 """Metres. A leg is seldom wider."""
@@ -23,22 +20,20 @@ _TORSO_RADIUS = 0.18
 """Metres."""
 _HALF_HIDDEN = 0.06
 """Metres: the SD that a shadow over a part of a torso adds to its centre."""
-_SIDES = np.array([[1j], [-1j]])
 
 
-def as_torsos(detections: Detections, which: Indices, view: View) -> Detections:
-    """Return the detections, of ``which`` each is taken to be what a shadow leaves of a torso."""
-    surface, half = detections.surface[which], detections.width[which] / 2
-    distance = np.abs(surface)
-    ray = surface / distance
-    left, right = view.hides(surface + _SIDES * (half + distance * view.resolution) * ray)
-    if not (shaded := left | right).any():
-        return detections
+def as_part_of_torso(detection: Detection, view: View) -> Detection:
+    """Return where the centre is, if a narrow detection is what a shadow leaves of a torso."""
+    distance = abs(detection.surface)
+    ray, beside = detection.surface / distance, detection.width / 2 + distance * view.resolution
+    left, right = (view.hides(detection.surface + side * beside * ray) for side in (1j, -1j))
+    if not (left or right):
+        return detection
     # The part that shows is at the far side from the shadow, where the outline has curved away.
-    sideways = np.maximum(_TORSO_RADIUS - half, 0.0) * (left.astype(float) - right)
-    depth = TORSO_DEPTH * np.sqrt(1 - (sideways / _TORSO_RADIUS) ** 2)
-    centre, is_shaded = detections.centre.copy(), np.zeros(len(detections), dtype=bool)
-    centre[which[shaded]] = (surface + (depth + 1j * sideways) * ray)[shaded]
-    is_shaded[which] = shaded
-    variance = detections.variance + _HALF_HIDDEN**2 * is_shaded
-    return replace(detections, centre=centre, variance=variance, wide=detections.wide | is_shaded)
+    sideways = max(_TORSO_RADIUS - detection.width / 2, 0.0) * (left - right)
+    depth = TORSO_DEPTH * math.sqrt(1 - (sideways / _TORSO_RADIUS) ** 2)
+    return detection._replace(
+        centre=detection.surface + complex(depth, sideways) * ray,
+        variance=detection.variance + _HALF_HIDDEN**2,
+        wide=True,
+    )

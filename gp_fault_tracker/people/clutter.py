@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
-
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 
 LEAST_CLUTTER = 0.01
 """Detections per square metre and scan that a place with no record is expected to give."""
@@ -28,6 +29,15 @@ NOBODY = 0
 """The owner of a detection that no track took."""
 
 
+class Stray(NamedTuple):
+    """A detection at ``(x, y)`` that is no known person's. Its ``owner`` is a track's serial."""
+
+    x: float
+    y: float
+    width: float
+    owner: int = NOBODY
+
+
 class ClutterMap:
     """A kernel density estimate over the recent detections that were nobody's.
 
@@ -38,38 +48,34 @@ class ClutterMap:
     def __init__(self) -> None:
         self._time = self._since = 0.0
         self._record = np.zeros((7, 0))
-        """Each detection's x, y, width, owner and time, and its first weight in each memory."""
+        """The fields of each ``Stray``, then its time, and its first weight in each memory."""
 
-    def density(self, places: Points, widths: Array, owners: Indices, doubted: Mask) -> Array:
-        """Return the clutter per square metre and scan at each detection; shapes (m,).
+    def density(self, detections: Sequence[Stray], doubted: Sequence[bool]) -> list[float]:
+        """Return the clutter per square metre and scan at each detection.
 
         Its owner's own record is left out, unless it is ``doubted``.
         """
-        xs, ys, past_widths, past_owners, times = self._record[:5]
-        spread = _BANDWIDTH**2 + (places.real[:, None] - xs) ** 2 + (places.imag[:, None] - ys) ** 2
-        kernel = np.minimum(past_widths**_WIDTH_POWER / widths[:, None] ** _WIDTH_POWER, 1.0)
-        kernel /= spread * spread
-        rows, columns = (
-            np.where(owners == NOBODY, np.nan, owners)[:, None] == past_owners
-        ).nonzero()
-        kernel[rows, columns] *= _OWN_SHARE * doubted[rows]
+        x, y, width, owner = np.fromiter(chain(*detections), float).reshape(-1, 4, 1).swapaxes(0, 1)
+        xs, ys, widths, owners, times = self._record[:5]
+        spread = _BANDWIDTH**2 + (x - xs) ** 2 + (y - ys) ** 2
+        kernel = np.minimum(widths**_WIDTH_POWER / width**_WIDTH_POWER, 1.0) / (spread * spread)
+        rows, columns = (np.where(owner == NOBODY, np.nan, owner) == owners).nonzero()
+        kernel[rows, columns] *= _OWN_SHARE * np.array(doubted)[rows]
         weights = self._record[5:] * np.exp((times - self._time) / _MEMORIES[:, None])
         # A record that is shorter than a memory has only this share of that memory's weight.
         covered = -np.expm1(-max(self._time - self._since, 1e-3) / _MEMORIES)
         densest = (kernel @ weights.T / covered).max(axis=1)
         untried = _UNTRIED * math.exp(-self._time / _MEMORIES[0])
-        return np.asarray(LEAST_CLUTTER + untried + _BUNCHING * _BANDWIDTH**2 / math.pi * densest)
+        return list(
+            (LEAST_CLUTTER + untried + _BUNCHING * _BANDWIDTH**2 / math.pi * densest).tolist()
+        )
 
-    def advance(self, interval: float) -> None:
-        """Move on by one scan."""
+    def add(self, interval: float, strays: Sequence[Stray]) -> None:
+        """Move on by one scan, and add its unexplained detections."""
         self._time += interval
-
-    def add(self, interval: float, places: Points, widths: Array, owners: Indices) -> None:
-        """Add the unexplained detections of a scan that came ``interval`` after the last."""
-        if len(places):
-            new = np.empty((len(self._record), len(places)))
-            new[:4], new[4] = (places.real, places.imag, widths, owners), self._time
-            new[5:] = -np.expm1(-interval / _MEMORIES)[:, None]
+        if strays:
+            weights = (-np.expm1(-interval / _MEMORIES)).tolist()
+            new = np.array([(*stray, self._time, *weights) for stray in strays]).T
             record = np.concatenate([self._record, new], axis=1)
             if record.shape[1] > _CAPACITY:
                 self._since = record.item(4, -_CAPACITY) - interval

@@ -2,49 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import cmath
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.stamps import interval_between
 from gp_fault_tracker.people.observation import View
+from gp_fault_tracker.people.tracks import Track
 
 LONGEST_PERIOD = 1.0
 """Seconds between the scans of the slowest scanner."""
 _HALF_WIDTH = 0.12
 """Metres from a person's centre to the middle of each leg."""
-_SAMPLES = 1j * np.linspace(-1.0, 1.0, 5)[:, None]
+_SAMPLES = (-1.0, -0.5, 0.0, 0.5, 1.0)
 """Where a person is looked for, across the line of sight, in their half width plus SD."""
+_EDGE = 0.4
+"""Metres from the edge of the view within which a new track has probably just come in."""
 
 
 class Look(NamedTuple):
-    """A scanner's latest ``view``, from ``pose``, and the serials of the tracks that it ``saw``."""
+    """A scanner's latest ``view``, from ``pose``, and the tracks that it ``saw``."""
 
     stamp_ns: int
     view: View
     pose: Pose
-    saw: Indices
+    saw: Sequence[Track]
 
-    def visible(self, places: Points, sd: Array) -> Array:
-        """Return how much of each person it could see, or -1 outside its view or inside a wall."""
-        local, width = self.pose.undo(places), _HALF_WIDTH + sd
-        hidden = self.view.hides(local * np.exp(_SAMPLES * width / np.maximum(abs(local), width)))
-        share = 1 - np.add.reduce(hidden) / len(hidden)
-        return np.where(self.view.covers(local) & ~self.view.in_wall(local), share, -1.0)
+    def visible(self, place: complex, sd: float) -> float:
+        """Return how much of somebody it could see, or -1 outside its view or inside a wall."""
+        place, view = self.pose.undo(place), self.view
+        if not view.covers(place) or view.in_wall(place):
+            return -1.0
+        spread = (_HALF_WIDTH + sd) / max(abs(place), _HALF_WIDTH + sd)
+        hidden = [view.hides(place * cmath.rect(1.0, spread * step)) for step in _SAMPLES]
+        return 1 - sum(hidden) / len(hidden)
+
+    def misses(
+        self, track: Track, place: complex, sd: float, others: Iterable[Look]
+    ) -> float | None:
+        """Return how visible an undetected track was, or None if that does not count against it.
+
+        It does not if another scanner has just seen the track, or has a better view of its place.
+        """
+        visible = self.visible(place, sd)
+        for other in others:
+            is_fresh = interval_between(other.stamp_ns, self.stamp_ns) < LONGEST_PERIOD
+            if is_fresh and (track in other.saw or other.visible(place, sd) > visible):
+                return None
+        return visible
 
 
-def missed_by(
-    look: Look, others: Iterable[Look], serials: Indices, places: Points, sd: Array
-) -> tuple[Mask, Array]:
-    """Say which of these undetected tracks a ``look`` counts against, and how visible they were.
-
-    It does not if another scanner has just seen them, or has a better view of their place.
-    """
-    visible, counts = look.visible(places, sd), np.ones(len(places), dtype=bool)
-    for other in others:
-        if interval_between(other.stamp_ns, look.stamp_ns) < LONGEST_PERIOD:
-            counts &= ~np.isin(serials, other.saw) & (visible >= other.visible(places, sd))
-    return counts, visible[counts]
+def is_at_edge(view: View, place: complex) -> bool:
+    """Say whether a place in a scanner's own frame is about to leave its view."""
+    turn = cmath.rect(1.0, _EDGE / max(abs(place), _EDGE))
+    return not (view.covers(place * turn) and view.covers(place / turn))

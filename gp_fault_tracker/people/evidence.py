@@ -3,91 +3,116 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, Pose
-from gp_fault_tracker.people.association import Matches, associate
-from gp_fault_tracker.people.body import as_torsos
+from gp_fault_tracker.people.association import Assignment, associate
+from gp_fault_tracker.people.body import as_part_of_torso
 from gp_fault_tracker.people.jolt import find_jolt
 from gp_fault_tracker.people.motion import CENTRE, GAIT, LEGS
-from gp_fault_tracker.people.observation import Detections, Observation
+from gp_fault_tracker.people.observation import Detection, Detections, Observation
 from gp_fault_tracker.people.paths import Moments, Paths
 from gp_fault_tracker.people.person import Sighting
-from gp_fault_tracker.people.tracks import Tracks
+from gp_fault_tracker.people.tracks import Track
 from gp_fault_tracker.settings import FaultSettings
 
 _HIDDEN_LEG = math.exp(-1.5)
 """The prior weight of a leg that is due in a shadow, against one that is in view."""
 _AS_DUE = 4.0
 """The NIS within which a person is where they were due, and so shows no jolt."""
-_LEG_READOUTS = slice(LEGS[0], None)
 
 
 class Evidence(NamedTuple):
-    """An ``observation``, with the ``tracks`` and ``paths`` whose rows the ``matches`` refer to.
+    """An ``observation``, and for each of the ``tracks`` the detections that it has ``taken``.
 
-    The paths have moved on by ``interval`` seconds, to where the tracks are ``due``. ``pose`` is
+    Their ``paths`` have moved on by ``interval`` seconds, to where they are ``due``. ``pose`` is
     the scanner's at which the ``detections`` fit them, and those are as their tracks understand
-    them. ``sightings`` has one for each of the matches.
+    them.
     """
 
     observation: Observation
     interval: float
-    tracks: Tracks
+    tracks: Sequence[Track]
     paths: Paths
     due: Moments
     pose: Pose
-    detections: Detections
-    matches: Matches
-    sightings: list[Sighting]
+    detections: Sequence[Detection]
+    taken: list[list[Assignment]]
 
-    @property
+    def sighting(self, row: int) -> Sighting:
+        """Return the centre that a track's detections show. One leg is off it by the gait."""
+        parts, mean, spread = self.taken[row], self.due.mean.item, self.due.variance.item
+        first = self.detections[parts[0].detection]
+        centre, variance = first.centre, first.variance
+        if len(parts) > 1:
+            second = self.detections[parts[1].detection]
+            centre, variance = (centre + second.centre) / 2, (variance + second.variance) / 4
+        elif not first.wide:
+            centre -= (-1 if parts[0].slot else 1) * mean(row, GAIT) / self.pose.turn
+            variance += spread(row, GAIT)
+        nis = abs(self.pose.apply(centre) - mean(row, CENTRE)) ** 2 / (
+            variance + spread(row, CENTRE)
+        )
+        return Sighting(self.tracks[row].id, centre, variance, nis)
+
     def witnesses(self) -> list[Sighting]:
-        """The sightings of confirmed people, who can show that the scanner has moved."""
-        return [sighting for sighting in self.sightings if sighting.track_id]
+        """Return the sightings of confirmed people, who can show that the scanner has moved."""
+        return [
+            self.sighting(k) for k, track in enumerate(self.tracks) if track.id and self.taken[k]
+        ]
 
 
 def gather_evidence(
-    observation: Observation, interval: float, tracks: Tracks, paths: Paths, prior: FaultSettings
+    observation: Observation,
+    interval: float,
+    tracks: Sequence[Track],
+    paths: Paths,
+    prior: FaultSettings,
 ) -> Evidence:
     """Share out the detections. If most people are not where they were due, look for a jolt."""
-    paths, view = paths.predicted(interval), observation.view
-    due, confirmed = paths.moments(), tracks.id > 0
-
-    def at(pose: Pose) -> Evidence:
-        found, weights = observation.detections, np.where(confirmed, expit(tracks.log_odds), 1.0)
-        hidden = view.hides(pose.undo(due.mean[:, _LEG_READOUTS]))
-        priors = np.where(hidden, _HIDDEN_LEG, 1.0) * weights[:, None]
-        matches = associate(due, priors, confirmed, found, pose.apply(found.centre))
-        if np.count_nonzero(torsos := tracks.is_torso[matches.tracks] & ~matches.took_two):
-            found = as_torsos(found, matches.detections[torsos, 0], view)
-        sightings = _sightings(tracks, due, matches, found, pose)
-        return Evidence(observation, interval, tracks, paths, due, pose, found, matches, sightings)
-
-    evidence = at(observation.pose)
-    if len(observation.fixed) < DEGREES_OF_FREEDOM and len(observation.detections):
-        known = confirmed & (tracks.absent == 0)
-        as_due = np.array([sighting.nis < _AS_DUE for sighting in evidence.sightings], dtype=bool)
-        if 2 * np.count_nonzero(known[evidence.matches.tracks] & as_due) <= known.sum() > 0:
-            return at(find_jolt(due.select(known), observation, prior))
+    paths = paths.predicted(interval)
+    due, pose, found = paths.moments(), observation.pose, observation.detections
+    if not (tracks and found):
+        return Evidence(
+            observation, interval, tracks, paths, due, pose, found, [[] for _ in tracks]
+        )
+    evidence = Evidence(
+        observation, interval, tracks, paths, due, pose, *_share_out(observation, pose, tracks, due)
+    )
+    if len(observation.fixed) < DEGREES_OF_FREEDOM:
+        known = [row for row, track in enumerate(tracks) if track.id and not track.absent]
+        as_due = sum(evidence.sighting(row).nis < _AS_DUE for row in known if evidence.taken[row])
+        if 2 * as_due <= len(known) > 0:
+            pose = find_jolt(due.select(np.array(known)), observation, prior)
+            detections, taken = _share_out(observation, pose, tracks, due)
+            return evidence._replace(pose=pose, detections=detections, taken=taken)
     return evidence
 
 
-def _sightings(
-    tracks: Tracks, due: Moments, matches: Matches, detections: Detections, pose: Pose
-) -> list[Sighting]:
-    """Return the centre that each track's detections show. One leg is off it by the gait."""
-    rows, (first, second) = matches.tracks, matches.detections.T
-    mean, variance = due.mean.take(rows, axis=0), due.variance.take(rows, axis=0)
-    centre = (detections.centre[first] + detections.centre[second]) / 2
-    noise = detections.variance[first] + detections.variance[second]
-    noise *= np.where(matches.took_two, 1 / 4, 1 / 2)
-    if np.count_nonzero(one_leg := ~(matches.took_two | detections.wide[first])):
-        gait = one_leg * (1 - 2 * matches.slots[:, 0]) * mean[:, GAIT]
-        centre -= pose.inverse().turned(gait)
-        noise += one_leg * variance[:, GAIT]
-    nis = np.abs(pose.apply(centre) - mean[:, CENTRE]) ** 2 / (noise + variance[:, CENTRE])
-    return list(map(Sighting, *(part.tolist() for part in (tracks.id[rows], centre, noise, nis))))
+def _share_out(
+    observation: Observation, pose: Pose, tracks: Sequence[Track], due: Moments
+) -> tuple[list[Detection], list[list[Assignment]]]:
+    """Return the detections as their tracks understand them, and the assignments."""
+    view, detections, shift, turn = (
+        observation.view,
+        list(observation.detections),
+        pose.shift,
+        pose.turn,
+    )
+    priors = [
+        (track.existence.probability if track.id else 1.0)
+        * _HIDDEN_LEG ** view.hides((leg - shift) / turn)
+        for track, legs in zip(tracks, due.mean[:, LEGS[0] :].tolist(), strict=True)
+        for leg in legs
+    ]
+    confirmed = [track.id > 0 for track in tracks]
+    taken = associate(
+        due, np.array(priors).reshape(-1, 2, 1), confirmed, Detections.of(detections, pose)
+    )
+    for track, parts in zip(tracks, taken, strict=True):
+        if len(parts) == 1 and track.is_torso:
+            detections[parts[0].detection] = as_part_of_torso(detections[parts[0].detection], view)
+    return detections, taken

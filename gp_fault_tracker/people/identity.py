@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import combinations
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Array, Indices, Points
 from gp_fault_tracker.people.body import STRIDE
-from gp_fault_tracker.people.tracks import Tracks
+from gp_fault_tracker.people.tracks import Track
 
 _SAME_PLACE = 0.35
 """Metres. The centres of two people are further apart than this."""
@@ -38,51 +37,56 @@ _OVERLAP = 0.3
 """Seconds for which the old track may have been seen, by mistake, since the new one started."""
 
 
-def duplicates(tracks: Tracks) -> Indices:
+def duplicates(tracks: Sequence[Track]) -> set[Track]:
     """Return the later of each two tracks that have one leg each of the same person."""
-    halves = (tracks.parts == 1).nonzero()[0]
-    if len(halves) <= 1:
-        return np.zeros(0, dtype=np.intp)
-    ids = tracks.id[halves]
-    halves = halves[np.lexsort((ids, ids == 0))]
-    position, velocity = tracks.position[halves], tracks.velocity[halves]
-    same = np.abs(position - position[:, None]) < _SAME_PLACE
-    same &= np.abs(velocity - velocity[:, None]) < _SAME_VELOCITY
-    return np.asarray(halves[same.argmax(axis=0) < np.arange(len(halves))])
+    halves = [track for track in tracks if len(track.detections) == 1]
+    halves.sort(key=lambda track: track.id or math.inf)
+    return {
+        later
+        for earlier, later in combinations(halves, 2)
+        if abs(earlier.position - later.position) < _SAME_PLACE
+        and abs(earlier.velocity - later.velocity) < _SAME_VELOCITY
+    }
 
 
-def is_part_of_somebody(new: int, tracks: Tracks) -> bool:
+def is_part_of_somebody(new: Track, tracks: Sequence[Track]) -> bool:
     """Say whether a new track is where a known person's other leg, arm or bag would be."""
-    four_legs = (tracks.parts > 1) & (tracks.parts[new] > 1)
-    old = (tracks.id > 0) & (tracks.parts > 0) & ~four_legs
-    # The person's space is an ellipse, so squeeze what lies along their way. On setting off, the
-    # leg that steps ahead shows that way before the one that stands.
-    apart, own = tracks.position[new] - tracks.position, tracks.velocity[new]
-    velocity = np.where(np.abs(tracks.velocity) >= abs(own), tracks.velocity, own)
-    heading = velocity / np.maximum(np.abs(velocity), _SLOW)
-    along = (apart * heading.conj()).real * heading
-    return bool((old & (np.abs(apart - along * (1 - _BESIDE / STRIDE)) < _BESIDE)).any())
+    for old in tracks:
+        four_legs = len(old.detections) > 1 and len(new.detections) > 1
+        if old.id and old.detections and not four_legs:
+            # The person's space is an ellipse, so squeeze what lies along their way. On setting
+            # off, the leg that steps ahead shows that way before the one that stands.
+            apart, velocity = new.position - old.position, max(old.velocity, new.velocity, key=abs)
+            heading = velocity / max(abs(velocity), _SLOW)
+            along = (apart * heading.conjugate()).real * heading
+            if abs(apart - along * (1 - _BESIDE / STRIDE)) < _BESIDE:
+                return True
+    return False
 
 
-def who_was_lost(new: int, tracks: Tracks) -> int | None:
-    """Return the row of the unseen person whom a new track most likely continues, if any."""
-    born, seen, velocity = tracks.born[new], tracks.seen[new], tracks.velocity[new]
-    apart, overlap = tracks.first_place[new] - tracks.last_place, tracks.seen - born
-    # The new track may be on the leg that stepped ahead, and the old one on the other.
-    one_stride = (np.abs(apart) < STRIDE) & (overlap < _STRIDE_TIME) & ~tracks.is_torso
-    lost = (tracks.id > 0) & (tracks.seen < seen) & ((tracks.seen < born + _OVERLAP) | one_stride)
+def who_was_lost(new: Track, tracks: Sequence[Track]) -> Track | None:
+    """Return the unseen person whom a new track most likely continues, if any."""
 
-    unseen = np.maximum(-overlap, 0.0)
-    apart = apart - tracks.last_velocity * unseen / 2  # They may as well have stopped.
-    turning = np.hypot(_VELOCITY_SD, _ACCELERATION * (seen - tracks.seen))
-    log_density = (
-        _log_gaussian(apart, np.hypot(_PLACE_SD, _WANDER * unseen))
-        + _log_gaussian(velocity - tracks.last_velocity, turning)
-        - _log_gaussian(velocity, _ANY_VELOCITY)
-    )
-    lost &= log_density > math.log(_NEW_AT_EDGE if tracks.at_edge[new] else _NEW_INSIDE)
-    return int(np.where(lost, log_density, -np.inf).argmax()) if lost.any() else None
+    def density(old: Track) -> float:
+        unseen = max(new.born - old.seen, 0.0)
+        due = old.last_place + old.last_velocity * unseen / 2  # They may as well have stopped.
+        place = _gaussian(new.footprints.start_place - due, math.hypot(_PLACE_SD, _WANDER * unseen))
+        turning = math.hypot(_VELOCITY_SD, _ACCELERATION * (new.seen - old.seen))
+        velocity = _gaussian(new.velocity - old.last_velocity, turning)
+        return place * velocity / _gaussian(new.velocity, _ANY_VELOCITY)
+
+    unseen = (old for old in tracks if old.id and old.seen < new.seen)
+    lost = [old for old in unseen if old.seen < new.born + _OVERLAP or _may_be_one_stride(old, new)]
+    best = max(lost, key=density, default=None)
+    newcomer = _NEW_AT_EDGE if new.at_edge else _NEW_INSIDE
+    return best if best and density(best) > newcomer else None
 
 
-def _log_gaussian(offset: Points, sd: Array | float) -> Array:
-    return np.asarray(-(np.abs(offset / sd) ** 2) / 2 - np.log(math.tau * sd * sd))
+def _may_be_one_stride(old: Track, new: Track) -> bool:
+    """Say whether a new track may be on the leg that stepped ahead, and the old on the other."""
+    near = abs(new.footprints.start_place - old.last_place) < STRIDE
+    return near and old.seen - new.born < _STRIDE_TIME and not old.is_torso
+
+
+def _gaussian(offset: complex, sd: float) -> float:
+    return math.exp(-(abs(offset / sd) ** 2) / 2) / (math.tau * sd * sd) + math.ulp(0.0)

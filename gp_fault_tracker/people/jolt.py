@@ -11,7 +11,7 @@ import numpy as np
 
 from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.people.association import UNEXPECTED, density_of, expectations
-from gp_fault_tracker.people.observation import Observation
+from gp_fault_tracker.people.observation import Detections, Observation
 from gp_fault_tracker.people.paths import Moments
 from gp_fault_tracker.settings import FaultSettings
 
@@ -36,13 +36,14 @@ def find_jolt(people: Moments, observation: Observation, prior: FaultSettings) -
 
     Only the directions that the observation leaves open are searched.
     """
-    pose, fixed, detections = observation.pose, observation.fixed, observation.detections
-    detections = detections.select(np.argsort(-detections.width, kind="stable")[:_MOST_DETECTIONS])
+    pose, fixed = observation.pose, observation.fixed
+    widest = sorted(observation.detections, key=lambda found: -found.width)[:_MOST_DETECTIONS]
+    detections = Detections.of(widest, Pose(yaw=pose.yaw))
     places, variances = expectations(people, detections)
-    expected = places[:_MOST_PEOPLE].reshape(-1, len(detections)) - pose.shift
+    expected = places[:_MOST_PEOPLE].reshape(-1, len(widest)) - pose.shift
     variance, arms = (
         variances[:_MOST_PEOPLE].reshape(expected.shape),
-        pose.turned(detections.centre),
+        detections.places,
     )
 
     # For each turn, every way to lay one detection on one slot gives a shift.

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points, Table
+import numpy as np
+
+from gp_fault_tracker.arrays import Array, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
 
 
@@ -24,17 +27,7 @@ class Space(IntEnum):
 
 
 class Detection(NamedTuple):
-    """One row of ``Detections``, for the rules that look at one track at a time."""
-
-    surface: complex
-    width: float
-    space: int
-    doubt: float
-
-
-@dataclass
-class Detections(Table):
-    """Legs, and ``whole`` bodies; every array has shape (m,).
+    """A leg, or a person's ``whole`` body.
 
     ``centre``, with a ``variance`` in each coordinate, lies behind the ``surface`` that was seen.
     One that is ``wide`` may be a thick leg, or both together. ``space`` says what was known of
@@ -42,19 +35,31 @@ class Detections(Table):
     ratio: infinite if it continues a wall, as a door does.
     """
 
-    centre: Points
+    centre: complex
+    variance: float
+    whole: bool
+    wide: bool
+    width: float
+    surface: complex
+    space: int
+    doubt: float
+
+
+class Detections(NamedTuple):
+    """The columns of m detections that association needs, with their ``places`` in some frame."""
+
+    places: Points
     variance: Array
     whole: Mask
-    wide: Mask
-    width: Array
-    surface: Points
-    space: Indices
-    doubt: Array
 
-    def rows(self) -> list[Detection]:
-        """Return them one by one."""
-        columns = self.surface, self.width, self.space, self.doubt
-        return list(map(Detection, *(column.tolist() for column in columns)))
+    @classmethod
+    def of(cls, detections: Sequence[Detection], pose: Pose) -> Detections:
+        """Return them as seen from a scanner at ``pose``."""
+        return cls(
+            pose.apply(np.array([found.centre for found in detections], dtype=complex)),
+            np.array([found.variance for found in detections]),
+            np.array([found.whole for found in detections], dtype=bool),
+        )
 
 
 class View(Protocol):
@@ -68,14 +73,14 @@ class View(Protocol):
     def points(self) -> Points:
         """Everything that it saw, person or not."""
 
-    def covers(self, places: Points) -> Mask:
-        """Say which places are in the field of view."""
+    def covers(self, place: complex) -> bool:
+        """Say whether a place is in the field of view."""
 
-    def hides(self, places: Points) -> Mask:
-        """Say which are out of view, or in a shadow."""
+    def hides(self, place: complex) -> bool:
+        """Say whether it is out of view, or in a shadow."""
 
-    def in_wall(self, places: Points) -> Mask:
-        """Say which lie just behind a known surface."""
+    def in_wall(self, place: complex) -> bool:
+        """Say whether it lies just behind a known surface."""
 
     def space_at(self, place: complex) -> Space:
         """Say how surely a place was seen to be empty. It is ``UNKNOWN`` if it was not."""
@@ -96,8 +101,8 @@ class Observation:
 
     scanner: str
     stamp_ns: int
-    detections: Detections
-    specks: Points
+    detections: Sequence[Detection]
+    specks: Sequence[complex]
     view: View
     pose: Pose
     fixed: Array

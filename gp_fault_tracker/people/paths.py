@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -53,12 +54,12 @@ class Paths(NamedTuple):
         raw = self.raw @ model.lifted(np.diag(self.model.units / model.units))
         return Paths(model, raw, self.origins)
 
-    def with_more(self, origins: Points) -> Paths:
+    def with_more(self, origins: Sequence[complex]) -> Paths:
         """Append people, each at the prior about their origin."""
         raw = np.concatenate([self.raw, [self.model.prior] * len(origins)])
-        return Paths(self.model, raw, np.concatenate([self.origins, origins[:, None]]))
+        return Paths(self.model, raw, np.concatenate([self.origins, np.array(origins)[:, None]]))
 
-    def select(self, rows: Indices) -> Paths:
+    def select(self, rows: list[int]) -> Paths:
         """Return some of them."""
         return Paths(self.model, self.raw[rows], self.origins[rows])
 
@@ -68,15 +69,15 @@ class Paths(NamedTuple):
         mixed = switching @ self.raw
         return Paths(self.model, mixed @ transition + mixed[..., -1:] * noise, self.origins)
 
-    def updated(self, people: Indices, readouts: Indices, places: Points, noise: Array) -> Paths:
-        """Condition k ``people`` on two measurements each, of which one may be the model's blank.
+    def updated(self, readouts: Indices, places: Points, noise: Array) -> Paths:
+        """Condition each person on two measurements, either of which may be the model's blank.
 
         The ``readouts``, the ``places`` where they were seen and their ``noise`` variances have
-        shape (k, 2).
+        shape (n, 2).
         """
-        model, size, raw = self.model, self.model.size, self.raw.take(people, axis=0)
+        model, size, raw = self.model, self.model.size, self.raw
         rows, shape = model.readout.take(readouts[:, None], axis=0), raw.shape[:2]
-        offsets = (places - self.origins.take(people, axis=0)) * (readouts != model.blank)
+        offsets = (places - self.origins) * (readouts != model.blank)
         factors = model.noise_by_readout.take(readouts, axis=0) * noise[:, :, None]
 
         weights = raw[..., -1:]
@@ -90,14 +91,13 @@ class Paths(NamedTuple):
         residual -= as_xy(offsets).reshape(-1, 1, 2, 2)
         total = cross[..., :size] @ rows.swapaxes(2, 3).copy()
         total += factors.swapaxes(1, 2)[..., None] * _IDENTITY
-        solved = np.linalg.inv(total) @ cross
+        solved = np.linalg.solve(total, cross)
         state -= cross[..., :size].swapaxes(2, 3) @ solved
         covariance += _outer(means)
 
         misfit = np.add.reduce(residual * solved[..., size:], axis=(2, 3))
         weights = weights * (np.exp(-misfit) / np.linalg.det(total))[..., None] + _TINY
-        raw = self.raw.copy()
-        raw[people] = unweighted * (weights / np.add.reduce(weights, axis=1, keepdims=True))
+        raw = unweighted * (weights / np.add.reduce(weights, axis=1, keepdims=True))
         return Paths(model, raw, self.origins)
 
     def moments(self) -> Moments:

@@ -109,6 +109,6 @@ def drive_along(
             odometry = odometry.advanced(part) if mishap.kind == "slip" else odometry
             odometry = Pose() if mishap.kind == "reset" and share else odometry
             stretch += part.x * (mishap.kind == "radius")
-        rows.append((pose, odometry))
+        rows.append((pose[:3], odometry[:3]))
     true, reported = np.array(rows).swapaxes(0, 1)
     return true, reported

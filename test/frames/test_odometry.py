@@ -38,11 +38,11 @@ def test_later_samples_change_nothing():
 
 def test_a_reset_is_not_interpolated():
     reset = history(np.arange(0, 2, 0.1), lambda time: Pose(20.0 * (time < 1.05) + time))
-    assert reset.motion_at(START + 1_050_000_000, -0.1) == (pytest.approx((1.1, 0, 0)), (0, 0, 0))
+    assert reset.motion_at(START + 1_050_000_000, -0.1) == (pytest.approx(Pose(1.1)), (0, 0, 0))
 
 
 def test_a_gap_is_bridged_only_if_the_robot_stood():
-    assert history([0, 5], lambda _: Pose(1.0)).pose_at(START + 10**9) == (1, 0, 0)
+    assert history([0, 5], lambda _: Pose(1.0)).pose_at(START + 10**9) == Pose(1.0)
     with pytest.raises(InputError, match="gap of 5"):
         history([0, 5]).pose_at(START + 10**9)
 

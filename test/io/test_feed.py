@@ -33,4 +33,4 @@ def test_a_pose_that_the_transforms_overrule_is_warned_about_once(caplog):
     tracker = Tracker(FROM_TF.updated({"lab.pose": [1.0, 2.0, 0.0]}))
     for scan in SCANS[:3]:
         tracker.update(scan)
-    assert caplog.text.count("lab.pose and lab.upside_down are not used") == 1
+    assert caplog.text.count("lab.pose is not used while lab.from_tf is on") == 1

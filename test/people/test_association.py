@@ -1,17 +1,20 @@
+from functools import reduce
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.people.association import associate
 from gp_fault_tracker.people.jolt import find_jolt
-from gp_fault_tracker.people.observation import Detection, Space
+from gp_fault_tracker.people.observation import Detection, Detections, Space
 from gp_fault_tracker.people.paths import Moments
 
 
 def due(place, gait=0.1j, sd=0.06):
-    return Moments((place, 0j, gait, place + gait, place - gait), (sd**2,) * 5, 0.0, 1.0)
+    mean = np.array([[place, 0j, gait, place + gait, place - gait]])
+    return Moments(mean, np.full((1, 5), sd**2), np.zeros(1), np.ones(1))
 
 
 def leg(place, *, whole=False):
@@ -19,8 +22,9 @@ def leg(place, *, whole=False):
 
 
 def taken(people, detections, *, confirmed=(True, True)):
-    tracks = [Claimant(at, (0, 0), known) for at, known in zip(people, confirmed, strict=False)]
-    result = associate(tracks, detections, [detection.centre for detection in detections])
+    count, found = len(people), Detections.of(detections, Pose())
+    priors = np.ones((count, 2, 1))
+    result = associate(reduce(Moments.joined, people), priors, confirmed[:count], found)
     return [[(part.slot, part.detection) for part in parts] for parts in result]
 
 
@@ -53,8 +57,12 @@ def test_two_legs_cannot_be_further_apart_than_a_stride():
 
 @pytest.mark.parametrize("jolt", [Pose(), Pose(0.2, -0.1, 0.14)])
 def test_a_jolt_is_the_move_that_puts_everybody_back_on_their_legs(jolt):
-    people = [due(place) for place in (2 + 1j, 4 - 2j, 5 + 3j)]
-    legs = [leg(jolt.undo(place)) for person in people for place in person.mean[3:]]
-    assert find_jolt(people, legs, Match.blind(Pose()), Settings().fault).distance(jolt) < 0.05
-    turn_known = Match(Pose(), np.array([[0.0, 0.0, 1.0]]), np.ones(1))
-    assert find_jolt(people, legs, turn_known, Settings().fault).yaw == 0
+    people = reduce(Moments.joined, [due(place) for place in (2 + 1j, 4 - 2j, 5 + 3j)])
+    legs = [leg(place) for place in jolt.undo(people.mean[:, 3:].ravel())]
+
+    def found(fixed):
+        seen = SimpleNamespace(detections=legs, pose=Pose(), fixed=fixed)
+        return find_jolt(people, seen, Settings().fault)
+
+    assert found(np.zeros((0, 3))).distance(jolt) < 0.05
+    assert found(np.array([[0.0, 0.0, 1.0]])).yaw == 0

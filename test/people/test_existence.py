@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from gp_fault_tracker.people.clutter import LEAST_CLUTTER, ClutterMap
+from gp_fault_tracker.people.clutter import LEAST_CLUTTER, ClutterMap, Stray
+from gp_fault_tracker.people.existence import Existence
 from gp_fault_tracker.people.observation import Detection, Space
 
 LEG = Detection(2j, 0.002, False, False, 0.12, 2j, Space.FREE, 0.0)

@@ -2,6 +2,7 @@ import pytest
 
 from gp_fault_tracker.people.confirmation import Footprints
 from gp_fault_tracker.people.identity import duplicates, is_part_of_somebody, who_was_lost
+from gp_fault_tracker.people.tracks import Track
 
 
 def track(place, velocity, *, time=0.0, track_id=0, legs=1, at_edge=False):

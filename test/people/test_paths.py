@@ -17,14 +17,16 @@ WALK = 3 - 1j + (0.6 - 0.8j) * TIMES + 0.3 * np.sin(2 * TIMES)
 
 
 def filtered(measured):
-    paths = Paths(MotionModel(TARGET))
-    for origin in (WALK[0], 9j):  # The second person is never seen, and must change nothing.
-        paths.add(origin)
+    # The second person is never seen, and must change nothing.
+    paths = Paths.none(MotionModel(TARGET)).with_more([WALK[0], 9j])
+    blank = (paths.model.blank, 0j, 1.0)
     for k, pair in enumerate(measured):
-        paths.predict(0.1 if k else 0.0)
-        moments = paths.update([pair, []])
-    assert moments[1].mean[CENTRE] == 9j
-    return moments[0]
+        columns = zip(*[*pair, blank][:2], blank, blank, strict=True)
+        paths = paths.predicted(0.1 if k else 0.0).updated(
+            *(np.reshape(c, (2, 2)) for c in columns)
+        )
+    assert paths.moments().mean[1, CENTRE] == 9j
+    return paths.moments().select(0)
 
 
 def test_with_one_mode_two_legs_give_the_dense_gp_of_their_mean(monkeypatch):

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from benchmark.scenes import HALL
-from gp_fault_tracker import Matern, Settings, regress, tuning
+from gp_fault_tracker import Matern, Settings, regress
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.people import tuning
+from gp_fault_tracker.report.sightings import collect_sightings
 from gp_fault_tracker.sim.world import Scanner, Scene, Walker
 
 
@@ -14,7 +16,7 @@ def test_known_hyperparameters_are_recovered_from_scans():
     scene = Scene(
         HALL, 240, [Walker(times, places, torso=True)], scanner=Scanner(720, rate=10, noise=0.003)
     )
-    sightings = tuning.collect_sightings((scan for scan, _ in scene.play()), Settings())
+    sightings = collect_sightings((scan for scan, _ in scene.play()), Settings())
     found = tuning.tune(sightings, Settings()).target
     assert (found.scale, found.length_scale, found.noise_variance) == pytest.approx(
         (0.7, 3.0, 0.03**2), rel=0.25
@@ -37,7 +39,7 @@ def test_the_likelihood_is_that_of_the_dense_gp():
 def test_tuning_raises_the_likelihood_of_the_unseen_half(data):
     scans, before = list(open_recording(data / "laser/tim561_walk.bag")), Settings()
     seen, unseen = (
-        tuning.collect_sightings(half, before)
+        collect_sightings(half, before)
         for half in (scans[: len(scans) // 2], scans[len(scans) // 2 :])
     )
     after = tuning.tune(seen, before)

@@ -12,7 +12,7 @@ def test_a_path_is_filled_in_behind_a_pillar_and_ends_at_its_last_sighting_in_th
     walls, lab = np.vstack([HALL, box(2.5 + 0j, 0.3 + 0.8j)]), Pose(10, 20, 1.0)
     knocks = [Knock(3, 0, Pose(0.05, 0, 0.1))]
     scene = Scene(walls, 10, [Walker([0, 9], [4 - 4j, 4 + 4j])], knocks, Scanner(rate=15))
-    settings = Settings().updated({"lab.frame_id": "lab", "lab.pose": list(lab)})
+    settings = Settings().updated({"lab.frame_id": "lab", "lab.pose": list(lab[:3])})
     tracker, hindsight, truth, seen = Tracker(settings), Hindsight(settings), {}, []
     for scan, row in scene.play():
         hindsight.add(estimate := tracker.update(scan))

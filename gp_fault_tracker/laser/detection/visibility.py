@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from gp_fault_tracker.arrays import Mask, Points
 from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.people.observation import Space
@@ -24,22 +21,21 @@ class ScanView:
         self._scan, self._foreground = scan, foreground
         self.resolution, self.points = scan.geometry.step, scan.points
 
-    def covers(self, places: Points) -> Mask:
-        """Say which places are in the field of view."""
-        return self._scan.geometry.index(places)[1]
+    def covers(self, place: complex) -> bool:
+        """Say whether a place is in the field of view."""
+        return self._scan.geometry.beam_of(place) is not None
 
-    def hides(self, places: Points) -> Mask:
-        """Say which places no beam reaches."""
-        beams, in_view = self._scan.geometry.index(places)
-        return ~in_view | (self._scan.ranges[beams] < np.abs(places) - _IN_FRONT)
+    def hides(self, place: complex) -> bool:
+        """Say whether no beam reaches a place."""
+        beam = self._scan.geometry.beam_of(place)
+        return beam is None or self._scan.ranges.item(beam) < abs(place) - _IN_FRONT
 
-    def in_wall(self, places: Points) -> Mask:
-        """Say which places lie just behind a surface of the map."""
-        beams, in_view = self._scan.geometry.index(places)
-        walls = self._scan.ranges.copy()
-        walls[self._foreground.beams] = np.inf
-        depth = np.abs(places) - walls[beams]
-        return np.asarray(in_view & (depth > 0) & (depth < _WALL))
+    def in_wall(self, place: complex) -> bool:
+        """Say whether a place lies just behind a surface of the map."""
+        beam = self._scan.geometry.beam_of(place)
+        if beam is None or not 0 < abs(place) - self._scan.ranges.item(beam) < _WALL:
+            return False
+        return beam not in self._foreground.beams
 
     def space_at(self, place: complex) -> Space:
         """Say whether the beams at and beside a place all pass through it, and how they end."""

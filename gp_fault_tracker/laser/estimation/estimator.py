@@ -40,7 +40,7 @@ class FaultEstimator:
         if location.repeated:
             self._filter.pass_over(scan)
             return self._health
-        sightings = evidence.witnesses
+        sightings = evidence.witnesses()
         belief = self._filter.step(scan, location.match, evidence.pose, sightings)
         self._health = self._monitor.assess(scan.time, belief, location, settings.fault)
         self.guess = self._health.guess_after(location.match)

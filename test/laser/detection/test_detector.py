@@ -7,7 +7,10 @@ from rooms import WALL, room_of, scan_of
 from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.detection.detector import detect
+from gp_fault_tracker.laser.detection.visibility import ScanView
+from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.people.births import newcomers
+from gp_fault_tracker.people.body import as_part_of_torso
 from gp_fault_tracker.sim.world import Walker, box, outline
 
 BACKGROUND = room_of(WALL, beams=540).background
@@ -42,7 +45,12 @@ def test_what_a_shadow_leaves_of_a_torso_still_gives_its_centre(side):
         outline(1 - 0.04j * side, 1 + 0.5j * side), walkers=[standing(2, torso=True)]
     )
     sliver = max(parts, key=lambda part: abs(part.centre))
-    assert abs(as_part_of_torso(sliver, scan).centre - 2) < 0.04 < 0.1 < abs(sliver.centre - 2)
+    assert (
+        abs(as_part_of_torso(sliver, ScanView(scan, Foreground.empty())).centre - 2)
+        < 0.04
+        < 0.1
+        < abs(sliver.centre - 2)
+    )
 
 
 def test_what_is_too_wide_or_too_thin_is_no_detection_and_a_door_starts_nobody():

@@ -24,7 +24,7 @@ BELIEF = ScannerBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),), FAULT.m
 def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(standing, seconds, state):
     location = Location(standing, Match.blind(Pose()), unmatched_for=seconds)
     health = HealthMonitor().assess(2.0, BELIEF, location, Settings().fault)
-    assert (health.state, health.pose, health.p_fault) == (state, (0.1, 0.0, 0.2), 0.99)
+    assert (health.state, health.pose, health.p_fault) == (state, Pose(0.1, 0.0, 0.2), 0.99)
     assert health.is_certain == (state != "lost") == (health.fault.sd.max() < 1)
     assert health.episode.started == 1.0
 

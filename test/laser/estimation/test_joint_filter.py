@@ -43,7 +43,7 @@ def jolt(by):
 def test_a_jolt_is_found_and_dated_by_the_room_or_by_people_alone(match, error):
     knock = Pose(0.1, -0.15, 0.15)
     belief = run(JointFilter(Settings()), 0, 3, jolt(knock), walks=WALKS, match=match)
-    assert belief.fault.mean / belief.probability == pytest.approx(knock, abs=error)
+    assert belief.fault.mean / belief.probability == pytest.approx(knock.vector, abs=error)
     assert (belief.state, belief.changes[-1][0]) == ("bias", pytest.approx(1.0))
 
 

@@ -14,7 +14,7 @@ ORIGINS = {4: 0j, 7: 1j, 9: 0j}
 
 def state_with(pose, path=0j):
     rows = np.vstack([LAYOUT.pose, LAYOUT.positions[1]])
-    return np.linalg.lstsq(rows, np.r_[pose, path.real, path.imag], rcond=None)[0]
+    return np.linalg.lstsq(rows, np.r_[pose.vector, path.real, path.imag], rcond=None)[0]
 
 
 def test_a_person_is_explained_by_the_true_state_to_second_order_in_yaw():

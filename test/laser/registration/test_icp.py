@@ -24,7 +24,9 @@ def test_the_jacobian_is_that_of_finite_differences():
     points = pose.undo(SURFACES.centre)  # No residual, so the fit stays at this pose.
     jacobian = fit(SURFACES, points, pose).jacobian
     for axis, step in enumerate(1e-6 * np.eye(3) / TO_METRES):
-        motion = (Pose.of(pose + step).apply(points) - SURFACES.centre) / 1e-6 / SURFACES.normal
+        motion = (
+            (Pose.of(pose.vector + step).apply(points) - SURFACES.centre) / 1e-6 / SURFACES.normal
+        )
         assert jacobian[axis] == pytest.approx(np.array([motion.real, motion.imag]), abs=1e-5)
 
 
@@ -32,7 +34,7 @@ def test_the_variance_of_a_match_is_cautious_but_near_its_scatter():
     matches = [
         fit(SURFACES, s.returns, Pose()).match() for s in scans_of(OFFICE, start=5, seconds=8)
     ]
-    poses = np.array([match.pose for match in matches]) * TO_METRES
+    poses = np.array([match.pose.vector for match in matches]) * TO_METRES
     scatter = (poses @ matches[0].directions.T).var(axis=0)
     assert (scatter < matches[0].variance).all()
     assert (scatter > matches[0].variance / 3).all()

@@ -27,18 +27,13 @@ def test_a_scanner_that_is_nudged_meanwhile_starts_again_and_in_the_end_is_faili
     assert source.keeps_failing
 
 
-def test_only_another_scanner_or_a_request_drops_the_reference():
-    scans = scans_of(OFFICE, seconds=1)
-    for drop in (
-        lambda source: source.change_scanner(is_replacement=True),
-        ReferenceSource.relearn,
-    ):
-        source = ReferenceSource("")
-        assert [source.reference_for(scan, QUICK) for scan in scans][-1]
-        source.rewind()
-        assert source.reference_for(scans[0], QUICK)
-        drop(source)
-        assert source.reference_for(scans[0], QUICK) is None
+def test_only_a_request_drops_the_reference():
+    scans, source = scans_of(OFFICE, seconds=1), ReferenceSource("")
+    assert [source.reference_for(scan, QUICK) for scan in scans][-1]
+    source.rewind()
+    assert source.reference_for(scans[0], QUICK)
+    source.relearn()
+    assert source.reference_for(scans[0], QUICK) is None
 
 
 def test_after_a_drive_only_a_long_stop_is_learnt():

@@ -17,4 +17,6 @@ def test_noise_in_the_open_direction_is_removed_and_a_real_change_is_not():
 
 
 def test_a_blind_match_leaves_the_belief_as_it_is():
-    assert Match.blind(Pose(9, 9, 1)).completed_by(Pose(1, 2, 0.3)) == pytest.approx((1, 2, 0.3))
+    assert Match.blind(Pose(9, 9, 1)).completed_by(Pose(1, 2, 0.3)) == pytest.approx(
+        Pose(1, 2, 0.3)
+    )

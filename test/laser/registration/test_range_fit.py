@@ -28,9 +28,9 @@ def test_the_pose_and_the_range_fault_are_those_of_a_joint_least_squares_fit():
         off /= surfaces.normal[found.pieces]
         return (np.array([off.real, off.imag]) * np.sqrt(found.weights)).ravel()
 
-    oracle = least_squares(residuals, [*found.pose, *assumed], xtol=1e-12)
+    oracle = least_squares(residuals, [*found.pose.vector, *assumed], xtol=1e-12)
     pose = found.match()._replace(ranges=ranges).assuming(ranges.best).pose
-    assert [*pose, *ranges.best] == pytest.approx(oracle.x, abs=1e-4)
+    assert [*pose.vector, *ranges.best] == pytest.approx(oracle.x, abs=1e-4)
     # Ours is more cautious, as it leaves out returns that barely face a direction.
     covariance = np.linalg.inv(oracle.jac.T @ oracle.jac)[3:, 3:] * np.outer([1, 4], [1, 4])
     ratios = ranges.variance / np.diag(ranges.directions @ covariance @ ranges.directions.T)

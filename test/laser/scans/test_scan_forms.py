@@ -162,7 +162,7 @@ def test_zero_stamps_get_their_time_of_arrival(caplog):
 
 def test_a_wild_first_stamp_does_not_block_the_rest():
     first = replace(clean()[0], stamp_ns=clean()[0].stamp_ns + 10**6 * SECOND)
-    assert table([first, *clean()])[-1, :3] == pytest.approx(KNOCK.by, abs=5e-3)
+    assert table([first, *clean()])[-1, :3] == pytest.approx(KNOCK.by.vector, abs=5e-3)
 
 
 def test_any_positive_interval_works():
@@ -170,7 +170,7 @@ def test_any_positive_interval_works():
     stamps = SECOND + np.cumsum(intervals * 1e9).astype(int)
     ours = table(replace(s, stamp_ns=int(t)) for s, t in zip(clean(), stamps, strict=True))
     assert len(ours) == len(clean())
-    assert ours[-1, :3] == pytest.approx(KNOCK.by, abs=5e-3)
+    assert ours[-1, :3] == pytest.approx(KNOCK.by.vector, abs=5e-3)
 
 
 def test_a_long_gap_keeps_the_fault_and_ends_the_track():
@@ -184,7 +184,7 @@ def test_a_long_gap_keeps_the_fault_and_ends_the_track():
 def test_a_jump_back_starts_afresh_in_the_same_room():
     estimates = outcome(clean() * 2)[1][len(clean()) :]
     assert estimates[0].state == "healthy"
-    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
+    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by.vector, abs=5e-3)
 
 
 def later(scans, seconds, **changes):
@@ -196,7 +196,7 @@ def test_another_beam_count_is_the_same_scanner_with_the_same_fault(beams):
     tracker, estimates = outcome([*clean()[:75], *clean(beams)[75:]])
     assert not tracker.skipped
     assert {(e.state, e.problems, e.restart) for e in estimates[75:]} == {("bias", (), None)}
-    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
+    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by.vector, abs=5e-3)
     assert estimates[-1].target.track_id == 1
 
 
@@ -253,7 +253,7 @@ def test_two_scanners_under_one_frame_id_get_a_message(field_of_view, caplog):
     _, estimates = outcome(scan for pair in zip(clean(), theirs, strict=True) for scan in pair)
     assert "two scanners share this frame id" in caplog.text
     assert [e.stamp_ns for e in estimates[-100:]] == [s.stamp_ns for s in clean()[-100:]]
-    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by, abs=5e-3)
+    assert estimates[-1].fault.mean == pytest.approx(KNOCK.by.vector, abs=5e-3)
 
 
 FLOATS = st.floats(width=32)
