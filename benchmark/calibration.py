@@ -11,8 +11,8 @@ from unittest import mock
 
 import numpy as np
 
+from gp_fault_tracker.laser.estimation.mount.estimator import MountEstimator
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
-from gp_fault_tracker.laser.estimation.mount.mount_filter import MountFilter
 
 WINDOWS = (2.0, 3.0, 5.0, 7.0, 10.0, 15.0)
 """Metres, of which the best is reported."""
@@ -22,13 +22,13 @@ _LEAST_REFERENCE = 5.0
 @contextmanager
 def recorded_increments() -> Iterator[list[Increment]]:
     """Yield a list that gets each increment which a tracker takes meanwhile."""
-    increments, step = [], MountFilter.step
+    increments, step = [], MountEstimator.step
 
-    def record(self: MountFilter, increment: Increment) -> None:
+    def record(self: MountEstimator, increment: Increment) -> None:
         increments.append(increment)
         step(self, increment)
 
-    with mock.patch.object(MountFilter, "step", record):
+    with mock.patch.object(MountEstimator, "step", record):
         yield increments
 
 

@@ -14,7 +14,7 @@ from benchmark.baselines import Imm, Matcher, Tuning
 from benchmark.tables import print_table
 from gp_fault_tracker import Matern, Settings, Tracker, drift_then_bias_kernel
 from gp_fault_tracker.frames.pose import Pose, as_xy
-from gp_fault_tracker.laser.estimation.joint_filter import JointFilter
+from gp_fault_tracker.laser.estimation.room.estimator import RoomEstimator
 from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.scans.validator import ScanValidator
@@ -74,13 +74,13 @@ def filter_alone() -> tuple[Job, int]:
     scans = [validator.accept(scan, Settings().scan).scan for scan, _ in random_scene(0).play()]
 
     def run() -> np.ndarray:
-        joint = JointFilter(Settings())
+        joint = RoomEstimator(Settings())
 
         def step(index: int) -> None:
             swing = math.sin(index / 25)
             match = Match(Pose(0.0, 0.0, 0.1 * swing), np.eye(3)[1:], np.full(2, 4e-6))
             joint.step(scans[index], match, match.pose, [Sighting(1, 2 + 1j * swing, 1e-3, 0.0)])
-            sizes.append(len(joint._bank.weights))
+            sizes.append(len(joint._filter.weights))
 
         return timed(step, list(range(len(scans))))
 

@@ -154,19 +154,17 @@ class Bank:
             return min(float(self.weights @ (np.array(self.regimes) != HEALTHY)), 1.0)
         return self.fault_beyond(tolerance)[0]
 
-    def fault_beyond(self, tolerance: Array) -> tuple[float, Array, Gaussian]:
+    def fault_beyond(self, tolerance: Array) -> tuple[float, Array]:
         """Return the probability of a fault beyond ``tolerance``, and the mean of such faults.
 
-        In that mean a fault within tolerance counts as zero. The last is the whole fault.
+        In that mean a fault within tolerance counts as zero.
         """
-        rows, weights = self.model.fault_rows, self.weights
-        size, within = self.means @ rows.T, rows @ self.covariances @ rows.T
-        sd = np.sqrt(np.maximum(within.diagonal(axis1=1, axis2=2), _TINY))
+        rows = self.model.fault_rows
+        size, variance = self.means @ rows.T, (rows @ self.covariances * rows).sum(axis=2)
+        sd = np.sqrt(np.maximum(variance, _TINY))
         inside = ndtr((tolerance - size) / sd) - ndtr((-tolerance - size) / sd)
-        beyond, mean = weights * (1 - inside.prod(axis=1)), weights @ size
-        spread = size - mean
-        covariance = (within.T @ weights) + (spread.T * weights) @ spread
-        return min(float(beyond.sum()), 1.0), beyond @ size, Gaussian(mean, covariance)
+        beyond = self.weights * (1 - inside.prod(axis=1))
+        return min(float(beyond.sum()), 1.0), beyond @ size
 
     def probability_of(self, regimes: Container[int]) -> float:
         """Return the probability that the sensor is in one of these regimes."""

@@ -31,6 +31,12 @@ class BaseReading(NamedTuple):
     lag: float = 0.0
 
 
+def stated_mount(base: BaseSettings) -> Pose:
+    """Return where the settings put the scanner on the base."""
+    x, y, yaw = base.mount
+    return Pose(x, y, yaw, base.upside_down)
+
+
 class Base:
     """The odometry so far, and the transforms that state the mount."""
 
@@ -79,8 +85,7 @@ class Base:
         if self._tree.connects(child, scan_frame):
             source, mount = "its transform", placement_in(self._tree, child, scan_frame, stamp_ns)
         else:
-            x, y, yaw = base.mount
-            source, mount = "base.mount", Pose(x, y, yaw, base.upside_down)
+            source, mount = "base.mount", stated_mount(base)
         self._has_static_mount = self._tree.is_static(child, scan_frame)
         if source != self._mount_source:
             self._mount_source = source

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
+from scipy.spatial.transform import Rotation
+
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.frames.stamps import REWIND_NS
-from gp_fault_tracker.frames.transforms import Transform, about_z
+from gp_fault_tracker.frames.transforms import Transform, TransformTree, quaternion_of
 
 _HISTORY = 2000
 """Samples that are kept: two seconds at the fastest usual rate."""
@@ -52,7 +54,7 @@ class Odometry:
 def planar_odometry(stamp_ns: int, pose: Pose) -> Odometry:
     """Return the odometry of a base that is at ``pose``."""
     return Odometry(
-        stamp_ns=stamp_ns, position=(pose.x, pose.y, 0.0), orientation=about_z(pose.yaw)
+        stamp_ns=stamp_ns, position=(pose.x, pose.y, 0.0), orientation=quaternion_of(pose)
     )
 
 
@@ -83,10 +85,10 @@ def odometry_link(transforms: Sequence[Transform], scan_frame: str) -> tuple[str
 
     One that ends in the scan's own frame is made by matching those scans, and so is of no use.
     """
-    parents = {each.child.lstrip("/"): each.parent.lstrip("/") for each in transforms}
-    above, frame = set(), scan_frame
-    while (frame := parents.pop(frame, "")) != "":
-        above.add(frame)
+    tree = TransformTree()
+    for transform in transforms:
+        tree.add(transform)
+    above = tree.ancestors(scan_frame)[1:]
     links = {
         (each.parent, each.child)
         for each in transforms
@@ -122,7 +124,7 @@ class OdometryHistory:
     def add(self, odometry: Odometry) -> None:
         """Take a sample. One that is of no use is remembered as the reason for a later gap."""
         (x, y, _), (i, j, k, w) = odometry.position, odometry.orientation
-        if not (math.isfinite(x + y) and 0 < math.hypot(i, j, k, w) < math.inf):
+        if not (math.isfinite(x + y) and 0 < i * i + j * j + k * k + w * w < math.inf):
             self._flaw = "the odometry's pose is not finite, or its quaternion is zero"
             return
         if not odometry.stamp_ns:
@@ -134,7 +136,8 @@ class OdometryHistory:
             self._samples = []
         self.frame_id, self._flaw = frame_id, ""
         self.child_frame_id = odometry.child_frame_id.lstrip("/") or Odometry.child_frame_id
-        yaw = math.atan2(2 * (w * k + i * j), w * w + i * i - j * j - k * k)
+        (cosine, _, _), (sine, _, _), _ = Rotation.from_quat([i, j, k, w]).as_matrix().tolist()
+        yaw = math.atan2(sine, cosine)
         bisect.insort(self._samples, _Sample(odometry.stamp_ns, Pose(x, y, yaw)), key=_STAMP)
         del self._samples[:-_HISTORY]
 

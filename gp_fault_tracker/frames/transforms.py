@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
@@ -42,14 +43,15 @@ class Transform:
     static: bool = False
 
 
-def about_z(yaw: float) -> tuple[float, float, float, float]:
-    """Return the quaternion of a turn in the plane."""
-    return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
+def quaternion_of(pose: Pose) -> tuple[float, float, float, float]:
+    """Return a pose's rotation as x, y, z, w. Every message needs one, so it is in closed form."""
+    sine, cosine = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    return (cosine, sine, 0.0, 0.0) if pose.upside_down else (0.0, 0.0, sine, cosine)
 
 
 def planar_transform(parent: str, child: str, pose: Pose, stamp_ns: int = 0) -> Transform:
     """Return the transform of a child that is at ``pose`` in its parent."""
-    shift, turn = (pose.x, pose.y, 0.0), about_z(pose.yaw)
+    shift, turn = (pose.x, pose.y, 0.0), quaternion_of(pose)
     return Transform(
         parent=parent, child=child, translation=shift, rotation=turn, stamp_ns=stamp_ns
     )
@@ -93,7 +95,7 @@ class TransformTree:
 
     def connects(self, target: str, source: str) -> bool:
         """Say whether any transforms lead from one frame to the other."""
-        return not set(self._ancestors(target)).isdisjoint(self._ancestors(source))
+        return not set(self.ancestors(target)).isdisjoint(self.ancestors(source))
 
     def is_static(self, target: str, source: str) -> bool:
         """Say whether the two were joined by static transforms alone, when last looked up."""
@@ -110,7 +112,7 @@ class TransformTree:
 
     def _route(self, target: str, source: str) -> tuple[list[str], list[str]]:
         """Return the frames from each of the two up to, but without, their common ancestor."""
-        down, up = self._ancestors(target), self._ancestors(source)
+        down, up = self.ancestors(target), self.ancestors(source)
         if (common := next((frame for frame in up if frame in down), None)) is not None:
             return down[: down.index(common)], up[: up.index(common)]
         frames = sorted({*self._links, *map(self._parent, self._links)})
@@ -121,7 +123,8 @@ class TransformTree:
     def _parent(self, child: str) -> str:
         return self._links[child][-1].parent.lstrip("/")
 
-    def _ancestors(self, frame: str) -> list[str]:
+    def ancestors(self, frame: str) -> list[str]:
+        """Return a frame, its parent, and so on up."""
         frames = [frame]
         while frames[-1] in self._links and (parent := self._parent(frames[-1])) not in frames:
             frames.append(parent)
@@ -161,25 +164,16 @@ def _pose_at(history: list[Transform], stamp_ns: int) -> Array:
 
 
 def _matrix(before: Transform, after: Transform, share: float) -> Array:
-    first, second = _unit(before), _unit(after)
-    second *= math.copysign(1.0, first @ second)
-    angle = math.acos(min(float(first @ second), 1.0))
-    weights = np.array([1 - share, share])
-    rotation = (weights * np.sinc(weights * angle / math.pi)) @ [first, second]  # Slerp.
-    x, y, z, w = (rotation / np.linalg.norm(rotation)).tolist()
-    tx, ty, tz = (weights @ [before.translation, after.translation]).tolist()
-    return np.array(
-        [
-            [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w), tx],
-            [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w), ty],
-            [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y), tz],
-            [0.0, 0.0, 0.0, 1.0],
-        ]
-    )
+    pose, first = np.eye(4), _rotation(before)
+    if share:
+        first *= Rotation.from_rotvec(share * (first.inv() * _rotation(after)).as_rotvec())
+    pose[:3, :3] = first.as_matrix()
+    pose[:3, 3] = np.array([1 - share, share]) @ [before.translation, after.translation]
+    return pose
 
 
-def _unit(transform: Transform) -> Array:
+def _rotation(transform: Transform) -> Rotation:
     norm = math.hypot(*transform.rotation)
     if not (0 < norm < math.inf and math.isfinite(math.hypot(*transform.translation))):
         raise InputError(f"that of {transform.child!r} in {transform.parent!r} is not a pose")
-    return np.array(transform.rotation) / norm
+    return Rotation.from_quat(np.array(transform.rotation) / norm)

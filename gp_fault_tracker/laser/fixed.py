@@ -8,13 +8,14 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.laser.detection.detector import observation_of
-from gp_fault_tracker.laser.estimation.estimator import FaultEstimator
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
+from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
 from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.room import Room
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser, Location
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
@@ -34,7 +35,10 @@ class FixedFrontEnd:
     def _start(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
         self._room, self._has_room = Room(reference, geometry), True
         self._localiser, self._upkeep = Localiser(self._room), Upkeep()
-        self._problems, self._fault = ProblemMonitor(self._room.reference), FaultEstimator(settings)
+        self._problems, self._monitor = (
+            ProblemMonitor(self._room.reference),
+            RoomMonitor(settings, Guess()),
+        )
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Location] | Status:
         """Find the scan in the room, once that has been learnt, and who stands in front of it."""
@@ -45,18 +49,18 @@ class FixedFrontEnd:
                 problems = Problems(("moving",) * references.is_moving)
                 return Status(health, scan.frame_id, problems=problems)
             self._start(reference, scan.geometry, settings)
-        location = self._localiser.locate(scan, self._fault.guess, settings.match.max_shift)
+        location = self._localiser.locate(scan, self._monitor.guess, settings.match.max_shift)
         match, clearance = location.match, settings.target.clearance
         scan, foreground = scan.corrected(match.ranges.assumed), Foreground.empty()
         if location.matched:
             foreground = self._room.background.foreground(scan, match.pose, clearance)
-        detected = observation_of(scan, foreground, self._fault.expected(match), settings.target)
+        detected = observation_of(scan, foreground, self._monitor.expected(match), settings.target)
         return Observed(scan, foreground, detected, location)
 
     def weigh(self, observed: Observed[Location], people: Evidence, settings: Settings) -> Status:
         """Take the room and the people as witnesses."""
         scan, location = observed.scan, observed.evidence
-        health = self._fault.update(scan, location, people, settings)
+        health = self._monitor.update(scan, location, people, settings)
         pose, spread = health.pose, health.fault.covariance
         return Status(health, scan.frame_id, quality=location.quality, pose=pose, spread=spread)
 
@@ -69,7 +73,7 @@ class FixedFrontEnd:
     ) -> Problems:
         """Follow the furniture."""
         scan, location, health = observed.scan, observed.evidence, status.health
-        pose = self._fault.guess.last
+        pose = self._monitor.guess.last
         if location.matched:
             places, certain = (
                 in_scan(people, health.pose),
@@ -93,7 +97,7 @@ class FixedFrontEnd:
     def reset(self, settings: Settings) -> None:
         """Forget the fault, and that the scanner has travelled."""
         if self._has_room:
-            self._fault.reset(settings)
+            self._monitor = RoomMonitor(settings, self._monitor.guess)
             self._localiser.forget_travel()
 
     def recalibrate(self) -> None:
@@ -104,7 +108,7 @@ class FixedFrontEnd:
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates."""
         if self._has_room:
-            self._fault.retune(settings)
+            self._monitor.retune(settings)
 
     @property
     def map_points(self) -> Points:

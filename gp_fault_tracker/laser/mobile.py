@@ -81,7 +81,7 @@ class MobileFrontEnd:
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Motion] | Status:
         """Find the scan in the map, starting from the wheels, and who stands in front of it."""
-        scan, lag = accepted.scan, self._monitor.filter.lag if self._is_driving else 0.0
+        scan, lag = accepted.scan, self._monitor.estimator.lag if self._is_driving else 0.0
         try:
             reading = self._base.reading(scan.frame_id, accepted.stamp_ns, lag, settings.base)
         except InputError as error:
@@ -111,7 +111,7 @@ class MobileFrontEnd:
         """Hold the fault and place nobody. After a moment, that is a problem."""
         self.interrupt()
         health = (
-            self._monitor.filter.health
+            self._monitor.estimator.health
             if self._is_driving
             else Health.while_learning(failing=False)
         )
@@ -149,10 +149,10 @@ class MobileFrontEnd:
         robot = Robot(
             mount=mount,
             stated_mount=from_above.then(reading.mount).near(mount.mean[2]).vector,
-            driven=monitor.filter.driven,
+            driven=monitor.estimator.driven,
             in_map=from_above.then(nominal),
         )
-        if not (self._is_announced or monitor.filter.is_learning):
+        if not (self._is_announced or monitor.estimator.is_learning):
             self._is_announced = True
             _log.info("%s", describe_mount(robot))
         return Status(
@@ -191,7 +191,7 @@ class MobileFrontEnd:
                 scan, pose, observed.foreground, in_scan(walkers, pose), settings.target.clearance
             )
         if self._view.is_due(scan.time):
-            surfaces, driven = pose.undo(local_map.surfaces.centre), self._monitor.filter.driven
+            surfaces, driven = pose.undo(local_map.surfaces.centre), self._monitor.estimator.driven
             self._view.update(motion.whole, surfaces, in_scan(people, pose), driven)
         sizes = {
             "blocked": (1 - self._view.share) / settings.problems.blocked_share,
@@ -221,10 +221,10 @@ class MobileFrontEnd:
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates."""
         if self._is_driving:
-            self._monitor.filter.retune(settings)
+            self._monitor.estimator.retune(settings)
 
     def _nominal_in_map(self) -> Pose:
-        return self._scans.pose.then(self._monitor.filter.health.pose.inverse())
+        return self._scans.pose.then(self._monitor.estimator.health.pose.inverse())
 
     @property
     def map_points(self) -> Points:

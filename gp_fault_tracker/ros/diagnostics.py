@@ -14,6 +14,7 @@ from rclpy.node import Node
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.laser.estimation.robot import describe_fault, describe_mount
+from gp_fault_tracker.laser.scans.clock import REPEATED
 from gp_fault_tracker.report.wording import describe_problem, why_lost
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.odometry_input import OdometryInput
@@ -27,8 +28,6 @@ _SILENCE = 3.0
 """Seconds without a scan before the node says so."""
 _REMINDER = 30.0
 """Seconds between its log lines about that."""
-_REPEATED = "repeated stamp"
-"""The reason under which the scans of a frozen driver are skipped."""
 
 
 def describe_state(estimate: Estimate) -> str:
@@ -67,13 +66,13 @@ class Diagnostics:
             self._estimate, self._error, self._used = estimate, "", self._heard
             self._unused_since = math.inf
         elif self._unused_since == math.inf:
-            self._unused_since, self._repeats = self._heard, self._tracker.skipped.get(_REPEATED, 0)
+            self._unused_since, self._repeats = self._heard, self._tracker.skipped.get(REPEATED, 0)
 
     def stalled(self) -> Estimate | None:
         """Return the last estimate as lost, if scans have been coming and none has been of use."""
         if self._estimate is None or self._heard - self._unused_since < _SILENCE:
             return None
-        frozen = self._tracker.skipped.get(_REPEATED, 0) > self._repeats
+        frozen = self._tracker.skipped.get(REPEATED, 0) > self._repeats
         problems = dict.fromkeys([*self._estimate.problems, *["frozen"] * frozen])
         return replace(self._estimate, state="lost", problems=tuple(problems))
 

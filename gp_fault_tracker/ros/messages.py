@@ -26,6 +26,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Target
 from gp_fault_tracker.frames.odometry import Odometry as BaseOdometry
 from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.transforms import quaternion_of
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.palette import Colour
@@ -75,11 +76,8 @@ def _duration(seconds: float) -> float:
 def set_pose(message: PoseMessage, pose: Pose) -> None:
     """Fill in a pose, in place: making nested messages is what costs time in rclpy."""
     message.position.x, message.position.y = float(pose.x), float(pose.y)
-    turn, sine, cosine = message.orientation, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
-    if pose.upside_down:
-        turn.x, turn.y, turn.w = cosine, sine, 0.0
-    else:
-        turn.z, turn.w = sine, cosine
+    turn = message.orientation
+    turn.x, turn.y, turn.z, turn.w = quaternion_of(pose)
 
 
 def to_point(point: complex, height: float = 0.0) -> Point:

@@ -9,10 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from rclpy.serialization import deserialize_message
 
 from gp_fault_tracker.errors import MissingLibraryError
+from gp_fault_tracker.frames.base import stated_mount
 from gp_fault_tracker.frames.odometry import Odometry, transform_of
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
@@ -47,7 +47,7 @@ def open_items(
     def items() -> Iterable[Item]:
         found = recording.with_transforms(odometry, transforms=tf.HAS_TF)
         if base.moving and not recording.has_transforms:
-            return _with_frames(found, Pose.of(np.array(base.mount)), upside_down=base.upside_down)
+            return _with_frames(found, stated_mount(base))
         return found
 
     return items
@@ -67,7 +67,7 @@ def _deserialise(data: bytes, kind: str) -> Any:
     return deserialize_message(data, getattr(import_module(f"{package}.msg"), name))
 
 
-def _with_frames(items: Iterable[Item], mount: Pose, *, upside_down: bool) -> Iterator[Item]:
+def _with_frames(items: Iterable[Item], mount: Pose) -> Iterator[Item]:
     """Add the transforms that a robot publishes, to a recording that has none but its mount."""
     base, is_mounted = "", False
     for item in items:
@@ -78,7 +78,5 @@ def _with_frames(items: Iterable[Item], mount: Pose, *, upside_down: bool) -> It
             is_mounted = True
         elif base and not is_mounted:
             is_mounted, stated = True, planar_transform(base, item.frame_id, mount)
-            _, _, sine, cosine = stated.rotation
-            rotation = (cosine, sine, 0.0, 0.0) if upside_down else stated.rotation
-            yield replace(stated, rotation=rotation, static=True)
+            yield replace(stated, static=True)
         yield item

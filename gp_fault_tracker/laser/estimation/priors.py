@@ -9,12 +9,20 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.people.motion import named_kernel
-from gp_fault_tracker.settings import FaultSettings
+from gp_fault_tracker.settings import BaseSettings, FaultSettings
 
-_DRIFTS = ((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0))
-"""A knock, a gentle push and a creep, as multiples of the shift, yaw and time scales."""
-_JOLTS = ((0.15, 0.1), (3.0, 0.2), (1.5, 3.5))
-"""A nudge, a shove and a twist, as multiples of the shift and yaw scales."""
+_Kinds = tuple[tuple[float, ...], ...]
+"""Kinds of knock, as multiples of the shift and yaw scales. A drift has its time scale too."""
+_ON_A_STAND = (
+    *((1.0, 1.0, 1.0), (0.15, 0.15, 2.5), (0.2, 0.3, 50.0)),  # A knock, a gentle push, a creep.
+    *((0.15, 0.1), (3.0, 0.2), (1.5, 3.5)),  # A nudge, a shove, a twist.
+)
+_ON_A_MOUNT = (
+    *((0.8, 0.6, 1.0), (0.4, 0.3, 50.0)),  # A knock and a creep. A mount gives less than a stand.
+    *((0.5, 0.6), (0.5, 5.0)),  # A bump and a twist.
+)
+_RARITY = 0.3
+"""The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
 _RANGES = (0.05, 0.02)
 """The prior SDs of a change in the ranges' offset, in metres, and in their scale."""
 _WARM_UP = (0.02, 0.005)
@@ -27,24 +35,45 @@ _BOUNDARY_SPREAD = (0.25, 1.0, 4.0)
 """The equally likely values of K_B, as multiples of ``fault.boundary_ratio``."""
 
 
-def alarm_threshold(fault: FaultSettings) -> Array:
+def alarm_threshold(limits: FaultSettings | BaseSettings) -> Array:
     """Return the largest ``(x, y, yaw)`` that raises no alarm."""
-    return np.array([fault.min_shift, fault.min_shift, fault.min_yaw])
+    return np.array([limits.min_shift, limits.min_shift, limits.min_yaw])
+
+
+def _knocks(
+    kinds: _Kinds, fault: FaultSettings, rate: float, *others: float
+) -> tuple[list[Drift], list[Jolt]]:
+    """Return each kind at this rate. The fault's further components have the scales ``others``."""
+    drifts, jolts = [], []
+    for shift, yaw, *time in kinds:
+        scale = (*[shift * fault.shift_scale] * 2, yaw * fault.yaw_scale, *others)
+        if time:
+            duration = time[0] * fault.length_scale
+            drifts.append(Drift(named_kernel(fault.kernel, 1.0, duration), scale, rate, duration))
+        else:
+            jolts.append(Jolt(scale, rate))
+    return drifts, jolts
+
+
+def mount_prior(fault: FaultSettings) -> FaultPrior:
+    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount.
+
+    Each jolt has a whole and a spread form, of which only one is possible at a time.
+    """
+    drifts, jolts = _knocks(_ON_A_MOUNT, fault, _RARITY * fault.rate / len(_ON_A_MOUNT))
+    return FaultPrior(
+        drifts=tuple(drifts),
+        jolts=tuple(replace(jolt, rate=2 * jolt.rate) for jolt in jolts),
+        recovery_rate=_RARITY**2 * fault.recovery_rate,
+        boundary_ratios=(fault.boundary_ratio,),
+        jolt_transients=0.5,
+    )
 
 
 def knock_prior(fault: FaultSettings) -> FaultPrior:
     """Return the prior on ``(x, y, yaw, offset, stretch)``. All kinds of knock are as likely."""
-    rate = fault.rate / (len(_DRIFTS) + len(_JOLTS))
-
-    def scale(shift: float, yaw: float) -> tuple[float, ...]:
-        return (*[shift * fault.shift_scale] * 2, yaw * fault.yaw_scale, 0.0, 0.0)
-
-    def drift(shift: float, yaw: float, time: float) -> Drift:
-        duration = time * fault.length_scale
-        return Drift(named_kernel(fault.kernel, 1.0, duration), scale(shift, yaw), rate, duration)
-
-    drifts = [drift(*multiples) for multiples in _DRIFTS]
-    jolts = [Jolt(scale(*multiples), rate) for multiples in _JOLTS]
+    rate = fault.rate / len(_ON_A_STAND)
+    drifts, jolts = _knocks(_ON_A_STAND, fault, rate, 0.0, 0.0)
     if fault.evidence == "scene":  # Only the room shows a range fault.
         (offset, stretch), in_place = _RANGES, (0.0, 0.0, 0.0)
         knock, both = drifts[0], (*drifts[0].scale[:3], *_RANGES)

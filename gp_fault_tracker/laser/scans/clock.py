@@ -20,6 +20,8 @@ _PERIOD_GAIN = 0.2
 
 Verdict = Literal["next", "jumped back", "repeated stamp", "unordered stamp", "stamp jumped"]
 """What a stamp is. The last three are reasons to skip its scan."""
+REPEATED: Verdict = "repeated stamp"
+"""What a frozen driver's stamps may be."""
 
 
 class Clock:
@@ -41,7 +43,7 @@ class Clock:
         same_jump = jumped is not None and (jumped > last) == (stamp > last)
         if -max(longest, _JUMP_BACK) < interval < max(longest, _JUMP_FORWARD):
             if interval <= 0:
-                return "unordered stamp" if interval else "repeated stamp"
+                return "unordered stamp" if interval else REPEATED
             period = interval
         elif same_jump and jumped is not None and stamp > jumped:
             period = min((stamp - jumped) * 1e-9, longest)

@@ -4,8 +4,10 @@ import pytest
 from gp_fault_tracker import Gaussian, Settings
 from gp_fault_tracker.faults.model import BIAS, Change
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.estimation.belief import ScannerBelief
-from gp_fault_tracker.laser.estimation.health import NO_RANGES, Health, HealthMonitor
+from gp_fault_tracker.laser.estimation.filter import NO_RANGES, ScannerBelief
+from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
+from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location, Standing
 from gp_fault_tracker.laser.registration.match import Match
 
@@ -23,7 +25,7 @@ BELIEF = ScannerBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),), FAULT.m
 )
 def test_a_lost_scanner_keeps_its_fault_and_loses_its_certainty(standing, seconds, state):
     location = Location(standing, Match.blind(Pose()), unmatched_for=seconds)
-    health = HealthMonitor().assess(2.0, BELIEF, location, Settings().fault)
+    health = RoomMonitor(Settings(), Guess()).assess(2.0, BELIEF, location, Settings().fault)
     assert (health.state, health.pose, health.p_fault) == (state, Pose(0.1, 0.0, 0.2), 0.99)
     assert health.is_certain == (state != "lost") == (health.fault.sd.max() < 1)
     assert health.episode.started == 1.0
@@ -38,7 +40,7 @@ def test_a_room_that_cannot_be_learnt_is_lost():
     ("yaws", "state"), [((0.2, 0.4), "drift"), ((0.2, 0.1), "bias"), ((0.2, 0.201), "bias")]
 )
 def test_jolts_that_go_on_the_same_way_are_a_drift(yaws, state):
-    monitor = HealthMonitor()
+    monitor = RoomMonitor(Settings(), Guess())
     for time, yaw in enumerate(yaws):
         location = Location(Standing.MATCHED, Match(Pose(yaw=yaw), np.eye(3), np.ones(3)))
         health = monitor.assess(time, BELIEF, location, Settings().fault)

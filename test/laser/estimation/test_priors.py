@@ -2,8 +2,8 @@ import pytest
 
 from gp_fault_tracker import Matern, Settings
 from gp_fault_tracker.laser.estimation.changes import Changes
-from gp_fault_tracker.laser.estimation.layout import StateLayout
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold, knock_prior
+from gp_fault_tracker.laser.estimation.room.layout import StateLayout
 from gp_fault_tracker.people.motion import path_kernel
 
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.model import FaultModel
-from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.gp.state_space import StateSpace
 from gp_fault_tracker.laser.estimation.mount.increments import FULL_TURN, Increment
-from gp_fault_tracker.people.motion import named_kernel
+from gp_fault_tracker.laser.estimation.priors import mount_prior
 from gp_fault_tracker.settings import FaultSettings
 
 MOUNT = slice(0, 3)
@@ -21,10 +20,10 @@ WHEELS = slice(3, 6)
 """The odometry's relative error in distance and in turn, and its veer in radians a metre."""
 LAG = slice(6, 7)
 """Seconds by which a scan was taken later than its stamp, on the odometry's clock."""
-CRAB = slice(7, 8)
-"""Radians by which the robot has lately travelled askew, as on a slope."""
+SIDE_SLIP = slice(7, 8)
+"""Radians between the heading and the direction of travel of late, as on a slope."""
 FLOOR = slice(8, 10)
-"""The floor's pull along the map's x and y, per metre driven. A carpet's pile pulls one way."""
+"""The part of it that is fixed in the map's frame, along x and y, as a carpet's pile gives."""
 PIVOT = slice(10, 12)
 """How far the point that the robot turns about has lately been from its usual place."""
 SLIP = slice(12, 15)
@@ -50,8 +49,8 @@ _SLOW = (
     _Slow(PIVOT, (0.006, 0.006), 5.0),
     _Slow(FLOOR, (0.0065, 0.0065), 500.0),
 )
-_CRAB_LENGTH = 15.0
-"""The same length for the crab, whose SD depends on the ground."""
+_SIDE_SLIP_LENGTH = 15.0
+"""The same length for the side-slip, whose SD depends on the ground."""
 
 
 class _Mishap(NamedTuple):
@@ -83,37 +82,8 @@ _FIRST_SWUNG = _SWUNG._replace(chance=0.05)
 _UNLEARNT = 0.08
 """Metres: the SD of the mount's shift until then."""
 
-_DRIFTS = ((0.8, 0.6, 1.0), (0.4, 0.3, 50.0))
-"""A knock and a creep, as multiples of the shift, yaw and time scales of the settings."""
-_JOLTS = ((0.5, 0.6), (0.5, 5.0))
-"""A bump and a twist, as multiples of the shift and yaw scales. A mount gives less than a stand."""
 _SPREAD_JOLT = (0.025, 0.025, 0.015)
 """SDs of the part of a jolt that falls in the increments before and after, on a drive."""
-_RARITY = 0.3
-"""The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
-
-
-def mount_prior(fault: FaultSettings) -> FaultPrior:
-    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount.
-
-    Each jolt has a whole and a spread form, of which only one is ``possible`` at a time.
-    """
-    rate = _RARITY * fault.rate / (len(_DRIFTS) + len(_JOLTS))
-
-    def scale(shift: float, yaw: float) -> tuple[float, ...]:
-        return shift * fault.shift_scale, shift * fault.shift_scale, yaw * fault.yaw_scale
-
-    def drift(shift: float, yaw: float, time: float) -> Drift:
-        duration = time * fault.length_scale
-        return Drift(named_kernel(fault.kernel, 1.0, duration), scale(shift, yaw), rate, duration)
-
-    return FaultPrior(
-        drifts=tuple(drift(*multiples) for multiples in _DRIFTS),
-        jolts=tuple(Jolt(scale(*multiples), 2 * rate) for multiples in _JOLTS),
-        recovery_rate=_RARITY**2 * fault.recovery_rate,
-        boundary_ratios=(fault.boundary_ratio,),
-        jolt_transients=0.5,
-    )
 
 
 class MountModel(FaultModel):
@@ -133,14 +103,14 @@ class MountModel(FaultModel):
         self.mount = mount
 
     def transition(
-        self, distance: float, crab: float, slip: Array, match: Array
+        self, distance: float, side_slip: float, slip: Array, match: Array
     ) -> tuple[Array, Array]:
         """Return the map and the noise that start an increment, with its SD and covariances."""
         linear, noise = np.eye(self.size), np.zeros((self.size, self.size))
         linear[BEFORE] = self.fault_rows + linear[MATCH]
         linear[SLIP] = linear[MATCH] = 0.0
         noise[SLIP, SLIP], noise[MATCH, MATCH] = slip, match
-        for states, sd, length in (*_SLOW, _Slow(CRAB, (crab,), _CRAB_LENGTH)):
+        for states, sd, length in (*_SLOW, _Slow(SIDE_SLIP, (side_slip,), _SIDE_SLIP_LENGTH)):
             kept = np.exp(-distance / length)
             linear[states] *= kept
             noise[states, states] = (1 - kept**2) * np.diag(sd) ** 2

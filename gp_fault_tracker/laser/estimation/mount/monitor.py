@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
@@ -13,9 +11,9 @@ from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount import stated
 from gp_fault_tracker.laser.estimation.mount.agreement import Agreement
+from gp_fault_tracker.laser.estimation.mount.estimator import MountEstimator
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile, mirrored
-from gp_fault_tracker.laser.estimation.mount.mount_filter import MountFilter
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.settings import Settings
 
@@ -32,7 +30,7 @@ class MountMonitor:
         self._file, self._geometry, self._first = file, geometry, reading
         known = file.known(geometry)
         prior = self._from_above(known) if known else stated.about(reading.mount)
-        self.filter = MountFilter(prior, settings, is_known=known is not None)
+        self.estimator = MountEstimator(prior, settings, is_known=known is not None)
         self._agreement, self._is_new = Agreement(), known is None
         self._refutation = stated.Refutation()
         self.complaint = ""
@@ -45,23 +43,23 @@ class MountMonitor:
     @property
     def mount(self) -> Gaussian:
         """The learnt ``(x, y, yaw)`` on the base, without the fault."""
-        learnt = self.filter.mount
+        learnt = self.estimator.mount
         wrapped = Pose.of(learnt.mean).near(self._first.mount.yaw).vector
         return self._from_above(Gaussian(wrapped, learnt.covariance))
 
     @property
     def nominal(self) -> Pose:
         """Its mean, mirrored like a ``BaseReading``."""
-        return Pose.of(self.filter.mount.mean)
+        return Pose.of(self.estimator.mount.mean)
 
     @property
     def actual(self) -> Pose:
         """The same with the fault."""
-        return self.nominal.then(self.filter.health.pose)
+        return self.nominal.then(self.estimator.health.pose)
 
     def suits(self, reading: BaseReading) -> bool:
         """Say whether this still holds. The transform with the mount may come after a scan."""
-        is_restated = self._is_new and self.filter.is_learning and self._is_restated(reading)
+        is_restated = self._is_new and self.estimator.is_learning and self._is_restated(reading)
         return reading.upside_down == self._first.upside_down and not is_restated
 
     def _is_restated(self, reading: BaseReading) -> bool:
@@ -74,25 +72,24 @@ class MountMonitor:
         self.complaint = self._agreement.complaint(unexplained)
         if not increment:
             return
-        if self._is_new and self.filter.is_learning and (prior := self._new_prior(increment)):
-            self.filter = self.filter.afresh(prior)
-        self.filter.step(increment.unseen() if self.complaint else increment)
-        if not (self.filter.is_learning or self.complaint):
-            self._file.keep(self.mount, self._geometry, self.filter.driven)
+        if self._is_new and self.estimator.is_learning and (prior := self._new_prior(increment)):
+            self.estimator = self.estimator.afresh(prior)
+        self.estimator.step(increment.unseen() if self.complaint else increment)
+        if not (self.estimator.is_learning or self.complaint):
+            self._file.keep(self.mount, self._geometry, self.estimator.driven)
 
     def _new_prior(self, increment: Increment) -> Gaussian | None:
         """Return where to start again, if what has been learnt so far cannot be right."""
         if self.complaint:
             return stated.about(self._first.mount)
-        return self._refutation.new_prior(increment, self.actual, self.filter.mount.sd)
+        return self._refutation.new_prior(increment, self.actual, self.estimator.mount.sd)
 
     def health(self, unexplained: Array) -> tuple[Health, Array]:
         """Return the health, and the covariance of mount and fault together.
 
         A move that the wheels have left ``unexplained`` may yet be a knock, so it widens both.
         """
-        health = self.filter.health
+        health = self.estimator.health
         pending = health.pose.axes @ unexplained
-        doubt = np.outer(pending, pending)
-        fault = Gaussian(health.fault.mean, health.fault.covariance + doubt)
-        return replace(health, fault=fault), self.filter.whole + doubt
+        covariance = np.outer(pending, pending)
+        return health.widened(covariance), self.estimator.whole + covariance

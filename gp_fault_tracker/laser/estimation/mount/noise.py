@@ -28,7 +28,7 @@ _LARGEST = 4.0
 """Squared SDs. A larger innovation is a mishap or a knock, and counts as no more than this."""
 _EVEN_FLOOR = 0.011
 """Radians by which the direction of one increment scatters indoors."""
-_LEAST_CRAB = 0.002
+_LEAST_SIDE_SLIP = 0.002
 """Radians: the SD of its lasting error there."""
 _GROUND_LENGTH = 10.0
 """Metres over which the scatter is averaged for that SD, so that one rough spot hides no knock."""
@@ -48,7 +48,7 @@ class OdometryNoise:
     def __init__(self) -> None:
         self._variance, self._weight = _FIRST_SD**2, np.full((3, 3), _FIRST_WEIGHT)
         self._last, self._roughness = np.zeros(3), np.zeros(3)
-        self.crab = _LEAST_CRAB
+        self.side_slip = _LEAST_SIDE_SLIP
         """The SD, in radians, of a lasting error in the direction of travel."""
 
     def _parts(self, increment: Increment) -> Array:
@@ -66,8 +66,12 @@ class OdometryNoise:
     def _follow_ground(self, increment: Increment) -> None:
         """Ground that keeps throwing the robot about, as outdoors, also slopes."""
         straight = increment._replace(distance=FULL_DISTANCE, turn=0.0)
-        crab = max(math.sqrt(self.of(straight)[1]) / FULL_DISTANCE - _EVEN_FLOOR, _LEAST_CRAB)
-        self.crab += (self.crab - crab) * math.expm1(-increment.distance / _GROUND_LENGTH)
+        side_slip = max(
+            math.sqrt(self.of(straight)[1]) / FULL_DISTANCE - _EVEN_FLOOR, _LEAST_SIDE_SLIP
+        )
+        self.side_slip += (self.side_slip - side_slip) * math.expm1(
+            -increment.distance / _GROUND_LENGTH
+        )
 
     def learn(self, increment: Increment, innovation: Array, variance: Array) -> None:
         """Take an increment's innovation, with the ``variance`` that was expected of it."""

@@ -44,9 +44,9 @@ class Refutation:
         if (travel := min(abs(scanner.shift), abs(wheels.shift))) < _LEAST_TRAVEL:
             return None
         yaw = cmath.phase((wheels.shift + 1j * scanner.yaw * mount.shift) / scanner.shift)
-        doubt = math.hypot(sd[2], sd[:2].max() * scanner.yaw / travel)
+        yaw_sd = math.hypot(sd[2], sd[:2].max() * scanner.yaw / travel)
         apart, rival, self._rival = abs(wrap(yaw - mount.yaw)), self._rival, None
-        if apart < _ASKEW + _SURE_SDS * doubt:
+        if apart < _ASKEW + _SURE_SDS * yaw_sd:
             return None
         if rival is None or abs(wrap(yaw - rival)) > apart / 2:
             self._rival = yaw

@@ -8,20 +8,20 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.frames.pose import Pose, wrap
+from gp_fault_tracker.laser.estimation.filter import Measurement
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
 from gp_fault_tracker.laser.estimation.mount.model import (
     BEFORE,
-    CRAB,
     FLOOR,
     LAG,
     MATCH,
     MOUNT,
     PIVOT,
+    SIDE_SLIP,
     SLIP,
     WHEELS,
     MountModel,
 )
-from gp_fault_tracker.laser.estimation.witnesses import Measurement
 
 _LEAST_TRAVEL = 0.2
 """Metres. A shorter increment has no direction of travel to linearise about."""
@@ -55,7 +55,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
 
     across = 1j * _unit(wheels.shift)
     pull = across * cmath.rect(1.0, increment.heading - believed.yaw)
-    askew = identity[CRAB][0] + (pull.real, pull.imag) @ identity[FLOOR]
+    askew = identity[SIDE_SLIP][0] + (pull.real, pull.imag) @ identity[FLOOR]
     of_distance, of_turn, veer = identity[WHEELS]
     lag, speeding = identity[LAG][0], increment.speeding
     shift_rows = (

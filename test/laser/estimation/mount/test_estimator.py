@@ -4,13 +4,13 @@ import pytest
 from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.laser.estimation.mount import stated
+from gp_fault_tracker.laser.estimation.mount.estimator import MountEstimator
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
-from gp_fault_tracker.laser.estimation.mount.mount_filter import MountFilter
 
 
 def alarm_after_a_drive(scanner, wheels, count, **match):
     """Drive 50 m straight ahead, and then stand while scanner and wheels report these steps."""
-    mount, seen = MountFilter(stated.about(Pose()), Settings()), np.zeros((3, 3))
+    mount, seen = MountEstimator(stated.about(Pose()), Settings()), np.zeros((3, 3))
     for time in range(1, 101):
         mount.step(Increment(time, 1.0, Twist(0.5), Twist(0.5), 0.5, blind=seen))
     for time in 100 + 0.6 * np.arange(1, count + 1):
@@ -35,7 +35,7 @@ def test_a_loose_match_that_slides_along_a_corridor_is_no_creep():
 
 def driven(steps):
     """Take the scanner's and the wheels' twist in each second, and return the filter."""
-    mount = MountFilter(stated.about(Pose()), Settings())
+    mount = MountEstimator(stated.about(Pose()), Settings())
     for time, (scanner, wheels, *quality) in enumerate(steps, start=1):
         sizes = abs(wheels.shift), abs(wheels.yaw)
         match = {"blind": np.zeros((3, 3)), "quality": min(quality, default=1.0)}

@@ -3,8 +3,8 @@ import pytest
 
 from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.estimation.layout import StateLayout
-from gp_fault_tracker.laser.estimation.witnesses import observe_people, observe_room
+from gp_fault_tracker.laser.estimation.room.layout import StateLayout
+from gp_fault_tracker.laser.estimation.room.witnesses import observe_people, observe_room
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.people.person import Sighting
 

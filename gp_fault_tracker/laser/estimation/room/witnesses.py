@@ -1,20 +1,16 @@
-"""The witnesses of the fault. Each turns what it saw into an ``Measurement`` of the state.
-
-A new kind of evidence is a new function here, whose observation ``JointFilter.step`` adds to the
-others. It is never a second estimator.
-"""
+"""What the room and the people measure of the state."""
 
 from __future__ import annotations
 
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import TO_METRES, Pose
-from gp_fault_tracker.laser.estimation.layout import StateLayout
+from gp_fault_tracker.laser.estimation.filter import Measurement
+from gp_fault_tracker.laser.estimation.room.layout import StateLayout
 from gp_fault_tracker.laser.registration.match import Match, RangeMatch
 from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES
 from gp_fault_tracker.people.person import Sighting
@@ -38,14 +34,6 @@ _ORDINARY_NIS = 4.0
 """A sighting whose normalised innovation squared is below this is never taken for an outlier."""
 
 
-class Measurement(NamedTuple):
-    """``value = rows @ state + noise``, with independent noise; shapes (m, states), (m,), (m,)."""
-
-    rows: Array
-    value: Array
-    noise_variance: Array
-
-
 def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> Measurement:
     """Return ``match = pose + slow error + white error``, along each direction that is fixed.
 
@@ -59,28 +47,31 @@ def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> 
     seen = np.array([match.scatter, match.reference_scatter]) @ along.T**2
     scatter, learnt = np.maximum(seen - white / _SCATTER_SHARE, 0.0)
     slow = np.sqrt(floor + _SLOW_SHARE * match.variance + _SLOW_SCATTER * learnt)
-    doubt = np.maximum(_WHITE_SHARE * match.disagreement - white, 0.0)
+    excess = np.maximum(_WHITE_SHARE * match.disagreement - white, 0.0)
     by_ranges = match.directions @ match.ranges.coupling * RANGE_TO_METRES
     return Measurement(
         rows=along @ layout.pose
         - by_ranges @ layout.ranges
         + slow[:, None] * match.directions @ layout.slow_error,
         value=along @ match.pose.vector - by_ranges @ match.ranges.assumed,
-        noise_variance=white / match.scans + np.maximum(_SCATTER_SHARE * scatter, doubt),
+        noise_variance=white / match.scans + np.maximum(_SCATTER_SHARE * scatter, excess),
     )
 
 
 def observe_ranges(match: RangeMatch, layout: StateLayout) -> Measurement:
     """Return ``match = range fault + white error``, along each direction that is fixed."""
     along = match.directions * RANGE_TO_METRES
-    noise = _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance
-    return Measurement(along @ layout.ranges, along @ match.best, noise)
+    return Measurement(along @ layout.ranges, along @ match.best, _range_noise(match))
+
+
+def _range_noise(match: RangeMatch) -> Array:
+    return _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance
 
 
 def ranges_agree(match: RangeMatch, believed: Array) -> bool:
     """Say whether the room shows the range fault that is believed, to within an SD."""
     off = match.directions @ ((match.best - believed) * RANGE_TO_METRES)
-    return len(off) > 1 and bool((off**2 < _RANGE_FLOOR**2 + _RANGE_SHARE * match.variance).all())
+    return len(off) > 1 and bool((off**2 < _range_noise(match)).all())
 
 
 def observe_people(

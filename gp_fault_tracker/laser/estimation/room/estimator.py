@@ -1,4 +1,4 @@
-"""One bank of filters for the scanner's pose, fed by every witness."""
+"""Feed a fixed scanner's filter with the room, and with the people where the room is not enough."""
 
 from __future__ import annotations
 
@@ -9,14 +9,12 @@ from functools import cache, partial
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.faults.bank import Bank
-from gp_fault_tracker.frames.pose import Pose, wrap
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.stamps import interval_between
-from gp_fault_tracker.laser.estimation.belief import ScannerBelief, belief_of
-from gp_fault_tracker.laser.estimation.changes import Changes
-from gp_fault_tracker.laser.estimation.layout import StateLayout
+from gp_fault_tracker.laser.estimation.filter import FaultFilter, Measurement, ScannerBelief, Step
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
-from gp_fault_tracker.laser.estimation.witnesses import (
+from gp_fault_tracker.laser.estimation.room.layout import StateLayout
+from gp_fault_tracker.laser.estimation.room.witnesses import (
     observe_people,
     observe_ranges,
     observe_room,
@@ -35,11 +33,9 @@ _WITNESS_MEMORY = 0.5
 """Seconds for which somebody's path stays in the state after they were last a witness."""
 _SHAKE_SHARE = 0.5
 """SDs of a shaking scanner's scatter within which its place cannot be said to have changed."""
-_FURTHEST_YAW = 1.05 * math.pi
-"""Radians beyond which the state's yaw is wrapped. At just half a turn it would flip with noise."""
 
 
-class JointFilter:
+class RoomEstimator:
     """The posterior of the scanner's pose and of its range fault.
 
     While the room fixes the pose, people have nothing to add. Otherwise their paths join the
@@ -49,7 +45,7 @@ class JointFilter:
     def __init__(self, settings: Settings) -> None:
         self._configure(settings)
         self._layout = self._layout_for(0)
-        self._bank = Bank(self._layout.model, slots=settings.fault.hypotheses)
+        self._filter = FaultFilter(self._layout.model, settings.fault)
         self._unchanged_at = -math.inf
         self._stamp_ns: int | None = None
         self._origins: dict[int, complex] = {}
@@ -59,9 +55,7 @@ class JointFilter:
 
     def _configure(self, settings: Settings) -> None:
         self._settings = settings
-        self._threshold = np.append(alarm_threshold(settings.fault), [np.inf, np.inf])
         self._layout_for = cache(partial(StateLayout, settings))
-        self._changes = Changes(self._layout_for(0).model)
 
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates. The kernel families must stay the same."""
@@ -85,32 +79,36 @@ class JointFilter:
         match = match._replace(pose=match.pose.near(believed))
         guess = match.completed_by(guess.near(believed))
         witnesses = self._choose_witnesses(scan.time, guess, () if match.fixes_pose else sightings)
-        observations = []
+        measurements = []
         if match.rank:
-            observations.append(observe_room(match, self._layout, self._settings.match))
+            measurements.append(observe_room(match, self._layout, self._settings.match))
         if len(match.ranges.variance):
-            observations.append(observe_ranges(match.ranges, self._layout))
+            measurements.append(observe_ranges(match.ranges, self._layout))
         if witnesses:
             yaw = guess.yaw if self._settings.fault.yaw_scale else 0.0
-            observations.append(observe_people(witnesses, self._origins, self._layout, yaw))
-        if not observations:
+            measurements.append(observe_people(witnesses, self._origins, self._layout, yaw))
+        if not measurements:
             # The prior alone would pull a drift back to zero, and forget a bias in the end.
             return self._latest
 
         interval = interval_between(self._stamp_ns, scan.stamp_ns)
-        unbranched = _LONGEST_UNBRANCHED if self._stamp_ns is None else interval
-        self._stamp_ns = scan.stamp_ns
-        # A change is dated at the scan before it, which may be one that was passed over.
-        self._bank.set_time(max(scan.time - interval, self._unchanged_at))
-        same_ranges = ranges_agree(match.ranges, self._latest.ranges.mean)
-        among = self._changes.worth_supposing(still=match.scans > 1, same_ranges=same_ranges)
-        unbranched = min(unbranched, _LONGEST_UNBRANCHED)
-        self._bank.predict(interval, since_branching=unbranched, among=among)
-        self._bank.update(*map(np.concatenate, zip(*observations, strict=True)))
+        exposure = _LONGEST_UNBRANCHED if self._stamp_ns is None else interval
+        self._stamp_ns, same_ranges = (
+            scan.stamp_ns,
+            ranges_agree(match.ranges, self._latest.ranges.mean),
+        )
+        step = Step(
+            # A change is dated at the scan before it, which may be one that was passed over.
+            start=max(scan.time - interval, self._unchanged_at),
+            interval=interval,
+            exposure=min(exposure, _LONGEST_UNBRANCHED),
+            measurement=Measurement(*map(np.concatenate, zip(*measurements, strict=True))),
+            possible=self._filter.kinds.worth_supposing(
+                still=match.scans > 1, same_ranges=same_ranges
+            ),
+        )
+        self._filter.step(step)
         self._latest = self._belief(match.scatter)
-        if abs(yaw := self._latest.estimate[2]) > _FURTHEST_YAW:
-            self._bank.add_to_fault(np.array([0.0, 0.0, wrap(yaw) - yaw, 0.0, 0.0]))
-            self._latest = self._belief(match.scatter)
         return self._latest
 
     def _choose_witnesses(
@@ -139,7 +137,7 @@ class JointFilter:
         old, layout = self._layout, self._layout_for(len(origins))
         leaving = [k for k, pair in enumerate(self._origins.items()) if pair not in origins.items()]
         staying = len(self._origins) - len(leaving)
-        self._bank.retune(
+        self._filter.retune(
             layout.model,
             self._settings.fault.hypotheses,
             dropped=old.paths[leaving].ravel(),
@@ -148,6 +146,5 @@ class JointFilter:
         self._layout, self._origins = layout, origins
 
     def _belief(self, scatter: Array) -> ScannerBelief:
-        threshold = self._threshold.copy()
-        np.maximum(threshold[:3], _SHAKE_SHARE * np.sqrt(scatter), out=threshold[:3])
-        return belief_of(self._bank, self._changes, threshold)
+        threshold = alarm_threshold(self._settings.fault)
+        return self._filter.belief(np.maximum(threshold, _SHAKE_SHARE * np.sqrt(scatter)))
