@@ -14,6 +14,10 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Points = NDArray[np.complex128]
 """Points in the plane as ``x + iy``, in metres. A rotation is then one multiplication."""
+TINY = 1e-12
+"""Keeps a quotient of zero finite."""
+SURE_SDS = 3
+"""SDs beyond which a Gaussian error is taken not to be chance."""
 _T = TypeVar("_T", bound="Table")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import TINY, Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
@@ -21,8 +21,6 @@ from gp_fault_tracker.people.person import Person
 SD_95 = 2.448
 """SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
 _SAME_FRAME = Pose()
-_TINY = 1e-6
-"""Metres, which keep a division by a range finite."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +160,7 @@ def place_people(
         cov_xy = xy + a * y_yaw + b * x_yaw + a * b * yaw
         if any(range_fault):
             # An error in range moves them along the line of sight, which is (b, -a).
-            by_range = np.array([1 / (abs(local) + _TINY), 1.0])
+            by_range = np.array([1 / (abs(local) + TINY), 1.0])
             along = float(by_range @ ranges.covariance @ by_range)
             var_x, var_y = var_x + along * b * b, var_y + along * a * a
             cov_xy -= along * a * b

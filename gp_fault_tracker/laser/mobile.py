@@ -23,14 +23,15 @@ from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
 from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.local_map import LocalMap
 from gp_fault_tracker.laser.mapping.moving_view import MovingView
 from gp_fault_tracker.laser.mapping.self_filter import SelfFilter
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
-from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.deskew import deskewed
 from gp_fault_tracker.laser.scans.freeze import Freeze
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.parallax import is_beyond_doubt
@@ -71,7 +72,8 @@ class MobileFrontEnd:
 
     def _start(self, scan: NormalisedScan, reading: BaseReading, settings: Settings) -> None:
         self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
-        self._scans = ScanOdometry(scan, reading.pose.then(self._monitor.actual))
+        self._scans = ScanOdometry(reading.pose.then(self._monitor.actual))
+        self._map = LocalMap(scan, self._scans.pose)
         self._increments, self._freeze = Increments(scan.time), Freeze()
         self._view, self._problems = MovingView(scan.geometry.count), Problems()
         self._self_filter, self._furthest = SelfFilter(scan, self._scans.pose), 0.0
@@ -101,7 +103,7 @@ class MobileFrontEnd:
 
         pose, foreground = self._scans.pose, Foreground.empty()
         if fix.matched:
-            foreground = self._scans.map.foreground(scan, pose, settings.target.clearance)
+            foreground = self._map.foreground(scan, pose, settings.target.clearance)
         apart = self._self_filter.not_on_it(scan, foreground)
         detected = observation_of(scan, apart, Match.exact(pose), settings.target)
         detected = replace(detected, is_mobile=True, is_new_frame=is_new)
@@ -130,8 +132,10 @@ class MobileFrontEnd:
         if not (last and wheels) or is_jump(wheels, scan.time - last[0]):
             wheels = None
         step = wheels and wheels.at(self._monitor.actual)
-        fix = scans.coast(step) if frozen else scans.locate(scan, step)
-        if wheels is None or fix.is_new_map:
+        fix = scans.coast(step) if frozen else scans.locate(scan, self._map.surfaces, step)
+        if fix.needs_new_map:
+            self._map = LocalMap(scan, scans.pose)
+        if wheels is None or fix.needs_new_map:
             self._increments.interrupt()
             return fix, None
         return fix, self._increments.add(
@@ -180,7 +184,7 @@ class MobileFrontEnd:
             observed.scan,
             observed.evidence,
             status.pose,
-            self._scans.map,
+            self._map,
         )
         self._people = people
         if motion.fix.matched and self._map_updates.due(scan.time):
@@ -231,7 +235,7 @@ class MobileFrontEnd:
         """The surfaces around the robot."""
         if not self._is_driving:
             return np.zeros(0, dtype=complex)
-        return self._nominal_in_map().undo(self._scans.map.surfaces.centre)
+        return self._nominal_in_map().undo(self._map.surfaces.centre)
 
     @property
     def file_warning(self) -> str:

@@ -123,13 +123,13 @@ class Background:
         free = in_view & (np.abs(local) + clearance < self._limits[:2, beam].min(axis=0))
         return np.asarray(free & is_return(self.points[beam]) if before_surface else free)
 
-    def contradictions(self, points: Points) -> tuple[int, int]:
-        """Count the points of the room's frame that lie behind its surfaces, and those in view."""
+    def contradictions(self, points: Points) -> tuple[Mask, Mask]:
+        """Say which points of the room's frame lie behind its surfaces, and which are in view."""
         local = self.viewpoint.undo(points)
         beam, in_view = self.geometry.index(local)
         furthest = self._ranges[self.geometry.neighbours[:, beam]].max(axis=0)
         behind = in_view & (np.abs(local) > furthest * (1 + 2 * _RANGE_ERROR) + _BEHIND)
-        return int(np.count_nonzero(behind)), int(np.count_nonzero(in_view))
+        return behind, in_view
 
     def stable_points(self) -> Points:
         """Return the surfaces that are in sight and well averaged, and ``FAR`` for the rest."""

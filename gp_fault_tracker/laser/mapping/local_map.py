@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +11,16 @@ from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import NEAR, Foreground, beams_on
 from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
-from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces, fit_surfaces, stride
+from gp_fault_tracker.laser.mapping.surfaces import (
+    STRUCTURE,
+    Surfaces,
+    stride,
+    surfaces_of_scan,
+)
 from gp_fault_tracker.laser.mapping.traces import Traces
-from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.segments import linked, linking_distance
+from gp_fault_tracker.laser.scans.segments import linking_distance
+from gp_fault_tracker.people.body import LEG_WIDTH
 from gp_fault_tracker.people.observation import Space
 from gp_fault_tracker.people.parallax import FINE
 
@@ -32,16 +36,12 @@ _MOST_PIECES = 5000
 """A robot that stands adds to its last keyframe, until the map has this many pieces."""
 _LEARN_INTERVAL = 0.29
 """Seconds between the scans that the map learns from, unless a keyframe is due."""
-_NOISE = 0.02
-"""Metres: the SD that is assumed between a return and a surface made of a single scan."""
 _RANGE_ERROR = 0.01
 """The share of its range by which a return can be misplaced."""
 _COMPANY = 5.0
 """Metres within which something small is mapped only once it has stayed put."""
 _CROWD = 3.2
 """Metres within which legs stand close enough to hide parts of each other."""
-_LEG = 0.2
-"""Metres. One of them is no wider."""
 _LEAST_KEPT = 0.35
 """The share of a first scan that a map needs, for the next scan to be recognised."""
 _NEW = 0.06
@@ -146,18 +146,11 @@ def _are_like_legs(scan: NormalisedScan) -> Mask:
     points, reach = scan.points, linking_distance(scan.ranges[1:], scan.geometry.step)
     starts = np.append(True, np.abs(np.diff(points)) >= reach)
     first, last = np.flatnonzero(starts), np.flatnonzero(np.append(starts[1:], True))
-    is_short = (last > first) & (np.abs(points[last] - points[first]) < _LEG)
+    is_short = (last > first) & (np.abs(points[last] - points[first]) < LEG_WIDTH)
     return np.asarray(is_short[np.cumsum(starts) - 1] & (scan.ranges < _CROWD))
 
 
 def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
     """Return the pieces of surface of the ``wanted`` beams."""
-    every = stride(scan.geometry)
-    valid = usable(scan)[::every]
-    coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(valid))
-    points = np.where(valid, scan.points[::every], FAR)
-    pieces = fit_surfaces(points, np.full(len(points), _NOISE), coarse, pose, crowd=_CROWD)
-    # A lone return on a wall has no normal, and would hold the robot back along a corridor.
-    joined = linked(points, valid, coarse.step)
-    has_normal = (np.r_[False, joined] | np.r_[joined, False])[valid] | (pieces.grip > 0)
-    return replace(pieces, weight=pieces.weight * has_normal).select(wanted[::every][valid])
+    every, valid = stride(scan.geometry), usable(scan)
+    return surfaces_of_scan(scan, valid, pose, crowd=_CROWD).select(wanted[::every][valid[::every]])

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points, Table
 from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
-from gp_fault_tracker.laser.scans.normalised import FAR, is_return
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.segments import linked
 
 STRUCTURE = 0
@@ -21,6 +21,8 @@ _MATCHED_BEAMS = 360
 """More beams than this cost time and, as their errors are shared, add no accuracy."""
 _MIN_NOISE = 0.004
 """Metres. No planar scanner is better than this once the beam lands somewhere new."""
+_SCAN_NOISE = 0.02
+"""Metres: the SD that is assumed about a surface made of a single scan, which shows none itself."""
 _BEARING_NOISE = 5e-4
 """Radians: the SD of a beam's direction."""
 _LEAST_FACING = 0.25
@@ -140,6 +142,21 @@ def fit_surfaces(
         weight=np.minimum(stride(geometry) * spacing / _FULL_WEIGHT_SPACING, 1.0),
         owner=_owners(points, movable, starts, ends)[segment],
     ).select(valid)
+
+
+def surfaces_of_scan(
+    scan: NormalisedScan, usable: Mask, pose: Pose, *, crowd: float = 0.0
+) -> Surfaces:
+    """Fit pieces to the ``usable`` ones among the beams that are matched, of a single scan."""
+    every = stride(scan.geometry)
+    valid = usable[::every]
+    coarse = BeamGeometry(scan.geometry.start, every * scan.geometry.step, len(valid))
+    points = np.where(valid, scan.points[::every], FAR)
+    pieces = fit_surfaces(points, np.full(len(points), _SCAN_NOISE), coarse, pose, crowd=crowd)
+    # A lone return on a wall has no normal, and would hold the scanner back along a corridor.
+    joined = linked(points, valid, coarse.step)
+    has_normal = (np.append(False, joined) | np.append(joined, False))[valid] | (pieces.grip > 0)
+    return replace(pieces, weight=pieces.weight * has_normal)
 
 
 def _fit_lines(points: Points, first: Indices, last: Indices, noise: float) -> tuple[Points, Array]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Indices, solve
+from gp_fault_tracker.arrays import TINY, Indices, solve
 from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.registration.icp import DAMPING, Fit
 from gp_fault_tracker.laser.registration.match import Match
@@ -15,8 +15,6 @@ _CHANGED = 4.0
 _KEPT_SHARE = 0.4
 """The share of the information in each direction that unchanged returns must still give.
 People hide some of it. A jolt changes all the returns that face it."""
-_TINY = 1e-12
-"""Keeps a quotient of zero finite."""
 _STILL_NIS = 13.0
 """The normalised innovation squared (NIS) of the change that noise passes in 1% of scans."""
 
@@ -42,7 +40,7 @@ class Anchor:
         # A range fault moves every return outwards. Only what no pose explains of that is new.
         outwards = (self._points * self._to_sds).real
         outwards -= whitened @ outwards @ whitened
-        outwards /= np.linalg.norm(outwards) + _TINY
+        outwards /= np.linalg.norm(outwards) + TINY
         self._gains = np.vstack([-step / TO_METRES[:, None], whitened, outwards])
         self._shares = whitened**2
 

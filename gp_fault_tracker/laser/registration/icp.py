@@ -1,4 +1,4 @@
-"""Robust point-to-line ICP (iterative closest point) of a scan against the room's surfaces."""
+"""Robust point-to-line ICP (iterative closest point) of a scan against a map's surfaces."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices, Mask, Points, eigenvectors, solve
+from gp_fault_tracker.arrays import SURE_SDS, Array, Indices, Mask, Points, eigenvectors, solve
 from gp_fault_tracker.frames.pose import LEVER, Pose
 from gp_fault_tracker.laser.mapping.surfaces import STRUCTURE, Surfaces
 from gp_fault_tracker.laser.registration.match import Match
@@ -18,8 +18,6 @@ WIDE = (0.25, 0.12, 0.06, 0.03, 0.012)
 """Metres of extra tolerance, step by step, that pull in a pose from half a metre away."""
 _CUTOFF = 4.5
 """SDs beyond which Tukey's biweight gives a return no weight."""
-_INLIER = 3.0
-"""SDs within which a return lies on the room."""
 _RUN_LENGTH = 7
 """Neighbouring returns whose residuals are averaged, to show a surface that has shifted."""
 _RUN_OFFSET = 1.2
@@ -71,12 +69,17 @@ class Fit:
     @cached_property
     def inliers(self) -> Mask:
         """Which points lie on the room."""
-        return self.misfit < _INLIER**2
+        return self.misfit < SURE_SDS**2
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The number of points that lie on the room."""
         return int(np.count_nonzero(self.inliers))
+
+    @property
+    def share(self) -> float:
+        """Their share of all points."""
+        return self.count / len(self.misfit)
 
     def beats(self, other: Fit) -> bool:
         """Say whether this explains more than another fit of the same points."""

@@ -12,9 +12,9 @@ from gp_fault_tracker.laser.mapping.reference import Reference, summarise
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, fit
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.odometer import Odometer
+from gp_fault_tracker.laser.registration.odometer import STILL_MOVING, Odometer
 from gp_fault_tracker.laser.registration.shake import scatter_of
-from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import COVER, NormalisedScan
 
 _log = logging.getLogger(__name__)
 
@@ -32,11 +32,9 @@ _MOST_SHAKE = 0.04
 """Metres of SD that count as shaking about one place, and not as moving."""
 _SET_DOWN = 3.0
 """Seconds for which nothing is learnt after the scanner has moved yet again."""
-_PARKED = 60.0
+_SETTLED = 60.0
 """Seconds for which a scanner that travelled must stand before its place counts as its own.
 A robot's stops are mostly shorter."""
-_MOVING = 10.0
-"""Seconds after its last move for which such a scanner is still said to be moving."""
 _OPENING = 0.1
 """A view that doubles, and gains this share of the beams, was not a view of the room before."""
 
@@ -56,12 +54,12 @@ class Learner:
     @property
     def has_travelled(self) -> bool:
         """Whether the scanner was seen to travel, and has not stood for long since."""
-        return self._still_for < _PARKED
+        return self._still_for < _SETTLED
 
     @property
     def is_moving(self) -> bool:
         """Whether it travelled a moment ago."""
-        return self._still_for < _MOVING
+        return self._still_for < STILL_MOVING
 
     def add(self, scan: NormalisedScan, duration: float, max_shift: float) -> Reference | None:
         """Take one more scan, and return the reference if it is now known."""
@@ -110,7 +108,7 @@ class Learner:
 
 def _view(scan: NormalisedScan) -> float:
     """Return the share of the beams that see something other than a cover."""
-    return float(np.mean((scan.ranges > COVER) & (scan.ranges < FAR)))
+    return float(scan.shows_room.mean())
 
 
 def _moved(reference: Reference, scans: list[NormalisedScan]) -> bool:

@@ -11,11 +11,11 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.room import Room
-from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
-from gp_fault_tracker.laser.registration.odometer import Odometer
+from gp_fault_tracker.laser.registration.odometer import STILL_MOVING, Odometer
+from gp_fault_tracker.laser.registration.registration import JUMPING, RETURNING
 from gp_fault_tracker.laser.registration.relocaliser import Relocaliser
 from gp_fault_tracker.laser.registration.shake import Shake
 from gp_fault_tracker.laser.scans.freeze import Freeze
@@ -28,10 +28,8 @@ _MATCH_INTERVAL = 0.65
 _SURE_QUALITY = 0.7
 """The share of the returns on the room with which a match rules out that the scanner travels.
 Half of it will do for a scanner at rest, as a crowd can hide that much."""
-_SET_DOWN = 1.0
+_SEARCH_AFTER = 1.0
 """Seconds for which a lost scanner must stand still before it is searched for."""
-_PARKED = 10.0
-"""Seconds for which a scanner that travelled must stand still to be no longer moving."""
 
 
 class Standing(Enum):
@@ -142,20 +140,21 @@ class Localiser:
     ) -> tuple[Match | None, float]:
         """Do one small piece of work towards finding a lost scanner."""
         odometer = self._reckon(scan, guess, max_shift)
-        if scan.time - odometer.moved_at < _SET_DOWN:
+        if scan.time - odometer.moved_at < _SEARCH_AFTER:
             self._relocaliser = Relocaliser()
             return None, 0.0
         # By dead reckoning, a scanner that travelled may be back, or it could be anywhere.
         anywhere = self._travelled_at is not None and odometer.distance > max_shift
         guesses = list(dict.fromkeys([odometer.pose, guess.last, Pose()]))
-        points, standard = guess.ranges.correct(scan.returns), RETURNING if anywhere else JUMPING
-        if not (found := self._relocaliser.step(self._room, points, guesses, max_shift, standard)):
-            return None, 0.0
-        pose, standard = found
-        start = Guess(pose, guess.ranges, resting=pose)
-        match, quality = self._matcher.match(
-            scan, self._room, start, reach=max_shift, standard=standard
+        points, least = (
+            guess.ranges.correct(scan.points[scan.shows_room]),
+            RETURNING if anywhere else JUMPING,
         )
+        if not (found := self._relocaliser.step(self._room, points, guesses, max_shift, least)):
+            return None, 0.0
+        pose, least = found
+        start = Guess(pose, guess.ranges, resting=pose)
+        match, quality = self._matcher.match(scan, self._room, start, reach=max_shift, least=least)
         if match is None or (anywhere and not match.fixes_pose):
             return None, quality
         self.forget_travel()
@@ -174,7 +173,9 @@ class Localiser:
         self, time: float, match: Match | None, quality: float, guess: Guess, max_shift: float
     ) -> Location:
         if self._travelled_at is not None:
-            standing = Standing.MOVING if time - self._travelled_at < _PARKED else Standing.PARKED
+            standing = (
+                Standing.MOVING if time - self._travelled_at < STILL_MOVING else Standing.PARKED
+            )
             self._last = Location(
                 standing, Match.blind(guess.last, guess.ranges), quality, math.inf
             )

@@ -8,29 +8,21 @@ import numpy as np
 
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.reference import same_surface
-from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces, stride
+from gp_fault_tracker.laser.mapping.surfaces import surfaces_of_scan
 from gp_fault_tracker.laser.registration.icp import WIDE, explained, fit
-from gp_fault_tracker.laser.registration.schedule import Every
-from gp_fault_tracker.laser.registration.search import thinned
-from gp_fault_tracker.laser.scans.geometry import BeamGeometry
-from gp_fault_tracker.laser.scans.normalised import COVER, FAR, NormalisedScan
+from gp_fault_tracker.laser.registration.registration import FEWEST_RETURNS, JUMPING
+from gp_fault_tracker.laser.registration.search import MOST_POINTS, thinned
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 
-_INTERVAL = 0.19
-"""Seconds between comparisons. A robot drives no further than a wide fit reaches in that time."""
+STILL_MOVING = 10.0
+"""Seconds for which a scanner that travelled must stand still to be no longer moving."""
 _KEY_TIME = 2.0
 """Seconds after which the earlier scan is replaced, even if the scanner has not moved."""
-_FEWEST_RETURNS = 12
-"""Beams with a return in both scans. With fewer, nothing can be said."""
 _UNCHANGED = 0.95
 """The share of those that agree, above which the scanner has not moved."""
-_RECOGNISED = 0.4
-"""The share that must agree, or fit after a move, for the place to be recognised."""
 _LEAST_STEP = 0.12
 """Metres that a typical point must move. Less is noise, or a mount that shakes."""
-_POINTS = 180
-"""Returns that are fitted. Only a few of them show a move along a corridor."""
-_NOISE = 0.015
-"""Metres: the range SD that is assumed, as a single scan does not show its own."""
 _BLIND_STEP = 0.2
 """Metres that count as travelled when the view changes beyond recognition."""
 
@@ -42,7 +34,7 @@ class Odometer:
         self.pose, self.moved_at = pose, -math.inf
         self._blind = 0.0
         self._key: NormalisedScan | None = None
-        self._comparisons = Every(_INTERVAL)
+        self._comparisons = Every(LOOK_INTERVAL)
 
     @property
     def distance(self) -> float:
@@ -68,23 +60,18 @@ class Odometer:
 
 
 def _agreeing_share(key: NormalisedScan, scan: NormalisedScan) -> float | None:
-    both = (np.minimum(key.ranges, scan.ranges) > COVER) & (
-        np.maximum(key.ranges, scan.ranges) < FAR
-    )
-    if np.count_nonzero(both) < _FEWEST_RETURNS:
+    both = key.shows_room & scan.shows_room
+    if np.count_nonzero(both) < 2 * FEWEST_RETURNS:
         return None
     return float(np.mean((np.abs(scan.ranges - key.ranges) < same_surface(key.ranges))[both]))
 
 
 def _move_between(key: NormalisedScan, scan: NormalisedScan, agreeing: float) -> Pose | None:
     """Return the scan's pose in the frame of the ``key``, or None if they have little in common."""
-    every = stride(key.geometry)
-    earlier = key.points[::every]
-    coarse = BeamGeometry(key.geometry.start, every * key.geometry.step, len(earlier))
-    surfaces = fit_surfaces(earlier, np.full(len(earlier), _NOISE), coarse, Pose())
-    points = thinned(scan.returns, _POINTS)
+    surfaces = surfaces_of_scan(key, key.ranges < FAR, Pose())
+    points = thinned(scan.returns, MOST_POINTS)
     found, stayed = fit(surfaces, points, Pose(), WIDE), explained(surfaces, points)
-    if found.count > _RECOGNISED * len(points) and found.explains_more_than(stayed):
+    if found.count > JUMPING * len(points) and found.explains_more_than(stayed):
         move = found.match().completed_by(Pose())
         return move if move.distance(Pose()) > _LEAST_STEP else Pose()
-    return Pose() if agreeing > _RECOGNISED else None
+    return Pose() if agreeing > JUMPING else None

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import SAME_VIEW
 from gp_fault_tracker.laser.mapping.room import Room
-from gp_fault_tracker.laser.registration.credibility import JUMPING, RETURNING, STAYING, Standard
 from gp_fault_tracker.laser.registration.icp import fit
+from gp_fault_tracker.laser.registration.registration import (
+    FEWEST_RETURNS,
+    JUMPING,
+    RETURNING,
+    support,
+)
 from gp_fault_tracker.laser.registration.search import places_within, search, thinned
-from gp_fault_tracker.laser.scans.normalised import COVER
 
 _GOOD_ENOUGH = 0.85
 """The share of the returns on the room with which a round ends early."""
-_FEWEST_RETURNS = 6
-"""Returns from beyond a cover, without which there is nothing to search with."""
 
-
-Found = tuple[Pose, Standard]
-"""A pose, and the standard that it has to meet."""
+Found = tuple[Pose, float]
+"""A pose, and the support that it needs."""
 
 
 class Relocaliser:
@@ -33,38 +32,39 @@ class Relocaliser:
         self._rounds = 0
 
     def step(
-        self, room: Room, points: Points, guesses: Sequence[Pose], reach: float, standard: Standard
+        self, room: Room, points: Points, guesses: Sequence[Pose], reach: float, least: float
     ) -> Found | None:
         """Do the next piece of work, and return a pose if that ends a round which found one."""
-        points = points[np.abs(points) > COVER]
-        if len(points) < _FEWEST_RETURNS or not len(room.surfaces):
+        if len(points) < FEWEST_RETURNS or not len(room.surfaces):
             self._work, self._rounds = iter(()), 0
             return None
         for found in self._work:
             return found
         self._rounds += 1
-        if self._rounds % 2:
-            self._work = _round(room, thinned(points), guesses, reach, standard)
-        else:
+        if self._rounds % 2 == 0:
             places = places_within(reach)
-            place = places[(self._rounds // 2 - 1) % len(places)]
-            self._work = _round(room, thinned(points), [place], reach, RETURNING)
+            guesses, least = [places[(self._rounds // 2 - 1) % len(places)]], RETURNING
+        self._work = _round(room, thinned(points), guesses, reach, least)
         return next(self._work, None)
 
 
 def _round(
-    room: Room, points: Points, guesses: Sequence[Pose], reach: float, standard: Standard
+    room: Room, points: Points, guesses: Sequence[Pose], reach: float, least: float
 ) -> Iterator[Found | None]:
     best, about = None, guesses[0]
     for found in search(room.surfaces, points, guesses, about):
-        if found and (best is None or found.beats(best)) and standard.is_met_by(found, room):
+        if (
+            found
+            and (best is None or found.beats(best))
+            and support(found, room.background) >= least
+        ):
             best = found
-            if best.inliers.mean() > _GOOD_ENOUGH:
+            if best.share > _GOOD_ENOUGH:
                 break
         yield None
     if best and abs(best.match().completed_by(about).shift) < reach:
-        yield best.pose, standard
-    elif standard is JUMPING:  # Much of the room may have been hidden before it was lost.
+        yield best.pose, least
+    elif least == JUMPING:  # Much of the room may have been hidden before it was lost.
         stayed = fit(room.surfaces, points, about)
         is_there = stayed.match().completed_by(about).distance(about) < SAME_VIEW
-        yield (about, STAYING) if is_there and STAYING.is_met_by(stayed, room) else None
+        yield (about, JUMPING / 2) if is_there else None

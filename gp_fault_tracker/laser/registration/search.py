@@ -22,6 +22,8 @@ _SCORED_POINTS = 48
 """Returns with which each turn is scored. More cost time and choose the same turns."""
 _FITTED_POINTS = 90
 """Returns with which a pose is fitted where it need not be exact."""
+MOST_POINTS = 200
+"""Returns with which a scanner's travel is fitted. Only a few of them show a move along a corridor."""
 _BLUR = 0.5
 """Metres from a surface within which a return scores, which allows for a shift as well."""
 _PEAKS = 3

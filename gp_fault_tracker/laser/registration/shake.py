@@ -13,7 +13,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.registration.schedule import Every
+from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 
 _WINDOW = 2.0
 """Seconds of poses that are looked at."""
@@ -25,8 +25,6 @@ _QUANTILE = 0.75
 """The quantile of the excursions that is used, so that a few bad matches do not count."""
 _QUANTILE_SDS = 1.15
 """SDs at which white noise has that quantile of its excursions from a running median."""
-_INTERVAL = 0.19
-"""Seconds between two looks."""
 _LARGEST_STEP = 0.5
 """Metres that a typical point can move in one scan of a shake. More is a jolt, or a bad match."""
 _LASTING = 1.0
@@ -65,7 +63,7 @@ class Shake:
         self.most, self.usual = np.minimum(_DOUBT * guess, _LARGEST_SD**2), np.zeros(len(guess))
         self._poses: deque[tuple[float, Pose]] = deque()
         self._looks: list[tuple[float, Array]] = []
-        self._schedule = Every(_INTERVAL)
+        self._schedule = Every(LOOK_INTERVAL)
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one scan's pose."""

@@ -13,9 +13,9 @@ from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import fit_surfaces
 from gp_fault_tracker.laser.registration.icp import explained, fit
 from gp_fault_tracker.laser.registration.moved_object import moved_object
-from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT
+from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.settings import Settings
 
 _LEARN_INTERVAL = 0.13

@@ -65,6 +65,11 @@ class NormalisedScan:
         return self.stamp_ns * 1e-9
 
     @property
+    def shows_room(self) -> Mask:
+        """Which beams have a return from beyond any cover."""
+        return (self.ranges > COVER) & (self.ranges < FAR)
+
+    @property
     def returns(self) -> Points:
         """The points of the beams that hit something."""
         return self.points[self.ranges < FAR]

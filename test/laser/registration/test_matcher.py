@@ -5,21 +5,19 @@ import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.registration.credibility import CONTINUING, JUMPING
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
+from gp_fault_tracker.laser.registration.registration import FOLLOWING, JUMPING
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.sim.world import box, outline
 
 ROOM = room_of(OFFICE)
 
 
-def second_match(walls, pose, *, reach=1.0, standard=CONTINUING):
+def second_match(walls, pose, *, reach=1.0, least=FOLLOWING):
     matcher = ScanMatcher()
     matcher.match(scan_of(OFFICE), ROOM, Guess(), reach=reach)
-    return matcher.match(
-        scan_of(walls, pose, start=1.04), ROOM, Guess(), reach=reach, standard=standard
-    )
+    return matcher.match(scan_of(walls, pose, start=1.04), ROOM, Guess(), reach=reach, least=least)
 
 
 @pytest.mark.parametrize("pose", [Pose(0.003), Pose(0.1, 0.1, 0.05), Pose(0.1, -0.1, 0.7)])
@@ -47,7 +45,7 @@ def test_a_mostly_hidden_room_keeps_a_match_but_does_not_end_being_lost():
     match, quality = second_match(screened, Pose())
     assert match.rank >= 2
     assert quality == pytest.approx(0.35, abs=0.03)
-    assert second_match(screened, Pose(), standard=JUMPING)[0] is None
+    assert second_match(screened, Pose(), least=JUMPING)[0] is None
 
 
 def test_returns_from_behind_the_walls_discredit_a_pose():

@@ -4,8 +4,8 @@ from rooms import OFFICE, room_of, scans_of
 from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import Foreground
-from gp_fault_tracker.laser.registration.schedule import Every
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
+from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.sim.world import box
 
 CRATE = box(3 + 1j, 0.6 + 1.2j)

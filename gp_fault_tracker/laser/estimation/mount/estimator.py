@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import SURE_SDS, Array
 from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
@@ -24,8 +24,6 @@ _KNOCKED_WHILE_OFF = 0.1
 """The chance that a mount was knocked since it was saved."""
 _CHECK_DISTANCE = 2.0
 """Metres of driving that check a saved mount."""
-_SURE_SDS = 3
-"""SDs within which a turn that the wheels did not report is their noise."""
 _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
 _LOOSE = 0.02
@@ -82,7 +80,7 @@ class MountEstimator:
         if increment.distance + increment.turn:
             self._noise.learn(increment, innovation, variance)
         # If the mount turned in this increment, it is not known how far along that was.
-        turned = max(innovation[2] ** 2 - _SURE_SDS**2 * variance[2], 0.0)
+        turned = max(innovation[2] ** 2 - SURE_SDS**2 * variance[2], 0.0)
         noise = noise + np.array([0.0, turned * increment.distance**2 / 12, 0.0])
 
         interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)

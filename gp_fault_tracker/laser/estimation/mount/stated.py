@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import SURE_SDS, Array
 from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
@@ -20,8 +20,6 @@ _LEAST_TRAVEL = 0.1
 """Metres. A shorter increment does not show even so large an angle."""
 _ASKEW = 0.12
 """Radians between two directions of travel that slip seldom gives."""
-_SURE_SDS = 3
-"""SDs of the mount that are allowed for on top of that."""
 
 
 def about(stated: Pose) -> Gaussian:
@@ -46,7 +44,7 @@ class Refutation:
         yaw = cmath.phase((wheels.shift + 1j * scanner.yaw * mount.shift) / scanner.shift)
         yaw_sd = math.hypot(sd[2], sd[:2].max() * scanner.yaw / travel)
         apart, rival, self._rival = abs(wrap(yaw - mount.yaw)), self._rival, None
-        if apart < _ASKEW + _SURE_SDS * yaw_sd:
+        if apart < _ASKEW + SURE_SDS * yaw_sd:
             return None
         if rival is None or abs(wrap(yaw - rival)) > apart / 2:
             self._rival = yaw

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gp_fault_tracker.arrays import SURE_SDS
 from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.frames.pose import Pose, wrap
 from gp_fault_tracker.laser.estimation.filter import ScannerBelief
@@ -21,8 +22,6 @@ from gp_fault_tracker.settings import FaultSettings, Settings
 
 _AT_REST = 0.2
 """The probability of a drift below which the scanner is surely at rest."""
-_STEP_SDS = 3
-"""SDs of the scatter by which a step must exceed half the threshold to be a move."""
 _STEADY = 0.8
 """Two steps are alike if they differ by less than this share of the larger."""
 _REST = 0.5
@@ -66,7 +65,7 @@ class RoomMonitor:
         # The bank follows a move that is quicker than any of its drifts as a run of jolts, and can
         # take it for a snap back as it passes its place.
         if any(step) and (self._state == "drift" or belief.state == "bias"):
-            least = threshold / 2 + _STEP_SDS * np.sqrt(match.scatter)
+            least = threshold / 2 + SURE_SDS * np.sqrt(match.scatter)
             if (np.abs(step.vector) > least).any():
                 belief = replace(belief, probability=1.0, drift_probability=1.0)
         health = Health.of(belief, self._episodes.follow(time, belief, threshold))

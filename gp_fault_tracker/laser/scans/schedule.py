@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 
+LOOK_INTERVAL = 0.19
+"""Seconds between the scans that are looked at for what changes slowly: every second at 10 Hz."""
+
 
 class Every:
     """Due at most once in ``interval`` seconds of the scans' own time."""
