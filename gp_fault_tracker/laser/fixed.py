@@ -7,19 +7,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.detection.detector import observation_of
 from gp_fault_tracker.laser.estimation.health import Health
-from gp_fault_tracker.laser.estimation.problems import ProblemMonitor, Problems
+from gp_fault_tracker.laser.estimation.priors import alarm_threshold
+from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
 from gp_fault_tracker.laser.front_end import Observed, Status
-from gp_fault_tracker.laser.mapping.background import Foreground
+from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.room import Room
+from gp_fault_tracker.laser.mapping.view import ViewMonitor, expected_in_room
 from gp_fault_tracker.laser.registration.guess import Guess
-from gp_fault_tracker.laser.registration.localiser import Localiser, Location
+from gp_fault_tracker.laser.registration.localiser import Localiser, Location, Standing
 from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.person import Person, in_scan
@@ -35,10 +39,9 @@ class FixedFrontEnd:
     def _start(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
         self._room, self._has_room = Room(reference, geometry), True
         self._localiser, self._upkeep = Localiser(self._room), Upkeep()
-        self._problems, self._monitor = (
-            ProblemMonitor(self._room.reference),
-            RoomMonitor(settings, Guess()),
-        )
+        self._monitor, self._problems = RoomMonitor(settings, Guess()), Problems()
+        self._view, self._viewed_from = ViewMonitor(geometry.count), Pose()
+        self._expected = expected_in_room(self._room.reference, Pose())
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Location] | Status:
         """Find the scan in the room, once that has been learnt, and who stands in front of it."""
@@ -84,7 +87,30 @@ class FixedFrontEnd:
             )
         else:
             self._upkeep.interrupt(scan.time, pose)
-        return self._problems.assess(scan, location, health, people, settings)
+        if not location.repeated:
+            self._problems = self._problems.followed_by(
+                health,
+                self._view_left(scan, location, health.pose, people),
+                np.sqrt(location.shake) / alarm_threshold(settings.fault),
+                settings,
+                frozen=location.standing is Standing.FROZEN,
+                moving=location.standing is Standing.MOVING,
+            )
+        return self._problems
+
+    def _view_left(
+        self, scan: NormalisedScan, location: Location, pose: Pose, people: Sequence[Person]
+    ) -> float:
+        if location.travelled:  # It is another view, and not a blocked one.
+            self._view = ViewMonitor(scan.geometry.count)
+        elif self._view.is_due(scan.time):
+            if pose.distance(self._viewed_from) > SAME_VIEW:
+                self._viewed_from, self._expected = (
+                    pose,
+                    expected_in_room(self._room.reference, pose),
+                )
+            self._view.update(scan, self._expected, in_scan(people, pose))
+        return self._view.share
 
     def interrupt(self) -> None:
         """Do nothing, as the room shows where the scanner is after any gap."""

@@ -19,13 +19,15 @@ from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increments
 from gp_fault_tracker.laser.estimation.mount.monitor import MountMonitor
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
+from gp_fault_tracker.laser.estimation.mount.vibration import Vibration
+from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
 from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.mapping.background import Foreground
 from gp_fault_tracker.laser.mapping.local_map import LocalMap
-from gp_fault_tracker.laser.mapping.moving_view import MovingView
 from gp_fault_tracker.laser.mapping.self_filter import SelfFilter
+from gp_fault_tracker.laser.mapping.view import ViewMonitor, expected_on_robot
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
 from gp_fault_tracker.laser.scans.deskew import deskewed
@@ -36,7 +38,7 @@ from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.parallax import is_beyond_doubt
 from gp_fault_tracker.people.person import Person, in_scan
-from gp_fault_tracker.settings import Settings
+from gp_fault_tracker.settings import MatchSettings, Settings
 
 _log = logging.getLogger(__name__)
 
@@ -49,13 +51,13 @@ _SURE_SHARE = 0.75
 class Motion(NamedTuple):
     """The robot's own ``reading``, the scan's ``fix`` in the map, and any ``increment`` it ends.
 
-    ``whole`` is the scan with the robot's own parts left in.
+    ``measured`` is the scan as it came, with the robot's own parts.
     """
 
     reading: BaseReading
     fix: Fix
     increment: Increment | None
-    whole: NormalisedScan
+    measured: NormalisedScan
     is_frozen: bool
 
 
@@ -72,13 +74,13 @@ class MobileFrontEnd:
 
     def _start(self, scan: NormalisedScan, reading: BaseReading, settings: Settings) -> None:
         self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
-        self._scans = ScanOdometry(reading.pose.then(self._monitor.actual))
-        self._map = LocalMap(scan, self._scans.pose)
-        self._increments, self._freeze = Increments(scan.time), Freeze()
-        self._view, self._problems = MovingView(scan.geometry.count), Problems()
-        self._self_filter, self._furthest = SelfFilter(scan, self._scans.pose), 0.0
-        self._last, self._map_updates = (scan.time, reading.pose), Every(_MAP_INTERVAL)
-        self._people: Sequence[Person] = ()
+        pose = reading.pose.then(self._monitor.actual)
+        self._scans, self._map = ScanOdometry(pose), LocalMap(scan, pose)
+        self._self_filter, self._map_updates = SelfFilter(scan, pose), Every(_MAP_INTERVAL)
+        self._increments, self._last = Increments(scan.time), (scan.time, reading.pose)
+        self._freeze, self._vibration, self._problems = Freeze(), Vibration(), Problems()
+        self._view, self._viewed_at = ViewMonitor(scan.geometry.count), 0.0
+        self._has_shown, self._furthest = scan.shows_room, 0.0
         self._is_driving, self._is_announced = True, False
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Motion] | Status:
@@ -89,17 +91,18 @@ class MobileFrontEnd:
         except InputError as error:
             return self._without_odometry(scan.stamp_ns, f"base.moving: {error}")
         self._missing_since_ns = None
-        if is_new := not (self._is_driving and self._monitor.suits(reading)):
+        if is_new := not (self._is_driving and reading.upside_down == self._monitor.upside_down):
             self._start(scan, reading, settings)
+        elif self._monitor.is_restated(reading):
+            self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
 
-        frozen = self._freeze.is_frozen(scan)
-        self._self_filter.update(scan, self._scans.pose, in_scan(self._people, self._scans.pose))
+        measured, frozen = scan, self._freeze.is_frozen(scan)
         self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)
-        whole = deskewed(
+        scan = deskewed(
             accepted.raw, scan, reading.velocity.at(self._monitor.actual), settings.scan
         )
-        scan = replace(self._self_filter.covered(whole), sure_range=_SURE_SHARE * self._furthest)
-        fix, increment = self._locate(scan, reading, frozen=frozen)
+        scan = replace(self._self_filter.covered(scan), sure_range=_SURE_SHARE * self._furthest)
+        fix, increment = self._locate(scan, reading, settings.match, frozen=frozen)
 
         pose, foreground = self._scans.pose, Foreground.empty()
         if fix.matched:
@@ -107,7 +110,9 @@ class MobileFrontEnd:
         apart = self._self_filter.not_on_it(scan, foreground)
         detected = observation_of(scan, apart, Match.exact(pose), settings.target)
         detected = replace(detected, is_mobile=True, is_new_frame=is_new)
-        return Observed(scan, foreground, detected, Motion(reading, fix, increment, whole, frozen))
+        return Observed(
+            scan, foreground, detected, Motion(reading, fix, increment, measured, frozen)
+        )
 
     def _without_odometry(self, stamp_ns: int, cause: str) -> Status:
         """Hold the fault and place nobody. After a moment, that is a problem."""
@@ -125,7 +130,7 @@ class MobileFrontEnd:
         return status._replace(health=health.as_lost(), problems=Problems(("odometry",)))
 
     def _locate(
-        self, scan: NormalisedScan, reading: BaseReading, *, frozen: bool
+        self, scan: NormalisedScan, reading: BaseReading, least: MatchSettings, *, frozen: bool
     ) -> tuple[Fix, Increment | None]:
         scans, before, last = self._scans, self._scans.pose, self._last
         self._last, wheels = (scan.time, reading.pose), last and last[1].twist_to(reading.pose)
@@ -135,12 +140,12 @@ class MobileFrontEnd:
         fix = scans.coast(step) if frozen else scans.locate(scan, self._map.surfaces, step)
         if fix.needs_new_map:
             self._map = LocalMap(scan, scans.pose)
-        if wheels is None or fix.needs_new_map:
+        if wheels is None or step is None or fix.needs_new_map:
             self._increments.interrupt()
             return fix, None
-        return fix, self._increments.add(
-            scan.time, before.twist_to(scans.pose), wheels, fix, reading
-        )
+        moved = before.twist_to(scans.pose)
+        self._vibration.update(scan.time, moved, step)
+        return fix, self._increments.add(scan.time, moved, wheels, fix, reading, least)
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
         """Take the odometry as the witness."""
@@ -186,7 +191,6 @@ class MobileFrontEnd:
             status.pose,
             self._map,
         )
-        self._people = people
         if motion.fix.matched and self._map_updates.due(scan.time):
             walkers = (
                 person for person in people if is_beyond_doubt(person, pose, scan.geometry.step)
@@ -195,14 +199,26 @@ class MobileFrontEnd:
                 scan, pose, observed.foreground, in_scan(walkers, pose), settings.target.clearance
             )
         if self._view.is_due(scan.time):
-            surfaces, driven = pose.undo(local_map.surfaces.centre), self._monitor.estimator.driven
-            self._view.update(motion.whole, surfaces, in_scan(people, pose), driven)
-        sizes = {
-            "blocked": (1 - self._view.share) / settings.problems.blocked_share,
-            "frozen": float(motion.is_frozen),
-            "odometry": float(bool(status.warning)),
-        }
-        self._problems = self._problems.followed_by(sizes, self._view.share)
+            measured, places, driven = (
+                motion.measured,
+                list(in_scan(people, pose)),
+                self._monitor.estimator.driven,
+            )
+            self._self_filter.update(measured, pose, places)
+            self._has_shown |= measured.shows_room
+            expected = expected_on_robot(
+                measured, pose.undo(local_map.surfaces.centre), self._has_shown
+            )
+            self._view.update(measured, expected, places, max(driven - self._viewed_at, 0.0))
+            self._viewed_at = driven
+        self._problems = self._problems.followed_by(
+            status.health,
+            self._view.share,
+            self._vibration.sd / alarm_threshold(settings.base),
+            settings,
+            frozen=motion.is_frozen,
+            odometry=bool(status.warning),
+        )
         return self._problems
 
     def interrupt(self) -> None:

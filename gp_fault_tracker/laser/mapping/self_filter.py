@@ -38,10 +38,10 @@ class SelfFilter:
         self._ranges, self._lead = scan.ranges, np.full(count, _TRAVEL)
         self._pose, self._headings = pose, np.full(count, pose.turn)
         self._has_turned = np.zeros(count, dtype=bool)
-        self._likely = self._sure = np.zeros(0, dtype=complex)
+        self._likely, self._sure = scan.points[scan.ranges < _REACH], np.zeros(0, dtype=complex)
 
     def update(self, scan: NormalisedScan, pose: Pose, people: Iterable[complex]) -> None:
-        """Take the next scan as it was measured, from about ``pose``, with ``people`` in its frame.
+        """Take a later scan as it was measured, from about ``pose``, with ``people`` in its frame.
 
         Their beams do not vote, as somebody who pushes the robot keeps their distance too.
         """

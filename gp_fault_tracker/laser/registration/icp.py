@@ -33,7 +33,7 @@ _MIN_FACING = 0.04
 """A squared tangent. A return that faces a motion by less may do so only by noise in its normal."""
 _MIN_SHARE = 3e-4
 """The share of all weight that the returns which face a direction need to fix it."""
-_MAX_SD = 0.1
+OPEN_SD = 0.1
 """Metres. A direction that is known less well than this counts as open."""
 _WALKERS = 2
 """A direction must be fixed without this many of the movable objects: they may be people."""
@@ -111,7 +111,7 @@ class Fit:
         pulls, holds = np.add.reduceat(
             [weighted * self.residuals[:count], weighted * rows], starts, 2
         )
-        total = holds.sum(axis=1, keepdims=True) + _MAX_SD**-2
+        total = holds.sum(axis=1, keepdims=True) + OPEN_SD**-2
         apart = (pulls - holds / total * pulls.sum(axis=1, keepdims=True)) / total
         return np.asarray((apart * apart).sum(axis=1))
 
@@ -132,7 +132,7 @@ class Fit:
         information = by_owner[:, STRUCTURE] + movable[:, :-_WALKERS].sum(axis=1)
         # What each direction would have if every point faced it. Noisy normals give a share of it.
         utmost = (moved_across + moved_along) @ self.weights[0]
-        fixed = information > _MIN_SHARE * utmost + _MAX_SD**-2
+        fixed = information > _MIN_SHARE * utmost + OPEN_SD**-2
         fixed &= by_owner.sum(axis=1) > _CHANCE_GAIN * by_point.max(axis=1)
         return directions[fixed], information[fixed]
 

@@ -9,9 +9,15 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
+from gp_fault_tracker.settings import MatchSettings
 
 _SAME_DIRECTIONS = 0.3
 """Radians by which noise and passers-by can tilt the directions that one room fixes."""
+
+
+def least_match_error(settings: MatchSettings) -> Array:
+    """Return the SDs of x, y and yaw that any match has."""
+    return np.array([settings.shift_error, settings.shift_error, settings.yaw_error])
 
 
 class RangeMatch(NamedTuple):

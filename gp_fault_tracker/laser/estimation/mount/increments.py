@@ -11,8 +11,10 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.base import BaseReading
 from gp_fault_tracker.frames.pose import LEVER, TO_METRES, Pose, Twist
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.icp import OPEN_SD
+from gp_fault_tracker.laser.registration.match import Match, least_match_error
 from gp_fault_tracker.laser.registration.scan_odometry import Fix
+from gp_fault_tracker.settings import MatchSettings
 
 FULL_DISTANCE = 0.5
 """Metres of driving after which an increment ends."""
@@ -26,12 +28,8 @@ _STILL = 0.01
 """Metres that a typical point may move in that time. The wheels stand if they move it no more."""
 _SETTLING = 1.0
 """Seconds after the wheels stop in which a robot may still rock, or its odometry be late."""
-_LEAST_SD = np.array([0.002, 0.002, 0.0005])
-"""Metres and radians: the error of any match."""
 _MATCH_SHARE = 2.0
 """A match's error, as a multiple of the variance that range noise explains."""
-_OPEN_SD = 0.1
-"""Metres: the error along a direction that the map leaves open."""
 _UNKNOWN = 100 * np.eye(3)
 """The covariance of a motion that was not seen."""
 
@@ -59,7 +57,7 @@ class Increment(NamedTuple):
     heading: float = 0.0
     stood: bool = False
     quality: float = 1.0
-    end_error: Array = np.diag(_LEAST_SD**2)
+    end_error: Array = np.diag(least_match_error(MatchSettings()) ** 2)
     blind: Array = _UNKNOWN
 
     def unseen(self) -> Increment:
@@ -101,7 +99,13 @@ class Increments:
         self._is_broken = True
 
     def add(
-        self, time: float, scanner: Twist, wheels: Twist, fix: Fix, reading: BaseReading
+        self,
+        time: float,
+        scanner: Twist,
+        wheels: Twist,
+        fix: Fix,
+        reading: BaseReading,
+        least: MatchSettings,
     ) -> Increment | None:
         """Take the steps that led to a scan, and return the increment that ends there, if any."""
         match = fix.match
@@ -120,7 +124,7 @@ class Increments:
         if not (match.rank and (self._is_broken or self._is_due(time))):
             return None
 
-        increment = Increment(time, time - self._start, end_error=self._error_of(match))
+        increment = Increment(time, time - self._start, end_error=self._error_of(match, least))
         if not self._is_broken:
             # The filter estimates the whole lag, so what has been allowed for is put back.
             allowed = np.subtract(reading.velocity.times(reading.lag), self._lead)
@@ -158,12 +162,12 @@ class Increments:
         _, *steps = (step for _, _, step in self._recent)
         return np.array([Twist(), *steps])
 
-    def _error_of(self, match: Match) -> Array:
+    def _error_of(self, match: Match, least: MatchSettings) -> Array:
         directions = _in_own_frame(match)
         fixed = directions.T * (_MATCH_SHARE * match.variance) @ directions
-        error = (fixed + _OPEN_SD**2 * _open_directions(match)) / np.outer(TO_METRES, TO_METRES)
+        error = (fixed + OPEN_SD**2 * _open_directions(match)) / np.outer(TO_METRES, TO_METRES)
         tremble = np.mean(self._steps() ** 2, axis=0) * self._wheels_stand
-        return np.asarray(error + np.diag(_LEAST_SD**2 + tremble))
+        return np.asarray(error + np.diag(least_match_error(least) ** 2 + tremble))
 
 
 def _in_own_frame(match: Match) -> Array:

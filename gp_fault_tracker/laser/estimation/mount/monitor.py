@@ -57,13 +57,15 @@ class MountMonitor:
         """The same with the fault."""
         return self.nominal.then(self.estimator.health.pose)
 
-    def suits(self, reading: BaseReading) -> bool:
-        """Say whether this still holds. The transform with the mount may come after a scan."""
-        is_restated = self._is_new and self.estimator.is_learning and self._is_restated(reading)
-        return reading.upside_down == self._first.upside_down and not is_restated
+    @property
+    def upside_down(self) -> bool:
+        """Whether the scanner was stated to be."""
+        return self._first.upside_down
 
-    def _is_restated(self, reading: BaseReading) -> bool:
-        return reading.mount.distance(self._first.mount) > _SAME_MOUNT
+    def is_restated(self, reading: BaseReading) -> bool:
+        """Say whether learning began from another mount, as its transform came after a scan."""
+        is_other = reading.mount.distance(self._first.mount) > _SAME_MOUNT
+        return is_other and self._is_new and self.estimator.is_learning
 
     def update(self, increment: Increment | None, unexplained: Array) -> None:
         """Take the increment that a scan ended, if any, and what the wheels do not explain."""

@@ -11,7 +11,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.estimation.filter import Measurement
 from gp_fault_tracker.laser.estimation.room.layout import StateLayout
-from gp_fault_tracker.laser.registration.match import Match, RangeMatch
+from gp_fault_tracker.laser.registration.match import Match, RangeMatch, least_match_error
 from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES
 from gp_fault_tracker.people.person import Sighting
 from gp_fault_tracker.settings import MatchSettings
@@ -39,7 +39,7 @@ def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> 
 
     The match assumed some range fault, and is off by its coupling to the true one.
     """
-    least_sd = TO_METRES * (settings.shift_error, settings.shift_error, settings.yaw_error)
+    least_sd = TO_METRES * least_match_error(settings)
     along = match.directions * TO_METRES
     floor = match.directions**2 @ least_sd**2
     white = _WHITE_FLOOR * floor + _WHITE_SHARE * match.variance
