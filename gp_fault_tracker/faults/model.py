@@ -85,7 +85,7 @@ class FaultModel:
         # Sample intervals repeat, and a matrix exponential costs more than a filter step.
         self.step = lru_cache(maxsize=256)(self._step)
         self.chances = lru_cache(maxsize=256)(self._chances)
-        self._reached = lru_cache(maxsize=16)(self._variance_reached)
+        self._reached = lru_cache(maxsize=256)(self._variance_reached)
 
     def _rate(self, regime: int, change: Change) -> float:
         prior = self.prior

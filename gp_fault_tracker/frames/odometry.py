@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
-from scipy.spatial.transform import Rotation
-
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.frames.stamps import REWIND_NS
-from gp_fault_tracker.frames.transforms import Transform, TransformTree, quaternion_of
+from gp_fault_tracker.frames.transforms import Transform, TransformTree, quaternion_of, yaw_of
 
 _HISTORY = 2000
 """Samples that are kept: two seconds at the fastest usual rate."""
@@ -136,8 +134,7 @@ class OdometryHistory:
             self._samples = []
         self.frame_id, self._flaw = frame_id, ""
         self.child_frame_id = odometry.child_frame_id.lstrip("/") or Odometry.child_frame_id
-        (cosine, _, _), (sine, _, _), _ = Rotation.from_quat([i, j, k, w]).as_matrix().tolist()
-        yaw = math.atan2(sine, cosine)
+        yaw = yaw_of(odometry.orientation)
         bisect.insort(self._samples, _Sample(odometry.stamp_ns, Pose(x, y, yaw)), key=_STAMP)
         del self._samples[:-_HISTORY]
 

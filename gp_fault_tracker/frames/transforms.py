@@ -44,9 +44,15 @@ class Transform:
 
 
 def quaternion_of(pose: Pose) -> tuple[float, float, float, float]:
-    """Return a pose's rotation as x, y, z, w. Every message needs one, so it is in closed form."""
+    """Return a pose's rotation as x, y, z, w. For every message, SciPy would cost too much."""
     sine, cosine = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
     return (cosine, sine, 0.0, 0.0) if pose.upside_down else (0.0, 0.0, sine, cosine)
+
+
+def yaw_of(quaternion: tuple[float, float, float, float]) -> float:
+    """Return the heading of a frame's x axis, which is the reverse."""
+    x, y, z, w = quaternion
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def planar_transform(parent: str, child: str, pose: Pose, stamp_ns: int = 0) -> Transform:

@@ -91,7 +91,7 @@ class FixedFrontEnd:
             self._problems = self._problems.followed_by(
                 health,
                 self._view_left(scan, location, health.pose, people),
-                np.sqrt(location.shake) / alarm_threshold(settings.fault),
+                (np.sqrt(location.shake) / alarm_threshold(settings.fault)).max(),
                 settings,
                 frozen=location.standing is Standing.FROZEN,
                 moving=location.standing is Standing.MOVING,

@@ -144,7 +144,7 @@ class MobileFrontEnd:
             self._increments.interrupt()
             return fix, None
         moved = before.twist_to(scans.pose)
-        self._vibration.update(scan.time, moved, step)
+        self._vibration.add(scan.time, moved, step)
         return fix, self._increments.add(scan.time, moved, wheels, fix, reading, least)
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
@@ -214,7 +214,7 @@ class MobileFrontEnd:
         self._problems = self._problems.followed_by(
             status.health,
             self._view.share,
-            self._vibration.sd / alarm_threshold(settings.base),
+            self._vibration.size(alarm_threshold(settings.base)),
             settings,
             frozen=motion.is_frozen,
             odometry=bool(status.warning),

@@ -43,7 +43,9 @@ VELOCITY = 1
 """The row that reads its derivative."""
 GAIT = 2
 """The row that reads the gait."""
-LEGS = (3, 4)
+AHEAD = 3
+"""The row that reads the path plus its derivative, which shows their covariance."""
+LEGS = (4, 5)
 """The rows that read the two legs."""
 
 
@@ -88,9 +90,11 @@ class MotionModel:
 
         centre, velocity = (np.pad(row, (0, gait.size)) for row in (path.value, path.slope))
         swing = np.pad(gait.value, (path.size, 0))
-        rows = np.array([centre, velocity, swing, centre + swing, centre - swing])
+        rows = np.array(
+            [centre, velocity, swing, centre + velocity, centre + swing, centre - swing]
+        )
         self.readout, self.blank = np.pad(rows, ((0, 1), (0, 0))), len(rows)
-        self.placed = rows[:, 0] * (np.arange(len(rows)) != VELOCITY)
+        self.placed = rows[:, 0]
         """For each readout, one if it is a place, so that a path's origin adds to it."""
         noise_factors = _SCALES[:, 2]
         # A blank measurement must be as likely under one mode as under another.
@@ -102,12 +106,12 @@ class MotionModel:
         self.step = lru_cache(maxsize=256)(self._step)
 
     def _summary(self, rows: Array, noise_factor: float) -> Array:
-        """Return the map to each row's x and y, then its square, one product, and the noise.
+        """Return the map to each row's x and y, then to its square, and then to the noise.
 
-        The product is of position and velocity, and a last column of zeros makes the count even.
+        A last column of zeros lets the result be read as complex numbers.
         """
         means = np.kron(rows, np.eye(2))
-        squares = [np.kron(row, row) for row in rows] + [np.kron(rows[CENTRE], rows[VELOCITY])]
+        squares = [np.kron(row, row) for row in rows]
         summary = np.zeros((self.prior.shape[1], len(means) + len(squares) + 2))
         summary[self._means, : len(means)] = means.T
         summary[self._squares, len(means) : -2] = np.transpose(squares)

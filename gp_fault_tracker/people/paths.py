@@ -9,26 +9,28 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Points, Table
-from gp_fault_tracker.frames.pose import as_xy
-from gp_fault_tracker.people.motion import CENTRE, VELOCITY, MotionModel
+from gp_fault_tracker.people.motion import AHEAD, CENTRE, VELOCITY, MotionModel
 
 _TINY = 1e-200
 """Keeps a mode that the data rule out from making a division by zero."""
-_IDENTITY = np.eye(2)
 
 
 @dataclass
 class Moments(Table):
     """The model's readouts for n people: ``mean`` as ``x + iy``, and ``variance`` in x or y.
 
-    Both have shape (n, readouts). ``cross``, shape (n,), is the covariance of position and
-    velocity. ``noise_factor`` says how noisy each person's detections are, against the setting.
+    Both have shape (n, readouts). ``noise_factor``, shape (n,), says how noisy each person's
+    detections are, against the setting.
     """
 
     mean: Points
     variance: Array
-    cross: Array
     noise_factor: Array
+
+    def covariance_of(self, row: int) -> tuple[float, float, float]:
+        """Return that of somebody's position and velocity, as ``(position, cross, velocity)``."""
+        own = self.variance[row].tolist()
+        return own[CENTRE], (own[AHEAD] - own[CENTRE] - own[VELOCITY]) / 2, own[VELOCITY]
 
 
 class Paths(NamedTuple):
@@ -70,35 +72,31 @@ class Paths(NamedTuple):
         return Paths(self.model, mixed @ transition + mixed[..., -1:] * noise, self.origins)
 
     def updated(self, readouts: Indices, places: Points, noise: Array) -> Paths:
-        """Condition each person on two measurements, either of which may be the model's blank.
+        """Condition each of n people on k measurements, of which some may be the model's blank.
 
         The ``readouts``, the ``places`` where they were seen and their ``noise`` variances have
-        shape (n, 2).
+        shape (k, n, 1).
         """
-        model, size, raw = self.model, self.model.size, self.raw
-        rows, shape = model.readout.take(readouts[:, None], axis=0), raw.shape[:2]
-        offsets = (places - self.origins) * (readouts != model.blank)
-        factors = model.noise_by_readout.take(readouts, axis=0) * noise[:, :, None]
-
-        weights = raw[..., -1:]
-        unweighted = raw / weights
+        model, size = self.model, self.model.size
+        rows, noises = model.readout[readouts], model.noise_by_readout[readouts[..., 0]] * noise
+        offsets = (places - self.origins).view(np.float64)[:, :, None]
+        weights = self.raw[..., -1]
+        raw = self.raw / weights[..., None]
         # These are views, so the raw moments follow. One product updates covariance and means.
-        state = unweighted[..., :-1].reshape(*shape, size, size + 2)
+        state = raw[..., :-1].reshape(*weights.shape, size, size + 2)
         covariance, means = state[..., :size], state[..., size:]
         covariance -= _outer(means)  # It is the sum of x's and y's, so the noise is doubled too.
-        cross = rows @ state
-        residual = cross[..., size:]
-        residual -= as_xy(offsets).reshape(-1, 1, 2, 2)
-        total = cross[..., :size] @ rows.swapaxes(2, 3).copy()
-        total += factors.swapaxes(1, 2)[..., None] * _IDENTITY
-        solved = np.linalg.solve(total, cross)
-        state -= cross[..., :size].swapaxes(2, 3) @ solved
+        for row, offset, own_noise in zip(rows, offsets, noises, strict=True):
+            cross = (row[:, None] @ state)[:, :, 0]
+            cross[..., size:] -= offset
+            variance = (cross[..., :size] @ row.swapaxes(1, 2))[..., 0] + own_noise
+            gain = cross / variance[..., None]
+            state -= cross[..., :size, None] * gain[:, :, None]
+            misfit = (cross * gain)[..., size:]
+            weights = weights * np.exp(-misfit[..., 0] - misfit[..., 1]) / variance + _TINY
         covariance += _outer(means)
-
-        misfit = np.add.reduce(residual * solved[..., size:], axis=(2, 3))
-        weights = weights * (np.exp(-misfit) / np.linalg.det(total))[..., None] + _TINY
-        raw = unweighted * (weights / np.add.reduce(weights, axis=1, keepdims=True))
-        return Paths(model, raw, self.origins)
+        weights /= np.add.reduce(weights, axis=1, keepdims=True)
+        return Paths(model, raw * weights[..., None], self.origins)
 
     def moments(self) -> Moments:
         """Return the mean and variance of each person's readouts, over all modes."""
@@ -107,8 +105,7 @@ class Paths(NamedTuple):
         mean, squares = sums.view(np.complex128)[:, :count], sums[:, 2 * count :]
         # The raw second moments are of x and y together, so each has half.
         variance = (squares[:, :count] - np.abs(mean) ** 2) / 2
-        cross = (squares[:, count] - (mean[:, CENTRE] * mean[:, VELOCITY].conj()).real) / 2
-        return Moments(mean + self.origins * self.model.placed, variance, cross, squares[:, -2])
+        return Moments(mean + self.origins * self.model.placed, variance, squares[:, -2])
 
 
 def _outer(means: Array) -> Array:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices, Points
+from gp_fault_tracker.arrays import TINY, Array, Indices, Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.stamps import interval_between
 from gp_fault_tracker.people.association import Assignment
@@ -200,16 +200,18 @@ def _measurements(
     evidence: Evidence, places: list[complex], taken: _Taken, blank: int
 ) -> tuple[Indices, Points, Array]:
     """Return what each track's detections say of its path. One wide detection is the centre."""
-    found, count = evidence.detections, 2 * len(taken)
-    readouts, at, noise = [blank] * count, [0j] * count, [1.0] * count
+    found, shape = evidence.detections, (max(map(len, taken)), len(taken), 1)
+    cells = shape[0] * shape[1]
+    readouts, at, noise = [blank] * cells, [0j] * cells, [1 / TINY] * cells
     for row, parts in enumerate(taken):
-        for cell, (slot, k, _) in enumerate(parts, start=2 * row):
+        for turn, (slot, k, _) in enumerate(parts):
+            cell = turn * len(taken) + row
             readouts[cell] = CENTRE if len(parts) == 1 and found[k].wide else LEGS[slot]
             at[cell], noise[cell] = places[k], found[k].variance
     return (
-        np.array(readouts).reshape(-1, 2),
-        np.array(at).reshape(-1, 2),
-        np.array(noise).reshape(-1, 2),
+        np.array(readouts).reshape(shape),
+        np.array(at).reshape(shape),
+        np.array(noise).reshape(shape),
     )
 
 
@@ -231,15 +233,14 @@ def _survivors(
 def _person(
     track: Track, row: int, paths: Moments, evidence: Evidence, limits: TargetSettings
 ) -> Person:
-    time, variance = evidence.observation.time, paths.variance.item
+    time, (position, cross, speed) = evidence.observation.time, paths.covariance_of(row)
     # A centre that was taken to lie deeper than a leg's is less sure in proportion.
     depth = abs(own[0].centre - own[0].surface) / LEG_DEPTH if (own := track.detections) else 1.0
-    position = variance(row, CENTRE) + (limits.centre_error * depth) ** 2
     return Person(
         track.id,
         track.position,
         track.velocity,
-        (position, paths.cross.item(row), variance(row, VELOCITY)),
+        (position + (limits.centre_error * depth) ** 2, cross, speed),
         evidence.sighting(row) if evidence.taken[row] else None,
         track.is_present(time, limits),
         track.hidden,

@@ -13,8 +13,8 @@ from gp_fault_tracker.people.paths import Moments
 
 
 def due(place, gait=0.1j, sd=0.06):
-    mean = np.array([[place, 0j, gait, place + gait, place - gait]])
-    return Moments(mean, np.full((1, 5), sd**2), np.zeros(1), np.ones(1))
+    mean = np.array([[place, 0j, gait, place, place + gait, place - gait]])
+    return Moments(mean, np.full((1, 6), sd**2), np.ones(1))
 
 
 def leg(place, *, whole=False):
@@ -58,7 +58,7 @@ def test_two_legs_cannot_be_further_apart_than_a_stride():
 @pytest.mark.parametrize("jolt", [Pose(), Pose(0.2, -0.1, 0.14)])
 def test_a_jolt_is_the_move_that_puts_everybody_back_on_their_legs(jolt):
     people = reduce(Moments.joined, [due(place) for place in (2 + 1j, 4 - 2j, 5 + 3j)])
-    legs = [leg(place) for place in jolt.undo(people.mean[:, 3:].ravel())]
+    legs = [leg(place) for place in jolt.undo(people.mean[:, 4:].ravel())]
 
     def found(fixed):
         seen = SimpleNamespace(detections=legs, pose=Pose(), fixed=fixed)

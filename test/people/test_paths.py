@@ -19,14 +19,15 @@ WALK = 3 - 1j + (0.6 - 0.8j) * TIMES + 0.3 * np.sin(2 * TIMES)
 def filtered(measured):
     # The second person is never seen, and must change nothing.
     paths = Paths.none(MotionModel(TARGET)).with_more([WALK[0], 9j])
-    blank = (paths.model.blank, 0j, 1.0)
-    for k, pair in enumerate(measured):
-        columns = zip(*[*pair, blank][:2], blank, blank, strict=True)
+    for k, parts in enumerate(measured):
+        columns = zip(
+            *(m for part in parts for m in (part, (paths.model.blank, 0j, 1e12))), strict=True
+        )
         paths = paths.predicted(0.1 if k else 0.0).updated(
-            *(np.reshape(c, (2, 2)) for c in columns)
+            *(np.reshape(c, (-1, 2, 1)) for c in columns)
         )
     assert paths.moments().mean[1, CENTRE] == 9j
-    return paths.moments().select(0)
+    return paths.moments()
 
 
 def test_with_one_mode_two_legs_give_the_dense_gp_of_their_mean(monkeypatch):
@@ -43,9 +44,9 @@ def test_with_one_mode_two_legs_give_the_dense_gp_of_their_mean(monkeypatch):
     }
     x, y = (regress(TIMES, part(WALK - WALK[0]), **model).signal for part in (np.real, np.imag))
     dense = WALK[0] + x.mean + 1j * y.mean
-    assert ours.mean[CENTRE] == pytest.approx(dense[0], abs=1e-8)
-    assert ours.mean[VELOCITY] == pytest.approx((dense[1] - dense[0]) / 1e-5, abs=1e-3)
-    assert ours.variance[CENTRE] == pytest.approx(x.covariance[0, 0], abs=1e-9)
+    assert ours.mean[0, CENTRE] == pytest.approx(dense[0], abs=1e-8)
+    assert ours.mean[0, VELOCITY] == pytest.approx((dense[1] - dense[0]) / 1e-5, abs=1e-3)
+    assert ours.variance[0, CENTRE] == pytest.approx(x.covariance[0, 0], abs=1e-9)
 
 
 def test_the_modes_are_mixed_as_a_plain_imm_mixes_them():
@@ -81,8 +82,8 @@ def test_the_modes_are_mixed_as_a_plain_imm_mixes_them():
         weights /= weights.sum()
 
     ours = filtered([(r, at, 0.002)] for r, at in zip(readouts, WALK, strict=True))
-    (mean, covariance), rows = mixture(weights), model.readout[:5]
-    assert ours.mean == pytest.approx(rows @ mean @ [1, 1j] + WALK[0] * rows[:, 0])
-    assert ours.variance == pytest.approx(np.diag(rows @ covariance @ rows.T))
-    assert ours.cross == pytest.approx(rows[CENTRE] @ covariance @ rows[VELOCITY])
-    assert ours.noise_factor == pytest.approx(weights @ scales[:, 2])
+    (mean, covariance), rows = mixture(weights), model.readout[:6]
+    assert ours.mean[0] == pytest.approx(rows @ mean @ [1, 1j] + WALK[0] * rows[:, 0])
+    assert ours.variance[0] == pytest.approx(np.diag(rows @ covariance @ rows.T))
+    assert ours.covariance_of(0)[1] == pytest.approx(rows[CENTRE] @ covariance @ rows[VELOCITY])
+    assert ours.noise_factor[0] == pytest.approx(weights @ scales[:, 2])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.settings import Settings
 
@@ -22,9 +21,9 @@ class Problems(NamedTuple):
     view: float = 1.0
 
     def followed_by(
-        self, health: Health, view: float, shake: Array, settings: Settings, **others: bool
+        self, health: Health, view: float, shake: float, settings: Settings, **others: bool
     ) -> Problems:
-        """Return the next problems. ``shake`` is the SD of x, y and yaw, over the alarm's thresholds.
+        """Return the next problems. ``shake`` is the pose's SD over the alarm's threshold.
 
         The ``others`` have no size: ``frozen``, ``moving`` and ``odometry``.
         """
@@ -33,6 +32,6 @@ class Problems(NamedTuple):
             offset, stretch = abs(health.ranges.mean) - _RANGE_SDS * health.ranges.sd
         sizes = dict.fromkeys(_NAMES, 0.0) | others
         sizes["range"] = max(offset / limits.range_offset, stretch / limits.range_scale)
-        sizes["blocked"], sizes["vibrating"] = (1 - view) / limits.blocked_share, shake.max()
+        sizes["blocked"], sizes["vibrating"] = (1 - view) / limits.blocked_share, shake
         names = (n for n, size in sizes.items() if size >= (_CLEARED if n in self.names else 1))
         return Problems(tuple(names), view)

@@ -50,14 +50,14 @@ class FreeSpace:
         self._geometry = scan.geometry
         poses, returns, least = zip(*self._views, strict=True)
         self._shifts = np.array([[pose.shift] for pose in poses])
-        self._turns = np.array([[pose.turn] for pose in poses])
+        self._turns = np.array([[pose.turn.conjugate()] for pose in poses])
         self._returned, self._least = np.array(returns), np.array(least)
 
     def of(self, points: Points, clearance: float) -> Indices:
         """Return the ``Space`` of each of these points of the map's frame."""
         if not (self._views and len(points)):
             return np.zeros(len(points), dtype=np.intp)
-        local = (points - self._shifts) / self._turns
+        local = (points - self._shifts) * self._turns
         beams, in_view = self._geometry.index(local)
         views, ranges = np.arange(len(local))[:, None], np.abs(local)
         least, margin = self._least[views, beams], clearance + _RANGE_ERROR * ranges

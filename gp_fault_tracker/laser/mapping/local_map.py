@@ -19,6 +19,7 @@ from gp_fault_tracker.laser.mapping.surfaces import (
 )
 from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.segments import linking_distance
 from gp_fault_tracker.people.body import LEG_WIDTH
 from gp_fault_tracker.people.observation import Space
@@ -35,7 +36,9 @@ _KEYFRAMES = 10
 _MOST_PIECES = 5000
 """A robot that stands adds to its last keyframe, until the map has this many pieces."""
 _LEARN_INTERVAL = 0.29
-"""Seconds between the scans that the map learns from, unless a keyframe is due."""
+"""Seconds between the scans that show free space."""
+_SURVEY_INTERVAL = 1.0
+"""Seconds between updates of the surfaces, unless a keyframe is due."""
 _RANGE_ERROR = 0.01
 """The share of its range by which a return can be misplaced."""
 _COMPANY = 5.0
@@ -60,7 +63,7 @@ class LocalMap:
         settled = self._settled(scan, pose, usable(scan))
         self.surfaces = settled if len(settled) > _LEAST_KEPT * len(pieces) else pieces
         self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
-        self._key, self._learnt = pose, -math.inf
+        self._key, self._looks, self._surveyed = pose, Every(_LEARN_INTERVAL), -math.inf
 
     def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Foreground:
         """Return the returns of a scan from ``pose`` that are on nothing large or lasting."""
@@ -114,10 +117,11 @@ class LocalMap:
         self._traces.add(scan.time, pose.apply(scan.points[traced]))
         step = self._key.twist_to(pose)
         is_keyframe = abs(step.shift) > _KEY_SHIFT or abs(step.yaw) > _KEY_TURN
-        if not is_keyframe and scan.time - self._learnt < _LEARN_INTERVAL:
+        if self._looks.due(scan.time):
+            self._free_space.add(scan, pose, on_people)
+        if not is_keyframe and scan.time - self._surveyed < _SURVEY_INTERVAL:
             return
-        self._free_space.add(scan, pose, on_people)
-        wanted, self._learnt = ~on_people, scan.time
+        wanted, self._surveyed = ~on_people, scan.time
         wanted[foreground.beams[foreground.space > Space.NEAR]] = False
         if is_keyframe:
             self._key, self._ages = pose, self._ages + 1
@@ -128,12 +132,10 @@ class LocalMap:
         # Dark surfaces return nothing too, so only a return from behind it removes structure.
         passed, returned = passes_through(scan, pose.undo(self.surfaces.centre), clearance)
         gone = passed & (returned | (self.surfaces.owner != STRUCTURE))
-        if not (kept := (self._ages < _KEYFRAMES) & ~gone).all():
-            self.surfaces, self._ages = self.surfaces.select(kept), self._ages[kept]
-        if wanted.any():
-            new = self._settled(scan, pose, wanted)
-            self.surfaces = self.surfaces.joined(new)
-            self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.intp))
+        new = self._settled(scan, pose, wanted)
+        kept = np.append((self._ages < _KEYFRAMES) & ~gone, np.ones(len(new), dtype=bool))
+        self.surfaces = self.surfaces.joined(new).select(kept)
+        self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.intp))[kept]
 
 
 def usable(scan: NormalisedScan) -> Mask:

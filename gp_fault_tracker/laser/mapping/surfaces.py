@@ -41,7 +41,7 @@ _SAME_OBJECT = 0.7
 """Metres. The legs of one person can be this far apart."""
 _RECENT_OBJECTS = 4
 """Objects that can lie between two legs of one person, in the order of the beams."""
-_HALF_WINDOWS = (1, 2, 4, 8, 16)
+_HALF_WINDOWS = np.array([[1], [2], [4], [8], [16]])
 """Returns to each side of a piece over which a line is tried."""
 _FLAT = 0.7
 """Range SDs. A window is flat if its returns lie this near to their line, in RMS."""
@@ -71,7 +71,12 @@ class Surfaces(Table):
     @cached_property
     def tree(self) -> cKDTree:
         """The centres, for nearest-neighbour queries."""
-        return cKDTree(as_xy(self.centre), leafsize=8)
+        return cKDTree(as_xy(self.centre), leafsize=12, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def typical_sd(self) -> float:
+        """The median SD of a return about its piece, in metres."""
+        return math.sqrt(np.partition(self.variance, len(self) // 2)[len(self) // 2])
 
     def nearest(self, points: Points) -> Indices:
         """Return the piece nearest to each point."""
@@ -81,13 +86,16 @@ class Surfaces(Table):
         """Return the pieces of both. A new piece of an old object keeps that object's number."""
         movable = other.owner != STRUCTURE
         owner = np.where(movable, other.owner + self.owner.max(initial=STRUCTURE), STRUCTURE)
-        if len(self) and len(other):
-            distance, nearest = self.tree.query(as_xy(other.centre))
-            known = movable & (distance < _SAME_OBJECT / 2) & (self.owner[nearest] != STRUCTURE)
-            owner[known] = self.owner[nearest[known]]
+        if len(self) and movable.any():
+            distance, nearest = self.tree.query(as_xy(other.centre[movable]))
+            old = self.owner[nearest]
+            owner[movable] = np.where(
+                (distance < _SAME_OBJECT / 2) & (old != STRUCTURE), old, owner[movable]
+            )
         # Number the owners afresh, so that the numbers stay small however many come and go.
-        numbers = np.unique(np.r_[STRUCTURE, self.owner, owner], return_inverse=True)[1][1:]
-        return replace(super().joined(other), owner=numbers)
+        both = np.concatenate([[STRUCTURE], self.owner, owner])
+        numbers = np.cumsum(np.bincount(both) > 0) - 1
+        return replace(super().joined(other), owner=numbers[both[1:]])
 
 
 def stride(geometry: BeamGeometry) -> int:
@@ -161,20 +169,21 @@ def surfaces_of_scan(
 
 def _fit_lines(points: Points, first: Indices, last: Indices, noise: float) -> tuple[Points, Array]:
     """Return each point's normal and mean squared misfit, from the widest flat window."""
-    index = np.arange(len(points))
-    sums = np.cumsum(np.pad([points, points**2, np.abs(points) ** 2], ((0, 0), (1, 0))), axis=1)
-    normal, roughness, span = np.ones_like(points), np.zeros(len(points)), np.zeros(len(points))
-    for half in _HALF_WINDOWS:
-        low, high = np.maximum(index - half, first), np.minimum(index + half, last) + 1
-        mean, square, power = (sums[:, high] - sums[:, low]) / (high - low)
-        # For complex points, the pseudo-variance points along twice the angle of the best line.
-        pseudo = square - mean**2
-        misfit = np.maximum(power.real - np.abs(mean) ** 2 - np.abs(pseudo), 0.0) / 2
-        take = (misfit < (_FLAT * noise) ** 2) | (span < _MIN_SPAN)
-        normal[take] = 1j * np.exp(0.5j * np.angle(pseudo[take]))
-        roughness[take] = misfit[take]
-        span[take] = np.abs(points[high - 1] - points[low])[take]
-    return normal, roughness
+    index, sums = np.arange(len(points)), np.zeros((3, len(points) + 1), dtype=complex)
+    np.cumsum([points, points**2, np.abs(points) ** 2], axis=1, out=sums[:, 1:])
+    low, high = (
+        np.maximum(index - _HALF_WINDOWS, first),
+        np.minimum(index + _HALF_WINDOWS, last) + 1,
+    )
+    mean, square, power = (sums.take(high, axis=1) - sums.take(low, axis=1)) * (1 / (high - low))
+    # For complex points, the pseudo-variance points along twice the angle of the best line.
+    pseudo = square - mean**2
+    misfit = np.maximum(power.real - np.abs(mean) ** 2 - np.abs(pseudo), 0.0) / 2
+    is_good = misfit < (_FLAT * noise) ** 2
+    is_good[1:] |= np.abs(points[high[:-1] - 1] - points[low[:-1]]) < _MIN_SPAN
+    is_good[0] = True
+    widest = len(is_good) - 1 - is_good[::-1].argmax(axis=0)
+    return 1j * np.exp(0.5j * np.angle(pseudo[widest, index])), misfit[widest, index]
 
 
 def _owners(points: Points, movable: Mask, starts: Indices, ends: Indices) -> Indices:

@@ -23,8 +23,8 @@ _RUN_LENGTH = 7
 _RUN_OFFSET = 1.2
 """SDs. A run that is off by this much on average gets half its weight."""
 _RUN_FILTER = np.full(_RUN_LENGTH, 1 / _RUN_LENGTH / _RUN_OFFSET)
-_CONVERGED = 0.004
-"""Metres. After a smaller step, no return changes its piece of surface."""
+_CONVERGED = 0.5
+"""SDs of a typical piece of surface. After a smaller step, no return changes its weight much."""
 _MAX_STEPS = 6
 """Steps after which a fit that has not converged is taken as it is."""
 DAMPING = np.eye(3) / 0.3**2
@@ -149,7 +149,7 @@ def fit(
         pose = step(surfaces, points, pose, ranges, blur).pose
     for _ in range(_MAX_STEPS):
         result = step(surfaces, points, pose, ranges)
-        if result.pose.distance(pose) < _CONVERGED:
+        if result.pose.distance(pose) < _CONVERGED * surfaces.typical_sd:
             break
         pose = result.pose
     return result
@@ -194,7 +194,7 @@ def step(
     rows = jacobian.reshape(3, -1)
     weighted = rows * weights.ravel()
     # A blur weakens every weight, so the damping must weaken too or it would hold the step back.
-    information = weighted @ rows.T + DAMPING / (1 + blur / _CONVERGED)
+    information = weighted @ rows.T + DAMPING / (1 + blur / (_CONVERGED * surfaces.typical_sd))
     residuals = np.concatenate([across, along])
     dx, dy, arc = solve(information, weighted @ residuals).tolist()
     moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)

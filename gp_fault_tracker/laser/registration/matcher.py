@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask, Points
@@ -19,7 +21,7 @@ from gp_fault_tracker.laser.registration.registration import (
     FOLLOWING,
     JUMPING,
     Registration,
-    support,
+    is_supported,
 )
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.schedule import Every
@@ -65,12 +67,14 @@ class ScanMatcher:
         best = self._registration.fit(
             time, surfaces, points, guesses, guess.ranges, room.background, reach
         )
-        score = support(best, room.background)
+        supported = partial(is_supported, best, background=room.background)
         if (moved := self._moved(best, surfaces, points, guess, time)) is not None:
             beams = beams[~moved]
             best = fit(surfaces, points[~moved], guess.resting, ranges=guess.ranges)
         quality = best.count / len(points)
-        if score < least or ((match := self._match_of(best)).rank < _WALL and score < JUMPING):
+        if not supported(least) or (
+            (match := self._match_of(best)).rank < _WALL and not supported(JUMPING)
+        ):
             return None, quality
         if guess.at_rest and match.fixes_pose:
             self._anchor = Anchor(scan, beams, best, match)

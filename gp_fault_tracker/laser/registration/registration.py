@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import SURE_SDS, Mask, Points
-from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.pose import LEVER, Pose, wrap
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
@@ -18,7 +18,7 @@ from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RangeFault
 from gp_fault_tracker.laser.scans.schedule import Every
 
 FOLLOWING = 0.05
-"""The ``support`` that a pose needs if it follows from the last one."""
+"""The support that a pose needs if it follows from the last one."""
 JUMPING = 0.4
 """The same for one from a search, or after the scanner was lost."""
 RETURNING = 0.65
@@ -30,6 +30,8 @@ _CONTRADICTION = 1.5
 """Inliers that one return which contradicts the map outweighs."""
 _NEAR_MISS = 0.3
 """Metres from a surface within which a return is more likely misplaced than on somebody."""
+_JUST_OFF = 0.75
+"""The share of the returns near the map that lie on it, below which a fit is poor."""
 _DIP = 0.9
 """The share of the usual inliers below which a wide fit is tried."""
 _COLLAPSE = 0.6
@@ -45,21 +47,21 @@ _RANGE_SHIFT = 0.1
 """Metres of a real shift that a range fault at the same moment can hide."""
 
 
-def support(found: Fit, background: Background | None = None) -> float:
-    """Return the share of the returns that lie on the map, less those that contradict it.
+def is_supported(found: Fit, least: float, background: Background | None = None) -> bool:
+    """Say whether a fit has the ``least`` support: the share of inliers, less the contradictions.
 
     People can hide a surface, but not put returns behind it or just off it. Only a ``background``
     is complete enough to say that. Returns outside its view do not count, up to half of them, so
     that looking away is no excuse.
     """
     if found.count < FEWEST_RETURNS:
-        return 0.0
-    if background is None:
-        return found.share
+        return False
+    if background is None or found.share - _CONTRADICTION * (1 - found.share) >= least:
+        return found.share >= least
     behind, in_view = background.contradictions(found.arms + found.pose.shift)
-    against = np.count_nonzero((behind | _near_misses(found)) & ~found.inliers)
+    against = int(np.count_nonzero((behind & ~found.inliers) | _near_misses(found)))
     judged = max(int(np.count_nonzero(in_view | found.inliers)), len(in_view) / 2)
-    return float((found.count - _CONTRADICTION * against) / judged)
+    return found.count - _CONTRADICTION * against >= least * judged
 
 
 def _near_misses(found: Fit) -> Mask:
@@ -102,7 +104,7 @@ class Registration:
                 best = _better(best, fit(surfaces, points, guess, WIDE[1::2], ranges))
 
         enough = _DIP * self._usual
-        is_poor = best.share < JUMPING or _on_the_map(best) < (_DIP + _COLLAPSE) / 2
+        is_poor = best.share < JUMPING or _on_the_map(best) < _JUST_OFF
         is_doubted = is_poor and self._doubts.due(time)
         if best.share < enough or is_doubted or self._checks.due(time):
             for guess in dict.fromkeys(guesses):
@@ -113,12 +115,13 @@ class Registration:
             if background and _on_the_map(best) < _DIP:
                 best = _with_ranges(best, surfaces, points, guesses[-1])
         has_collapsed = best.share < _COLLAPSE * self._usual
-        if has_collapsed or (is_doubted and support(best, background) < JUMPING):
+        if has_collapsed or (is_doubted and not is_supported(best, JUMPING, background)):
             best = _searched(best, surfaces, points, guesses[0], background, reach)
 
         gain, self._time = -math.expm1((self._time - time) / _MEMORY), time
         self._usual += (1.0 if has_collapsed else gain) * (best.share - self._usual)
-        error = best.pose.distance(guesses[0]) * (best.share > JUMPING)
+        # Only the turn counts. A tolerance that grew with a slide along a corridor would feed it.
+        error = LEVER * wrap(best.pose.yaw - guesses[0].yaw) * (best.share > JUMPING)
         self._guess_variance += gain * (error**2 - self._guess_variance)
         return best
 
@@ -131,7 +134,7 @@ def _with_ranges(best: Fit, surfaces: Surfaces, points: Points, last: Pose) -> F
     """Let the range fault be free too."""
     free = fit_with_ranges(surfaces, points, last, best.ranges)
     # With two more unknowns, a wrong pose can explain more than it did, but not the room.
-    explains_room = _on_the_map(free) > (_DIP + _COLLAPSE) / 2 and free.share > _COLLAPSE
+    explains_room = _on_the_map(free) > _JUST_OFF and free.share > _COLLAPSE
     # Nor may it invent a move, as scaling about a corner lays any wall on any other.
     stays = abs(free.pose.shift - last.shift) < abs(best.pose.shift - last.shift) + _RANGE_SHIFT
     return (
@@ -155,6 +158,6 @@ def _searched(
         if rough.share > best.share:
             found = fit(surfaces, points, rough.pose, ranges=ranges)
             in_reach = abs(found.match().completed_by(about).shift) < reach
-            if in_reach and support(found, background) >= JUMPING:
+            if in_reach and is_supported(found, JUMPING, background):
                 best = _better(best, found)
     return best

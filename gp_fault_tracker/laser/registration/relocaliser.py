@@ -13,7 +13,7 @@ from gp_fault_tracker.laser.registration.registration import (
     FEWEST_RETURNS,
     JUMPING,
     RETURNING,
-    support,
+    is_supported,
 )
 from gp_fault_tracker.laser.registration.search import places_within, search, thinned
 
@@ -56,7 +56,7 @@ def _round(
         if (
             found
             and (best is None or found.beats(best))
-            and support(found, room.background) >= least
+            and is_supported(found, least, room.background)
         ):
             best = found
             if best.share > _GOOD_ENOUGH:

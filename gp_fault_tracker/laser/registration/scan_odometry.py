@@ -10,7 +10,11 @@ from gp_fault_tracker.laser.mapping.local_map import usable
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import Fit
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.registration import FEWEST_RETURNS, Registration, support
+from gp_fault_tracker.laser.registration.registration import (
+    FEWEST_RETURNS,
+    Registration,
+    is_supported,
+)
 from gp_fault_tracker.laser.registration.search import MOST_POINTS, thinned
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 
@@ -59,7 +63,7 @@ class ScanOdometry:
             steady = self.pose.advanced(self._last_step)
             guess = steady if step is None else self.pose.advanced(step)
             found = self._registration.fit(scan.time, surfaces, points, [guess, steady])
-            if support(found) >= _RECOGNISED:
+            if is_supported(found, _RECOGNISED):
                 return self._accept(scan.time, found, guess)
         fix = self.coast(step)
         stands = step is not None and self.pose.distance(self._matched_at) < _IN_PLACE

@@ -15,11 +15,9 @@ from gp_fault_tracker.laser.registration.icp import explained, fit
 from gp_fault_tracker.laser.registration.moved_object import moved_object
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT
-from gp_fault_tracker.laser.scans.schedule import Every
+from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 from gp_fault_tracker.settings import Settings
 
-_LEARN_INTERVAL = 0.13
-"""Seconds between the scans that the background learns from. Furniture is not faster."""
 _SURVEY_INTERVAL = 2.0
 """Seconds between updates of the surfaces, each of which rebuilds their KD-tree."""
 _REST = 0.25
@@ -61,7 +59,7 @@ class Upkeep:
         time, background = scan.time, room.background
         if pose.distance(self._resting_at) > SAME_VIEW:
             self.interrupt(time, pose)
-        if time - self._last_learnt < _LEARN_INTERVAL:
+        if time - self._last_learnt < LOOK_INTERVAL:
             return
         interval, self._last_learnt = min(time - self._last_learnt, _LONGEST_STEP), time
         on_people = beams_on(scan, foreground, people)

@@ -82,10 +82,7 @@ class BeamGeometry:
 
     def index(self, points: Points) -> tuple[Indices, Mask]:
         """Return the bearing nearest to each point, and whether the point is in view."""
-        steps = (
-            (np.arctan2(points.imag, points.real) - self.start + self.step / 2)
-            % math.tau
-            / self.step
-        )
-        index = steps.astype(np.intp)
+        # With the first bearing turned to the back, the angles need no wrapping.
+        turned = points * cmath.rect(1.0, math.pi + self.step / 2 - self.start)
+        index = ((np.arctan2(turned.imag, turned.real) + math.pi) / self.step).astype(np.intp)
         return np.minimum(index, self.count - 1), (index < self.count) | self.closed

@@ -26,7 +26,7 @@ _TIE_BREAK = 0.125
 """Steps. Interlacing offsets beams by quarters of a step, and no bearing may lie between two."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class NormalisedScan:
     """One scan in its own frame. ``ranges`` and ``points`` have one entry for each bearing.
 

@@ -28,7 +28,7 @@ def run(path, *knocks, duration=3.0, **changes):
 
 
 def assert_reports_the_move(result):
-    error = result.fault[-1] - MOVED.by
+    error = result.fault[-1] - MOVED.by.vector
     assert math.hypot(*error[:2]) < 0.01
     assert abs(math.degrees(error[2])) < 0.1
     assert result.states == ["bias"]
