@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from gp_fault_tracker.arrays import Array, Mask, Points
+from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.people.motion import CENTRE, LEGS
 from gp_fault_tracker.people.observation import Detections
 from gp_fault_tracker.people.paths import Moments
@@ -33,7 +33,10 @@ _LONGEST_STRIDE = 1.0
 """Metres between two legs of one person."""
 
 
-_LEGS = np.array(LEGS)[:, None]
+_READOUTS = np.array([[LEGS[0], CENTRE], [LEGS[1], CENTRE]])
+"""What each slot expects a leg, and a whole body, to show."""
+_SLOTS_FILLED = np.array([[1.0, 2.0], [1.0, 0.0]])
+"""What each of those counts for in each slot."""
 
 
 class Assignment(NamedTuple):
@@ -46,15 +49,16 @@ class Assignment(NamedTuple):
 
 def expectations(due: Moments, detections: Detections) -> tuple[Points, Array]:
     """Return where each slot expects each detection, and the innovation's variance: (n, 2, m)."""
-    readouts = np.where(detections.whole, CENTRE, _LEGS)
-    noise = due.noise_factor[:, None, None] * detections.variance
+    readouts = _READOUTS.take(detections.whole, axis=1)
+    noise = np.multiply.outer(due.noise_factor[:, None], detections.variance)
     return due.mean.take(readouts, axis=1), due.variance.take(readouts, axis=1) + noise
 
 
 def density_of(innovation: Points, variance: Array) -> Array:
     """Return that of a Student's t in the plane."""
-    nis = np.abs(innovation) ** 2 / variance
-    return np.asarray((1 + nis / _TAILS) ** -(_TAILS / 2 + 1) / (math.tau * variance))
+    scale = _TAILS * variance
+    spread = scale + np.square(np.abs(innovation))
+    return np.asarray((scale / spread) ** (_TAILS / 2) / spread * (_TAILS / math.tau))
 
 
 def associate(
@@ -65,21 +69,20 @@ def associate(
     The ``confirmed`` tracks choose first. Otherwise a leg that steps out from behind the other
     could keep a track of its own.
     """
-    places, _, whole = detections
+    places, counts = detections.places, _SLOTS_FILLED.take(detections.whole, axis=1)
     expected, variance = expectations(due, detections)
     density = density_of(places - expected, variance)
     reach = _REACH + _REACH_SDS * np.sqrt(due.variance[:, CENTRE, None, None])
     beyond = np.maximum(np.abs(places - due.mean[:, CENTRE, None, None]) - reach, 0.0)
     weight = density * priors * np.exp(beyond * beyond / (-2 * _OVERREACH**2))
-    weight[:, 1, whole] = 0.0
 
     if all(confirmed):
-        cells = _assign(weight, whole)
+        cells = _assign(weight, counts)
     else:
         first = np.array(confirmed)
-        cells = _assign(weight * first[:, None, None], whole)
+        cells = _assign(weight * first[:, None, None], counts)
         weight[first] = weight[:, :, [column for _, column in cells]] = 0.0
-        cells += _assign(weight, whole)
+        cells += _assign(weight, counts)
     taken: list[list[Assignment]] = [[] for _ in confirmed]
     for row, column in cells:
         track, slot = divmod(row, 2)
@@ -87,12 +90,11 @@ def associate(
     return [_consistent(parts, detections) if len(parts) > 1 else parts for parts in taken]
 
 
-def _assign(weight: Array, whole: Mask) -> list[tuple[int, int]]:
+def _assign(weight: Array, counts: Array) -> list[tuple[int, int]]:
     """Return the slots and detections that give the largest total gain in log likelihood."""
-    weight = weight.reshape(-1, len(whole))
     # A detection that suits one person far better than another may be that person's spare part.
-    otherwise = UNEXPECTED + _SPARE_PARTS * np.maximum.reduce(weight)
-    gain = np.log(np.maximum(weight / otherwise, 1.0)) * (whole + 1.0)
+    otherwise = UNEXPECTED + _SPARE_PARTS * np.maximum.reduce(weight, axis=(0, 1))
+    gain = (np.log(np.maximum(weight / otherwise, 1.0)) * counts).reshape(-1, len(otherwise))
     rows, columns = linear_sum_assignment(gain, maximize=True)
     return [cell for cell in zip(rows.tolist(), columns.tolist(), strict=True) if gain.item(cell)]
 

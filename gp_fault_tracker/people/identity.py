@@ -40,6 +40,8 @@ _OVERLAP = 0.3
 def duplicates(tracks: Sequence[Track]) -> set[Track]:
     """Return the later of each two tracks that have one leg each of the same person."""
     halves = [track for track in tracks if len(track.detections) == 1]
+    if len(halves) <= 1:
+        return set()
     halves.sort(key=lambda track: track.id or math.inf)
     return {
         later

@@ -55,11 +55,9 @@ class Detections(NamedTuple):
     @classmethod
     def of(cls, detections: Sequence[Detection], pose: Pose) -> Detections:
         """Return them as seen from a scanner at ``pose``."""
-        return cls(
-            pose.apply(np.array([found.centre for found in detections], dtype=complex)),
-            np.array([found.variance for found in detections]),
-            np.array([found.whole for found in detections], dtype=bool),
-        )
+        turn, shift = pose.turn, pose.shift
+        rows = [(found.centre * turn + shift, found.variance, found.whole) for found in detections]
+        return cls(*map(np.array, zip(*rows, strict=True)))
 
 
 class View(Protocol):

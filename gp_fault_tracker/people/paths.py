@@ -11,8 +11,8 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Indices, Points, Table
 from gp_fault_tracker.people.motion import AHEAD, CENTRE, VELOCITY, MotionModel
 
-_TINY = 1e-200
-"""Keeps a mode that the data rule out from making a division by zero."""
+_LARGEST_MISFIT = 200.0
+"""Keeps the weight of a mode that the data rule out above zero, as it is divided by."""
 
 
 @dataclass
@@ -78,25 +78,28 @@ class Paths(NamedTuple):
         shape (k, n, 1).
         """
         model, size = self.model, self.model.size
-        rows, noises = model.readout[readouts], model.noise_by_readout[readouts[..., 0]] * noise
-        offsets = (places - self.origins).view(np.float64)[:, :, None]
-        weights = self.raw[..., -1]
-        raw = self.raw / weights[..., None]
+        # These have shape (k, n, modes or 1, 1, columns), so that each product is of matrices.
+        rows = model.readout.take(readouts[..., None], axis=0)
+        noises = (model.noise_by_readout.take(readouts[..., 0], axis=0) * noise)[..., None, None]
+        offsets = (places - self.origins).view(np.float64)[:, :, None, None]
+        weights = self.raw[..., -1:]
+        raw = self.raw / weights
         # These are views, so the raw moments follow. One product updates covariance and means.
-        state = raw[..., :-1].reshape(*weights.shape, size, size + 2)
+        state = raw[..., :-1].reshape(*raw.shape[:2], size, size + 2)
         covariance, means = state[..., :size], state[..., size:]
         covariance -= _outer(means)  # It is the sum of x's and y's, so the noise is doubled too.
-        for row, offset, own_noise in zip(rows, offsets, noises, strict=True):
-            cross = (row[:, None] @ state)[:, :, 0]
-            cross[..., size:] -= offset
-            variance = (cross[..., :size] @ row.swapaxes(1, 2))[..., 0] + own_noise
-            gain = cross / variance[..., None]
-            state -= cross[..., :size, None] * gain[:, :, None]
-            misfit = (cross * gain)[..., size:]
-            weights = weights * np.exp(-misfit[..., 0] - misfit[..., 1]) / variance + _TINY
+        for row, offset, variance in zip(rows, offsets, noises, strict=True):
+            cross = row @ state
+            residual, column = cross[..., size:], cross[..., :size].swapaxes(2, 3)
+            residual -= offset
+            variance = variance + row @ column
+            gain = cross / variance
+            state -= column @ gain
+            misfit = gain[..., size:] @ residual.swapaxes(2, 3)
+            weights = weights / (np.exp(np.minimum(misfit, _LARGEST_MISFIT)) * variance)[..., 0]
         covariance += _outer(means)
         weights /= np.add.reduce(weights, axis=1, keepdims=True)
-        return Paths(model, raw * weights[..., None], self.origins)
+        return Paths(model, raw * weights, self.origins)
 
     def moments(self) -> Moments:
         """Return the mean and variance of each person's readouts, over all modes."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gp_fault_tracker.arrays import SURE_SDS, Mask, Points
+from gp_fault_tracker.arrays import Mask, Points
 from gp_fault_tracker.frames.pose import LEVER, Pose, wrap
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
@@ -96,8 +96,8 @@ class Registration:
         reach: float = math.inf,
     ) -> Fit:
         """Return the best fit of the points. The first of the ``guesses`` is the likeliest."""
-        blur = min(SURE_SDS * math.sqrt(self._guess_variance), WIDE[0])
-        best = fit(surfaces, points, guesses[0], [blur] * (blur > WIDE[-2]), ranges)
+        is_rough = (error := math.sqrt(self._guess_variance)) > 2 * surfaces.typical_sd
+        best = fit(surfaces, points, guesses[0], [min(2 * error, WIDE[0])] * is_rough, ranges)
         # A guess that is far from the first has a minimum of its own, as when a wheel spins.
         for guess in guesses[1:]:
             if abs(guess.shift - guesses[0].shift) > WIDE[1]:
