@@ -13,7 +13,7 @@ from gp_fault_tracker.frames.transforms import TransformTree
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.front_end import Status
 from gp_fault_tracker.laser.scans.validator import Accepted
-from gp_fault_tracker.people.person import Person, moved_by
+from gp_fault_tracker.people.person import Person, relative_to
 from gp_fault_tracker.people.target import choose_target, in_area
 from gp_fault_tracker.settings import LabSettings, Settings
 
@@ -35,7 +35,7 @@ class Reporter:
         targets: tuple[Target, ...] = ()
         frame_id = settings.lab.frame_id.lstrip("/") or status.frame_id
         if placement := self._placement(accepted, status, settings.lab):
-            shown = [] if health.state == "lost" else moved_by(people, status.nominal.inverse())
+            shown = [] if health.state == "lost" else relative_to(people, status.nominal)
             shown = in_area(shown, placement, limits)
             step, pose = accepted.scan.geometry.step, Gaussian(health.fault.mean, status.spread)
             self._target_id = choose_target(shown, self._target_id, step, placement, limits)

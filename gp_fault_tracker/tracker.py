@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Mapping
 
 from gp_fault_tracker.arrays import Array
@@ -19,9 +18,7 @@ from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.people.people import People
 from gp_fault_tracker.reporter import Reporter
 from gp_fault_tracker.settings import DECLARATIONS, Settings
-from gp_fault_tracker.unused import unused_settings
-
-_log = logging.getLogger(__name__)
+from gp_fault_tracker.unused import warn_of_unused
 
 
 class Tracker:
@@ -34,8 +31,7 @@ class Tracker:
         self._scanner = Scanner(self._base, self._settings)
         self._people = People(self._settings.target)
         self._reporter = Reporter(self._transforms)
-        for warning in unused_settings(self._settings):
-            _log.warning("%s", warning)
+        warn_of_unused(self._settings, Settings())
 
     def update(self, scan: Scan) -> Estimate | None:
         """Take the next scan. Returns None if it is skipped: malformed, out of order or foreign.
@@ -104,9 +100,7 @@ class Tracker:
         for name in settings.differences(self._settings):
             if DECLARATIONS[name].fixed:
                 raise InputError(f"{name} cannot change while the tracker runs")
-        for warning in unused_settings(settings):
-            if warning not in unused_settings(self._settings):
-                _log.warning("%s", warning)
+        warn_of_unused(settings, self._settings)
         self._settings = settings
         self._scanner.retune(settings)
         self._people.retune(settings.target)

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import logging
+
 from gp_fault_tracker.settings import DECLARATIONS, Settings
+
+_log = logging.getLogger(__name__)
 
 _ON_A_ROBOT = {
     "match.max_shift": "a robot may go anywhere",
@@ -16,13 +20,20 @@ _ON_A_ROBOT = {
 """Each setting that only a fixed scanner has, with the reason."""
 
 
-def unused_settings(settings: Settings) -> list[str]:
-    """Return a sentence for each setting that differs from its default, and has no effect."""
+def unused_settings(settings: Settings) -> dict[str, str]:
+    """Return each setting that has no effect, with the reason."""
     if settings.base.moving:
         unused = {name: f"with base.moving: {why}" for name, why in _ON_A_ROBOT.items()}
     else:
         unused = {name: "without base.moving" for name in DECLARATIONS if name.startswith("base.")}
     if settings.lab.from_tf:
         unused |= dict.fromkeys(("lab.pose", "lab.upside_down"), "while lab.from_tf is on")
-    changed = settings.differences(Settings())
-    return [f"{name} is not used {unused[name]}" for name in changed if name in unused]
+    return unused
+
+
+def warn_of_unused(settings: Settings, before: Settings) -> None:
+    """Log each such setting that is not at its default, unless it was just so ``before``."""
+    unused, changed = unused_settings(settings), settings.differences(before)
+    for name in settings.differences(Settings()):
+        if name in unused and (name in changed or name not in unused_settings(before)):
+            _log.warning("%s is not used %s", name, unused[name])

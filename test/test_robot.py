@@ -179,13 +179,17 @@ def upside_down(samples, *, stated):
     flipped = with_scans(
         samples, lambda s, _: replace(s, angle_min=-s.angle_min, angle_increment=-s.angle_increment)
     )
-    flipped[0] = replace(flipped[0], rotation=(1.0, 0.0, 0.0, 0.0)) if stated else flipped[0]
+    _, _, sine, cosine = flipped[0].rotation
+    flipped[0] = replace(flipped[0], rotation=(cosine, sine, 0.0, 0.0)) if stated else flipped[0]
     return flipped
 
 
 def test_a_scanner_that_is_upside_down_gives_the_same_people():
-    samples = list(drive(0, 25.0, 3, knocks=[Knock(14.0, 0.0, TURN)]).play())
+    scene = replace(drive(0, 25.0, 3, knocks=[Knock(14.0, 0.0, TURN)]), stated=Pose(0.2, 0.1, 0.4))
+    samples = list(scene.play())
     upright, flipped = estimates_of(samples), estimates_of(upside_down(samples, stated=True))
+    assert flipped[0].robot.stated_mount == pytest.approx([0.2, 0.1, 0.4])
+    assert flipped[0].placement[:3] == pytest.approx(upright[0].placement[:3])
     assert flipped[-1].fault.mean[2] == pytest.approx(-TURN.yaw, abs=0.01)
     assert flipped[-1].robot.mount.mean == pytest.approx(upright[-1].robot.mount.mean, abs=0.005)
     pairs = [(a, b) for a, b in zip(upright, flipped, strict=True) if a.target and b.target]
@@ -285,6 +289,34 @@ def test_without_a_transform_the_mount_is_the_settings():
     samples = [sample for sample in plain()[:50] if not isinstance(sample, Transform)]
     last = estimates_of(samples, Tracker(MOVING.updated({"base.mount": [0.3, 0.1, 0.0]})))[-1]
     assert last.robot.stated_mount.tolist() == [0.3, 0.1, 0.0]
+
+
+def test_a_mount_that_is_stated_late_keeps_the_map_and_the_people():
+    stated, *samples = drive(0, 8.0, 3).play()
+    samples.insert(len(samples) * 5 // 8, stated)
+    estimates = estimates_of(samples)
+    late = next(k for k, e in enumerate(estimates) if e.robot.stated_mount.any())
+    before, after = estimates[late - 1], estimates[late]
+    assert before.robot.in_map.distance(after.robot.in_map) < 0.15
+    assert {p.track_id for p in before.people} == {p.track_id for p in after.people} != set()
+
+
+@pytest.mark.parametrize(("degrees", "problems"), [(0.3, ()), (2.5, ("vibrating",))])
+def test_a_scanner_that_shakes_on_its_robot_is_said_to(degrees, problems):
+    def shake(time):
+        return Pose(yaw=math.radians(degrees) * math.sin(math.tau * 3.1 * time) * (time > 10))
+
+    scene = corridor(18.0, crowd=False)
+    estimates = estimates_of(replace(scene, scene=replace(scene.scene, shake=shake)).play())
+    assert (estimates[95].problems, estimates[-1].problems) == ((), problems)
+
+
+def test_the_error_of_a_match_is_the_settings_on_a_robot_too():
+    loose = Tracker(MOVING.updated({"match.shift_error": 0.05, "match.yaw_error": 0.02}))
+    ours, theirs = (
+        estimates_of(plain()[:700], t)[-1].robot.mount.sd for t in (Tracker(MOVING), loose)
+    )
+    assert theirs[2] > 2 * ours[2]
 
 
 def test_a_nudge_of_the_whole_robot_is_taken_back_once_it_drives():

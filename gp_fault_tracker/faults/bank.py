@@ -107,16 +107,13 @@ class Bank:
 
     def update(self, rows: Array, observed: Array, noise_variance: Array) -> None:
         """Condition on ``observed = rows @ state + noise``; shapes (m, states), (m,) and (m,)."""
-        cross = rows @ self.covariances
-        root = np.linalg.cholesky(cross @ rows.T + np.diag(noise_variance))
-        whiten = np.linalg.inv(root)
-        gain = whiten @ cross
-        innovation = whiten @ (observed - self.means @ rows.T)[:, :, None]
-        gain_t = np.ascontiguousarray(gain.transpose(0, 2, 1))
-        self.means = self.means + (gain_t @ innovation)[:, :, 0]
-        self.covariances = self.covariances - gain_t @ gain
-        misfit = innovation[:, :, 0] ** 2 / 2 + np.log(root.diagonal(axis1=1, axis2=2))
-        self._reweigh(-misfit.sum(axis=1) - len(observed) * math.log(math.tau) / 2)
+        residuals = observed - self.means @ rows.T
+        gain, shift, log_likelihoods = _whitened(
+            rows @ self.covariances, rows, residuals, noise_variance
+        )
+        self.means = self.means + shift
+        self.covariances = self.covariances - _gram(gain)
+        self._reweigh(log_likelihoods)
 
     def update_despite(
         self, chances: Array, variances: Array, rows: Array, observed: Array, noise_variance: Array
@@ -125,15 +122,21 @@ class Bank:
 
         Each hypothesis is updated for each mishap, and its k parts are merged again.
         """
-        count, kinds = len(self.weights), len(chances)
-        added = variances[:, :, None] * np.eye(self.model.size)
-        self.weights = np.outer(self.weights, chances).ravel()
-        self.means = np.repeat(self.means, kinds, axis=0)
-        self.covariances = np.concatenate(list(self.covariances[:, None] + added))
-        self.update(rows, observed, noise_variance)
-        parts = np.repeat(np.eye(count), kinds, axis=1) * (self.weights + _TINY)
-        self.weights = parts.sum(axis=1)
-        self._merge(parts / self.weights[:, None])
+        cross = (rows @ self.covariances)[:, None] + rows * variances[:, None]
+        residuals = (observed - self.means @ rows.T)[:, None]
+        gain, shift, log_likelihoods = _whitened(cross, rows, residuals, noise_variance)
+        peak = log_likelihoods.max(axis=1, keepdims=True)
+        shares = chances * np.exp(log_likelihoods - peak)
+        total = shares.sum(axis=1, keepdims=True)
+        shares /= total
+        mean_shift, roots = shares[:, None] @ shift, np.sqrt(shares)[..., None]
+        gained = (gain * roots[..., None]).reshape(len(shares), -1, self.model.size)
+        added = (shares @ variances)[:, None] * np.eye(self.model.size)
+        self.means = self.means + mean_shift[:, 0]
+        self.covariances = (
+            self.covariances + added - _gram(gained) + _gram((shift - mean_shift) * roots)
+        )
+        self._reweigh((peak + np.log(total))[:, 0])
 
     def transform(self, linear: Array, noise: Array) -> None:
         """Map every hypothesis's state linearly, and add noise of this covariance."""
@@ -267,3 +270,23 @@ class Bank:
         total = weights.sum()
         self.weights = weights / total
         self.log_likelihood += float(peak) + math.log(total)
+
+
+def _whitened(
+    cross: Array, rows: Array, residuals: Array, noise_variance: Array
+) -> tuple[Array, Array, Array]:
+    """Return the whitened gain, the shift of the mean and the log likelihood of Kalman updates.
+
+    ``cross``, shape (..., m, states), is the covariance of the m measurements with the state.
+    """
+    root = np.linalg.cholesky(cross @ rows.T + np.diag(noise_variance))
+    whiten = np.linalg.inv(root)
+    gain, innovation = whiten @ cross, (whiten @ residuals[..., None]).swapaxes(-1, -2)
+    misfit = innovation[..., 0, :] ** 2 / 2 + np.log(root.diagonal(axis1=-2, axis2=-1))
+    log_likelihoods = -misfit.sum(axis=-1) - len(rows) * math.log(math.tau) / 2
+    return gain, (innovation @ gain)[..., 0, :], log_likelihoods
+
+
+def _gram(factors: Array) -> Array:
+    """Return ``A.T @ A`` for each. Without the copy, NumPy picks a slow routine."""
+    return np.asarray(factors.swapaxes(1, 2).copy() @ factors)

@@ -4,6 +4,8 @@ _TICK_NS = 250_000
 """Intervals are whole multiples of this, so that uneven ones share their transition matrices."""
 _LONGEST_INTERVAL = 1e4
 """Seconds. After this long every process has forgotten its past, so more would only overflow."""
+LONGEST_PERIOD = 1.0
+"""Seconds between the scans of the slowest scanner."""
 REWIND_NS = 2 * 10**9
 """A sample that is this much older than the latest shows that the clock was set back."""
 

@@ -20,7 +20,6 @@ from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increm
 from gp_fault_tracker.laser.estimation.mount.monitor import MountMonitor
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
 from gp_fault_tracker.laser.estimation.mount.vibration import Vibration
-from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
 from gp_fault_tracker.laser.front_end import Observed, Status
@@ -140,11 +139,11 @@ class MobileFrontEnd:
         fix = scans.coast(step) if frozen else scans.locate(scan, self._map.surfaces, step)
         if fix.needs_new_map:
             self._map = LocalMap(scan, scans.pose)
-        if wheels is None or step is None or fix.needs_new_map:
+        if wheels is None or fix.needs_new_map:
             self._increments.interrupt()
             return fix, None
         moved = before.twist_to(scans.pose)
-        self._vibration.add(scan.time, moved, step)
+        self._vibration.add(scan.time, moved.yaw, wheels.yaw)
         return fix, self._increments.add(scan.time, moved, wheels, fix, reading, least)
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
@@ -214,7 +213,7 @@ class MobileFrontEnd:
         self._problems = self._problems.followed_by(
             status.health,
             self._view.share,
-            self._vibration.size(alarm_threshold(settings.base)),
+            self._vibration.sd / settings.base.min_yaw,
             settings,
             frozen=motion.is_frozen,
             odometry=bool(status.warning),

@@ -7,12 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.frames.stamps import interval_between
+from gp_fault_tracker.frames.stamps import LONGEST_PERIOD, interval_between
 from gp_fault_tracker.people.observation import View
 from gp_fault_tracker.people.tracks import Track
 
-LONGEST_PERIOD = 1.0
-"""Seconds between the scans of the slowest scanner."""
 _HALF_WIDTH = 0.12
 """Metres from a person's centre to the middle of each leg."""
 _SAMPLES = (-1.0, -0.5, 0.0, 0.5, 1.0)

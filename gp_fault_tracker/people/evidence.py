@@ -44,24 +44,32 @@ class Evidence(NamedTuple):
 
     def sighting(self, row: int) -> Sighting:
         """Return the centre that a track's detections show. One leg is off it by the gait."""
-        parts, mean, spread = self.taken[row], self.due.mean.item, self.due.variance.item
+        parts, due = self.taken[row], self.due
         first = self.detections[parts[0].detection]
         centre, variance = first.centre, first.variance
         if len(parts) > 1:
             second = self.detections[parts[1].detection]
             centre, variance = (centre + second.centre) / 2, (variance + second.variance) / 4
         elif not first.wide:
-            centre -= (-1 if parts[0].slot else 1) * mean(row, GAIT) / self.pose.turn
-            variance += spread(row, GAIT)
-        nis = abs(self.pose.apply(centre) - mean(row, CENTRE)) ** 2 / (
-            variance + spread(row, CENTRE)
+            centre -= (-1 if parts[0].slot else 1) * due.mean.item(row, GAIT) / self.pose.turn
+            variance += due.variance.item(row, GAIT)
+        return Sighting(self.tracks[row].id, centre, variance)
+
+    def witness(self, row: int) -> Sighting:
+        """Return that sighting, with how far it is from where the track was due."""
+        seen, mean, spread = (
+            self.sighting(row),
+            self.due.mean.item(row, CENTRE),
+            self.due.variance.item(row, CENTRE),
         )
-        return Sighting(self.tracks[row].id, centre, variance, nis)
+        return seen._replace(
+            nis=abs(self.pose.apply(seen.centre) - mean) ** 2 / (seen.variance + spread)
+        )
 
     def witnesses(self) -> list[Sighting]:
         """Return the sightings of confirmed people, who can show that the scanner has moved."""
         return [
-            self.sighting(k) for k, track in enumerate(self.tracks) if track.id and self.taken[k]
+            self.witness(k) for k, track in enumerate(self.tracks) if track.id and self.taken[k]
         ]
 
 
@@ -84,7 +92,7 @@ def gather_evidence(
     )
     if len(observation.fixed) < DEGREES_OF_FREEDOM:
         known = [row for row, track in enumerate(tracks) if track.id and not track.absent]
-        as_due = sum(evidence.sighting(row).nis < _AS_DUE for row in known if evidence.taken[row])
+        as_due = sum(evidence.witness(row).nis < _AS_DUE for row in known if evidence.taken[row])
         if 2 * as_due <= len(known) > 0:
             pose = find_jolt(due.select(np.array(known)), observation, prior)
             detections, taken = _share_out(observation, pose, tracks, due)

@@ -23,7 +23,7 @@ _MOST_DOUBT = 4.0
 """The most that a detection's looks count against it. People do lean on walls."""
 _SECOND_LEG = 0.5
 """The weight of a second leg, or of the rest of a whole body. Clutter comes in pairs too."""
-_CORRELATION = 0.1
+CORRELATION = 0.1
 """Seconds. Clutter outlasts a scan, so detections within this time count as one."""
 _UNSURE_CORRELATION = 0.3
 """The same for a newcomer in space that is not surely free, where clutter lasts longer."""
@@ -87,7 +87,7 @@ class Existence:
             if evidence > 0:
                 if len(detections) > 1 or detections[0].whole:
                     evidence += _SECOND_LEG * max(min(first, last), 0.0)
-                evidence *= min(interval / (_CORRELATION if clear else _UNSURE_CORRELATION), 1.0)
+                evidence *= min(interval / (CORRELATION if clear else _UNSURE_CORRELATION), 1.0)
             if standing:
                 evidence = min(evidence, -_UNKNOWN_DECAY * interval * known)
             self._add(evidence, known)

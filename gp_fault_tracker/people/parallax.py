@@ -13,13 +13,12 @@ import numpy as np
 
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.people.confirmation import SCANS, Footprints
+from gp_fault_tracker.people.existence import CORRELATION
 from gp_fault_tracker.people.observation import Detection, Observation, Space, View
 from gp_fault_tracker.people.person import Person
 
 _PROOFS = 2.0
 """Scans that must show the track in free space, or its footprints empty."""
-_CORRELATION = 0.1
-"""Seconds within which scans count as one."""
 _WITHOUT_RETURN = 0.2
 """What an empty footprint counts for if nothing returns from behind it. Glass can look so."""
 _AMONG_THINGS = 0.3
@@ -72,7 +71,7 @@ class ParallaxFootprints(Footprints):
     ) -> bool:
         """Say whether the track has walked to where it is ``now``. Ask this for every scan."""
         time, view = observation.time, observation.view
-        weight, self._time = min((time - self._time) / _CORRELATION, 1.0), time
+        weight, self._time = min((time - self._time) / CORRELATION, 1.0), time
         if not detections:
             return False
         space = max(detection.space for detection in detections)

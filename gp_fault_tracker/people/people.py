@@ -11,13 +11,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import TINY, Array, Indices, Points
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.frames.stamps import interval_between
+from gp_fault_tracker.frames.stamps import LONGEST_PERIOD, interval_between
 from gp_fault_tracker.people.association import Assignment
 from gp_fault_tracker.people.births import newcomers
 from gp_fault_tracker.people.body import LEG_DEPTH, THINNEST
 from gp_fault_tracker.people.clutter import LEAST_CLUTTER, NOBODY, ClutterMap, Stray
 from gp_fault_tracker.people.confirmation import Footprints
-from gp_fault_tracker.people.coverage import LONGEST_PERIOD, Look, is_at_edge
+from gp_fault_tracker.people.coverage import Look, is_at_edge
 from gp_fault_tracker.people.evidence import Evidence, gather_evidence
 from gp_fault_tracker.people.existence import may_start
 from gp_fault_tracker.people.identity import duplicates, is_part_of_somebody, who_was_lost

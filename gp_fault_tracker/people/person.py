@@ -18,7 +18,7 @@ class Sighting(NamedTuple):
     track_id: int
     centre: complex
     variance: float
-    nis: float
+    nis: float = 0.0
 
 
 class Person(NamedTuple):
@@ -46,11 +46,14 @@ def in_scan(people: Iterable[Person], pose: Pose) -> Iterator[complex]:
     return (pose.undo(person.position) for person in people if person.present or person.hidden)
 
 
-def moved_by(people: Sequence[Person], pose: Pose) -> Sequence[Person]:
-    """Return people in the parent's frame of a pose. Their sightings stay in the scan's."""
+def relative_to(people: Sequence[Person], pose: Pose) -> Sequence[Person]:
+    """Return people in a pose's own frame. Their sightings stay in the scanner's."""
     if not any(pose):
         return people
+    shift, back = pose.shift, pose.turn.conjugate()
     return [
-        person._replace(position=pose.apply(person.position), velocity=pose.turned(person.velocity))
+        Person(
+            person.track_id, (person.position - shift) * back, person.velocity * back, *person[3:]
+        )
         for person in people
     ]

@@ -18,6 +18,7 @@ from rclpy.parameter import Parameter
 from gp_fault_tracker.declaration import Declaration
 from gp_fault_tracker.errors import IncompleteSettingsError, InputError
 from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, nearest_name
+from gp_fault_tracker.unused import unused_settings
 
 _log = logging.getLogger(__name__)
 
@@ -57,6 +58,7 @@ def declare_settings(node: Node) -> Settings:
         initial = list(value) if isinstance(value, tuple) else value
         node.declare_parameter(name, initial, _describe(DECLARATIONS[name]), ignore_override=True)
     _log.info("settings: %s", _listing(settings, Settings()) or "all defaults")
+    _log.info("these do not apply here: %s", ", ".join(unused_settings(settings)))
     return settings
 
 

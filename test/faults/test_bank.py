@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 from scipy.special import logsumexp
+from scipy.stats import multivariate_normal
 
 from gp_fault_tracker import (
     Constant,
@@ -229,3 +230,30 @@ def test_an_update_despite_mishaps_is_the_mixture_of_the_kalman_updates():
     assert bank.means[0, :2] == pytest.approx(mean)
     assert bank.covariances[0, :2, :2] == pytest.approx(second - np.outer(mean, mean))
     assert bank.log_likelihood == pytest.approx(np.log(sum(weights)))
+
+
+def test_an_update_despite_mishaps_is_the_moment_matched_mixture_of_plain_updates():
+    rng, prior = np.random.default_rng(0), FaultPrior((), (Jolt((1.0,), 0.5),), 0.1)
+    bank = Bank(FaultModel(state_space(Matern(1.0, 2.0)), prior))
+    bank.predict(1.0)
+    size, chances = bank.model.size, np.array([0.7, 0.2, 0.1])
+    variances, rows = rng.uniform(size=(3, size)) * [[0], [1], [9]], rng.normal(size=(2, size))
+    observed, noise = np.array([2.0, -3.0]), np.array([0.1, 0.2])
+    totals, moments = [], []
+    for weight, mean, covariance in zip(bank.weights, bank.means, bank.covariances, strict=True):
+        parts = []
+        for chance, added in zip(chances, variances, strict=True):
+            wide = covariance + np.diag(added)
+            spread = rows @ wide @ rows.T + np.diag(noise)
+            gain = wide @ rows.T @ np.linalg.inv(spread)
+            after = mean + gain @ (observed - rows @ mean)
+            mass = weight * chance * multivariate_normal.pdf(observed, rows @ mean, spread)
+            parts.append(
+                (mass, mass * after, mass * (wide - gain @ rows @ wide + np.outer(after, after)))
+            )
+        total, first, second = map(sum, zip(*parts, strict=True))
+        totals.append(total)
+        moments.append(second / total - np.outer(first, first) / total**2)
+    bank.update_despite(chances, variances, rows, observed, noise)
+    assert bank.weights == pytest.approx(np.array(totals) / sum(totals))
+    assert bank.covariances == pytest.approx(np.array(moments))

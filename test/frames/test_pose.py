@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
-from gp_fault_tracker.frames.pose import LEVER, Pose
+from gp_fault_tracker.frames.pose import LEVER, Pose, wrap
+from gp_fault_tracker.frames.transforms import quaternion_of, yaw_of
 
 NUMBERS = st.floats(-7, 7)
 
@@ -29,3 +31,16 @@ def test_a_pose_can_make_the_move_that_another_made():
 def test_distance_counts_a_turn_at_the_lever_and_the_short_way_round():
     assert Pose(0.3, 0.4).distance(Pose()) == pytest.approx(0.5)
     assert Pose(yaw=math.tau - 0.01).distance(Pose()) == pytest.approx(0.01 * LEVER)
+
+
+@given(*[NUMBERS] * 6, st.booleans(), st.booleans())
+def test_poses_compose_as_rotations_in_space_do(x, y, yaw, u, v, turn, is_over, is_other_over):
+    first, second = Pose(x, y, yaw, is_over), Pose(u, v, turn, is_other_over)
+    a, b = (Rotation.from_euler("xz", [math.pi * p.upside_down, p.yaw]) for p in (first, second))
+    expected = complex(
+        *(a.apply(b.apply([2, -3, 0]) + np.array([u, v, 0])) + np.array([x, y, 0]))[:2]
+    )
+    both = first.then(second)
+    assert (both.apply(2 - 3j), both.inverse().apply(expected)) == pytest.approx((expected, 2 - 3j))
+    assert (Rotation.from_quat(quaternion_of(both)).inv() * a * b).magnitude() < 1e-9
+    assert wrap(yaw_of(tuple((a * b).as_quat())) - both.yaw) == pytest.approx(0, abs=1e-9)

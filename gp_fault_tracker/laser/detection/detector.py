@@ -129,10 +129,10 @@ def _doubt(scan: NormalisedScan, beams: list[int], points: list[complex]) -> flo
 
 def _surface_end(scan: NormalisedScan, beam: int, start: complex, side: int) -> complex:
     """Follow an unbroken surface to one side of a beam, until it ends or has shown itself long."""
-    geometry, end = scan.geometry, start
-    while 0 <= (beam := beam + side) < geometry.count:
-        following: complex = scan.points.item(beam)
-        if abs(following - end) > linking_distance(abs(end), geometry.step):
+    count, end, point_of = scan.geometry.count, start, scan.points.item
+    while 0 <= (beam := beam + side) < count:
+        following: complex = point_of(beam)
+        if abs(following - end) > linking_distance(abs(end), scan.geometry.step):
             break
         if abs((end := following) - start) >= _SURFACE_WIDTH:
             break

@@ -22,7 +22,7 @@ SAME_VIEW = 0.03
 """Metres that a typical point can move and still be hit by the same beam."""
 PERSONAL_SPACE = 0.55
 """Metres from a person's centre within which a return is theirs."""
-_RANGE_ERROR = 0.01
+RANGE_ERROR = 0.01
 """The share of its range by which a surface can seem nearer or further than it is."""
 _BEHIND = 0.15
 """Metres behind a surface, beyond twice that error, at which a return contradicts it."""
@@ -86,7 +86,7 @@ class Background:
         solid = self._no_return_for[neighbours].max(axis=0) < _SOLID_TIME
         # For each beam, the ranges before all of its surfaces, and at which each Space ends.
         limits = [nearest, free_to, free_to - NEAR, (free_to - NEAR) * solid]
-        self._limits = np.array(limits) * (1 - _RANGE_ERROR)
+        self._limits = np.array(limits) * (1 - RANGE_ERROR)
 
     def is_at(self, pose: Pose) -> bool:
         """Say whether beams from ``pose`` land where they did from the viewpoint."""
@@ -110,7 +110,7 @@ class Background:
             behind = ~apart
             around = self._surfaces[:, self.geometry.neighbours[:, own[behind]]]
             gap = np.abs(around - ranges[behind]).min(axis=(0, 1))
-            apart[behind] = gap > clearance + _RANGE_ERROR * ranges[behind]
+            apart[behind] = gap > clearance + RANGE_ERROR * ranges[behind]
             beams, space = beams[apart], space[apart]
         return Foreground(beams, space)
 
@@ -128,7 +128,7 @@ class Background:
         local = self.viewpoint.undo(points)
         beam, in_view = self.geometry.index(local)
         furthest = self._ranges[self.geometry.neighbours[:, beam]].max(axis=0)
-        behind = in_view & (np.abs(local) > furthest * (1 + 2 * _RANGE_ERROR) + _BEHIND)
+        behind = in_view & (np.abs(local) > furthest * (1 + 2 * RANGE_ERROR) + _BEHIND)
         return behind, in_view
 
     def stable_points(self) -> Points:

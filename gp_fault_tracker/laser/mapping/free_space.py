@@ -10,16 +10,13 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.mapping.background import NEAR
+from gp_fault_tracker.laser.mapping.background import NEAR, RANGE_ERROR
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.people.body import STRIDE
 from gp_fault_tracker.people.observation import Space
 
 _VIEWS = 28
 """Scans that are remembered: about eight seconds."""
-_RANGE_ERROR = 0.02
-"""The share of its range by which a beam must pass a place, beyond the clearance."""
-_PERSON_DEPTH = 0.7
-"""Metres beyond a return on a person that count as free, so that they can stand there."""
 _THIN = 0.05
 """Metres. The leg of a table slips between beams that are further apart, so they count less."""
 _LEAST_PASSES = 0.5
@@ -45,7 +42,8 @@ class FreeSpace:
     def add(self, scan: NormalisedScan, pose: Pose, on_people: Mask) -> None:
         """Remember a scan, and forget the oldest."""
         returned = scan.ranges < FAR
-        reach = np.where(returned, scan.ranges + _PERSON_DEPTH * on_people, scan.sure_range)
+        # Space counts as free for a stride behind a return on a person, so that they can stand.
+        reach = np.where(returned, scan.ranges + STRIDE * on_people, scan.sure_range)
         self._views.append(_View(pose, returned, reach[scan.geometry.neighbours].min(axis=0)))
         self._geometry = scan.geometry
         poses, returns, least = zip(*self._views, strict=True)
@@ -60,7 +58,7 @@ class FreeSpace:
         local = (points - self._shifts) * self._turns
         beams, in_view = self._geometry.index(local)
         views, ranges = np.arange(len(local))[:, None], np.abs(local)
-        least, margin = self._least[views, beams], clearance + _RANGE_ERROR * ranges
+        least, margin = self._least[views, beams], clearance + 2 * RANGE_ERROR * ranges
         beyond = np.where(in_view, least - ranges, -math.inf)
         hits = (np.abs(beyond) <= margin).sum(axis=0)
         weight = _THIN / np.maximum(ranges * self._geometry.step, _THIN)
@@ -78,5 +76,5 @@ def passes_through(scan: NormalisedScan, points: Points, clearance: float) -> tu
     """Say which points of its own frame a scan's beams pass, and which of those beams return."""
     beams, in_view = scan.geometry.index(points)
     least = scan.ranges[scan.geometry.neighbours].min(axis=0)[beams]
-    passed = in_view & (least > (1 + _RANGE_ERROR) * np.abs(points) + clearance)
+    passed = in_view & (least > (1 + 2 * RANGE_ERROR) * np.abs(points) + clearance)
     return passed, scan.ranges[beams] < FAR

@@ -9,7 +9,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.mapping.background import NEAR, Foreground, beams_on
+from gp_fault_tracker.laser.mapping.background import NEAR, RANGE_ERROR, Foreground, beams_on
 from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
 from gp_fault_tracker.laser.mapping.surfaces import (
     STRUCTURE,
@@ -39,8 +39,6 @@ _LEARN_INTERVAL = 0.29
 """Seconds between the scans that show free space."""
 _SURVEY_INTERVAL = 1.0
 """Seconds between updates of the surfaces, unless a keyframe is due."""
-_RANGE_ERROR = 0.01
-"""The share of its range by which a return can be misplaced."""
 _COMPANY = 5.0
 """Metres within which something small is mapped only once it has stayed put."""
 _CROWD = 3.2
@@ -73,7 +71,7 @@ class LocalMap:
             return Foreground.empty()
         distance, pieces = self._nearest(pose.apply(scan.points[beams]))
         is_structure = self.surfaces.owner[pieces] == STRUCTURE
-        apart = ~is_structure | (distance > clearance + _RANGE_ERROR * scan.ranges[beams])
+        apart = ~is_structure | (distance > clearance + RANGE_ERROR * scan.ranges[beams])
         beams, pieces, is_near = beams[apart], pieces[apart], distance[apart] < NEAR
         spaces = self._free_space.of(pose.apply(scan.points[beams]), clearance)
         # Between coarse beams, a part of something can seem to stand apart in free space.

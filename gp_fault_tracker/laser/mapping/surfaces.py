@@ -14,6 +14,7 @@ from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
 from gp_fault_tracker.laser.scans.segments import linked
+from gp_fault_tracker.people.body import STRIDE
 
 STRUCTURE = 0
 """The owner of every piece that is too large to walk away."""
@@ -37,8 +38,6 @@ _REACH_MARGIN = 0.02
 """Metres added to the reach, for noise along the surface."""
 _MOVABLE_SIZE = 0.9
 """Metres. Something this small may be a person."""
-_SAME_OBJECT = 0.7
-"""Metres. The legs of one person can be this far apart."""
 _RECENT_OBJECTS = 4
 """Objects that can lie between two legs of one person, in the order of the beams."""
 _HALF_WINDOWS = np.array([[1], [2], [4], [8], [16]])
@@ -73,11 +72,6 @@ class Surfaces(Table):
         """The centres, for nearest-neighbour queries."""
         return cKDTree(as_xy(self.centre), leafsize=12, balanced_tree=False, compact_nodes=False)
 
-    @cached_property
-    def typical_sd(self) -> float:
-        """The median SD of a return about its piece, in metres."""
-        return math.sqrt(np.partition(self.variance, len(self) // 2)[len(self) // 2])
-
     def nearest(self, points: Points) -> Indices:
         """Return the piece nearest to each point."""
         return np.asarray(self.tree.query(as_xy(points))[1])
@@ -90,7 +84,7 @@ class Surfaces(Table):
             distance, nearest = self.tree.query(as_xy(other.centre[movable]))
             old = self.owner[nearest]
             owner[movable] = np.where(
-                (distance < _SAME_OBJECT / 2) & (old != STRUCTURE), old, owner[movable]
+                (distance < STRIDE / 2) & (old != STRUCTURE), old, owner[movable]
             )
         # Number the owners afresh, so that the numbers stay small however many come and go.
         both = np.concatenate([[STRUCTURE], self.owner, owner])
@@ -193,7 +187,7 @@ def _owners(points: Points, movable: Mask, starts: Indices, ends: Indices) -> In
     for segment in np.flatnonzero(movable[starts]):
         centre = complex(points[starts[segment]] + points[ends[segment]]) / 2
         recent = range(max(len(anchors) - _RECENT_OBJECTS, 0), len(anchors))
-        found = next((k for k in recent if abs(anchors[k] - centre) < _SAME_OBJECT), len(anchors))
+        found = next((k for k in recent if abs(anchors[k] - centre) < STRIDE), len(anchors))
         if found == len(anchors):
             anchors.append(centre)
         owners[segment] = STRUCTURE + 1 + found

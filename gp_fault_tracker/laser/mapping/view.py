@@ -18,7 +18,7 @@ from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL
 _GONE_AFTER = 2.0
 """Seconds for which a beam must have failed to show what it used to."""
 _GONE_OVER = 3.0
-"""Metres that a robot must also drive with that beam empty. Glass and dark walls are passed sooner."""
+"""Metres that a robot must also drive with that beam empty. Dark walls are passed sooner."""
 _FLICKER_PATIENCE = 1.75
 """A beam that flickered when it was learnt may be empty for this many times as long."""
 _KEPT_RANGE = 0.8
@@ -92,7 +92,7 @@ class ViewMonitor:
         people: Iterable[complex],
         driven: float = _GONE_OVER,
     ) -> None:
-        """Take a scan, after a robot has ``driven`` so far. Beams on the ``people`` do not count."""
+        """Take a scan, after a robot has ``driven`` so far. Beams on ``people`` do not count."""
         # However long the gap before it, one scan alone does not make a beam gone.
         interval, self._time = min(scan.time - self._time, 4 * LOOK_INTERVAL), scan.time
         cut, empty = scan.ranges < expected.least, expected.in_view & (scan.ranges == FAR)

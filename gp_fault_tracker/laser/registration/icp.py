@@ -23,8 +23,10 @@ _RUN_LENGTH = 7
 _RUN_OFFSET = 1.2
 """SDs. A run that is off by this much on average gets half its weight."""
 _RUN_FILTER = np.full(_RUN_LENGTH, 1 / _RUN_LENGTH / _RUN_OFFSET)
-_CONVERGED = 0.5
-"""SDs of a typical piece of surface. After a smaller step, no return changes its weight much."""
+_CONVERGED = 0.004
+"""Metres. After a smaller step, the fit is done."""
+_SAME_PIECES = 0.02
+"""Metres. Within this, each return keeps its piece of surface, as neighbouring pieces overlap."""
 _MAX_STEPS = 6
 """Steps after which a fit that has not converged is taken as it is."""
 DAMPING = np.eye(3) / 0.3**2
@@ -147,11 +149,14 @@ def fit(
     """Refine ``pose`` by reweighted Gauss-Newton: one step for each blur, then to convergence."""
     for blur in blurs:
         pose = step(surfaces, points, pose, ranges, blur).pose
+    paired_at, pieces = pose, None
     for _ in range(_MAX_STEPS):
-        result = step(surfaces, points, pose, ranges)
-        if result.pose.distance(pose) < _CONVERGED * surfaces.typical_sd:
+        result = step(surfaces, points, pose, ranges, pieces=pieces)
+        if result.pose.distance(pose) < _CONVERGED:
             break
-        pose = result.pose
+        pose, pieces = result.pose, result.pieces
+        if pose.distance(paired_at) > _SAME_PIECES:
+            paired_at, pieces = pose, None
     return result
 
 
@@ -163,12 +168,20 @@ def explained(surfaces: Surfaces, points: Points) -> Mask:
 
 
 def step(
-    surfaces: Surfaces, points: Points, pose: Pose, ranges: RangeFault, blur: float = 0.0
+    surfaces: Surfaces,
+    points: Points,
+    pose: Pose,
+    ranges: RangeFault,
+    blur: float = 0.0,
+    pieces: Indices | None = None,
 ) -> Fit:
-    """Make one step. All but the pose of the result is as it was before that step."""
+    """Make one step. All but the pose of the result is as it was before that step.
+
+    Each point is laid on the nearest piece of surface, unless its ``pieces`` are given.
+    """
     turned = ranges.correct(points) * pose.turn
     placed = turned + pose.shift
-    nearest = surfaces.nearest(placed)
+    nearest = surfaces.nearest(placed) if pieces is None else pieces
     # Multiplying by the conjugate normal turns a vector into its piece's own axes.
     to_piece = surfaces.normal[nearest].conj()
     residual = (placed - surfaces.centre[nearest]) * to_piece
@@ -194,7 +207,7 @@ def step(
     rows = jacobian.reshape(3, -1)
     weighted = rows * weights.ravel()
     # A blur weakens every weight, so the damping must weaken too or it would hold the step back.
-    information = weighted @ rows.T + DAMPING / (1 + blur / (_CONVERGED * surfaces.typical_sd))
+    information = weighted @ rows.T + DAMPING / (1 + blur / _CONVERGED)
     residuals = np.concatenate([across, along])
     dx, dy, arc = solve(information, weighted @ residuals).tolist()
     moved = Pose(pose.x - dx, pose.y - dy, pose.yaw - arc / LEVER)

@@ -13,7 +13,7 @@ from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.icp import WIDE, fit
 from gp_fault_tracker.laser.registration.match import Match
 from gp_fault_tracker.laser.registration.odometer import STILL_MOVING, Odometer
-from gp_fault_tracker.laser.registration.shake import scatter_of
+from gp_fault_tracker.laser.registration.shake import FEWEST_POSES, scatter_of
 from gp_fault_tracker.laser.scans.normalised import COVER, NormalisedScan
 
 _log = logging.getLogger(__name__)
@@ -26,8 +26,6 @@ _STILL = 0.015
 """Metres that a typical point may seem to move, beyond noise, while the scanner stands still."""
 _STILL_SDS = 4
 """SDs of the match that count as noise."""
-_SAMPLES = 16
-"""Scans whose poses show how much the scanner shakes."""
 _MOST_SHAKE = 0.04
 """Metres of SD that count as shaking about one place, and not as moving."""
 _SET_DOWN = 3.0
@@ -125,7 +123,7 @@ def _moved(reference: Reference, scans: list[NormalisedScan]) -> bool:
 
     if not is_off(0.0):
         return False
-    sample = scans[:: math.ceil(len(scans) / _SAMPLES)]
+    sample = scans[:: math.ceil(len(scans) / FEWEST_POSES)]
     poses = np.array([_match(surfaces, scan).completed_by(Pose()).vector for scan in sample])
     shake = float(scatter_of(poses) @ TO_METRES**2)
     return shake > _MOST_SHAKE**2 or is_off(shake)

@@ -23,11 +23,8 @@ from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 
 _LOST_AFTER = 0.3
 """Seconds without a match. Somebody who brushes past the scanner hides the room for less."""
-_MATCH_INTERVAL = 0.65
+_MATCH_INTERVAL = 0.95
 """Seconds between new locations while the scans show no change. Their matches are averaged."""
-_SURE_QUALITY = 0.7
-"""The share of the returns on the room with which a match rules out that the scanner travels.
-Half of it will do for a scanner at rest, as a crowd can hide that much."""
 _SEARCH_AFTER = 1.0
 """Seconds for which a lost scanner must stand still before it is searched for."""
 
@@ -129,7 +126,7 @@ class Localiser:
             self._shake.update(scan.time)
         if match and match.fixes_pose and abs(match.pose.shift) > max_shift:
             self._odometer, self._travelled_at = Odometer(match.pose), scan.time
-        elif match and match.fixes_pose and quality > _SURE_QUALITY / (1 + guess.at_rest):
+        elif match and match.fixes_pose and quality > (JUMPING if guess.at_rest else RETURNING):
             self._odometer = None
         elif not self._room.is_open_field:
             self._reckon(scan, guess, max_shift)

@@ -11,6 +11,9 @@ from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
 from gp_fault_tracker.settings import MatchSettings
 
+WHITE_SHARE = 2.0
+"""A match's error from scan to scan, as a multiple of the variance that range noise explains.
+Changing correspondences add to it."""
 _SAME_DIRECTIONS = 0.3
 """Radians by which noise and passers-by can tilt the directions that one room fixes."""
 

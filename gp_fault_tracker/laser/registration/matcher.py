@@ -14,9 +14,10 @@ from gp_fault_tracker.laser.registration.anchor import Anchor
 from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.icp import Fit, fit
 from gp_fault_tracker.laser.registration.match import Match
-from gp_fault_tracker.laser.registration.moved_object import moved_object
+from gp_fault_tracker.laser.registration.moved_object import LARGE_MOVE, moved_object
 from gp_fault_tracker.laser.registration.range_fit import match_ranges
 from gp_fault_tracker.laser.registration.registration import (
+    CHECK_INTERVAL,
     FEWEST_RETURNS,
     FOLLOWING,
     JUMPING,
@@ -24,16 +25,10 @@ from gp_fault_tracker.laser.registration.registration import (
     is_supported,
 )
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.laser.scans.schedule import Every
+from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 
-_DOUBT_INTERVAL = 0.25
-"""Seconds between checks for a moved object."""
-_SMALL_MOVE = 0.04
-"""Metres. Until a move is this large, each scan may be the first to show that an object made it."""
 _WALL = 2
 """The directions that one wall fixes. With fewer, most of the scan must lie on the room."""
-_ANCHOR_TIME = 3.0
-"""Seconds for which scans may be matched to an earlier one, before the room is used again."""
 
 
 class ScanMatcher:
@@ -42,7 +37,7 @@ class ScanMatcher:
     def __init__(self) -> None:
         self._registration, self._directions = Registration(), Match.blind(Pose())
         self._anchor: Anchor | None = None
-        self._object_moved, self._doubts = False, Every(_DOUBT_INTERVAL)
+        self._object_moved, self._doubts = False, Every(LOOK_INTERVAL)
 
     def match(
         self,
@@ -82,7 +77,7 @@ class ScanMatcher:
 
     def match_if_unmoved(self, scan: NormalisedScan) -> Match | None:
         """Return the match by the cheap way, if the scanner is where it was a moment ago."""
-        if self._anchor is None or scan.time - self._anchor.time > _ANCHOR_TIME:
+        if self._anchor is None or scan.time - self._anchor.time > CHECK_INTERVAL:
             return None
         return self._anchor.match(scan)
 
@@ -91,7 +86,7 @@ class ScanMatcher:
     ) -> Mask | None:
         """Return the points on an object that the fit has followed, if there is one."""
         # A knock goes on for many scans, and not each of them needs to be doubted.
-        is_new = best.ranges != guess.ranges or best.pose.distance(guess.resting) < _SMALL_MOVE
+        is_new = best.ranges != guess.ranges or best.pose.distance(guess.resting) < LARGE_MOVE
         if not (guess.at_rest or is_new or self._object_moved or self._doubts.due(time)):
             return None
         moved = moved_object(surfaces, points, best, guess.resting, guess.ranges)

@@ -17,7 +17,7 @@ from gp_fault_tracker.laser.scans.range_fault import RangeFault
 
 _LEAST_MOVE = 0.008
 """Metres. A fit that is nearer than this to the resting pose raises no alarm, right or wrong."""
-_JUMP = 0.04
+LARGE_MOVE = 0.04
 """Metres. A real move of this size takes many returns off the room, and its fit puts them back."""
 _BY_CHANCE = 0.1
 """The share of the returns on something new that can land on the room at some pose or other."""
@@ -45,7 +45,7 @@ def moved_object(
     resting = step(surfaces, points, pose, ranges)
     strange = ~resting.inliers
     recovered = np.count_nonzero(found.inliers & strange)
-    if distance > _JUMP and recovered < _BY_CHANCE * np.count_nonzero(strange):
+    if distance > LARGE_MOVE and recovered < _BY_CHANCE * np.count_nonzero(strange):
         return strange
     own = _cost(found) * votes
     gain = _cost(resting) * votes - own

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Mask, Points
-from gp_fault_tracker.frames.pose import LEVER, Pose, wrap
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.icp import WIDE, Fit, fit
@@ -23,6 +23,8 @@ JUMPING = 0.4
 """The same for one from a search, or after the scanner was lost."""
 RETURNING = 0.65
 """The same for a scanner that could be anywhere, as one place in a building looks like another."""
+GOOD_MATCH = 0.85
+"""The share of a scan on the map above which the rest is people, or new to the view."""
 FEWEST_RETURNS = 6
 """Twice as many as a pose has unknowns. With fewer, there is nothing to match."""
 
@@ -32,15 +34,20 @@ _NEAR_MISS = 0.3
 """Metres from a surface within which a return is more likely misplaced than on somebody."""
 _JUST_OFF = 0.75
 """The share of the returns near the map that lie on it, below which a fit is poor."""
+_BLURS = WIDE[1::2]
+"""Metres of extra tolerance, step by step, that take up the usual error of a guess."""
+_SMALL_STEP = 0.09
+"""Metres that a typical point moves, within which that error needs no extra tolerance."""
 _DIP = 0.9
 """The share of the usual inliers below which a wide fit is tried."""
 _COLLAPSE = 0.6
 """The share of them below which the whole turn is searched."""
 _MEMORY = 0.3
-"""Seconds over which the usual inliers and the usual error of a guess are averaged.
+"""Seconds over which the usual inliers are averaged.
 A poor fit that lasts is doubted again as often."""
-_CHECK_INTERVAL = 4.0
-"""Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum."""
+CHECK_INTERVAL = 4.0
+"""Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum.
+Scans are matched to an earlier one for no longer."""
 _REACH = 1.0
 """Metres. A wide fit that slides further has found another wall, so the search must judge."""
 _RANGE_SHIFT = 0.1
@@ -76,14 +83,13 @@ def _on_the_map(found: Fit) -> float:
 class Registration:
     """Try ICP from a guess, then wide fits, then a search of the whole turn.
 
-    As in KISS-ICP (Vizzo et al. 2023), the first fit's tolerance adapts to how wrong the guesses
-    have been. Given a room's ``background``, a search must satisfy it and stay within ``reach`` of
-    the room's origin, and the range fault may be what has changed.
+    Given a room's ``background``, a search must satisfy it and stay within ``reach`` of the room's
+    origin, and the range fault may be what has changed.
     """
 
     def __init__(self) -> None:
-        self._usual, self._guess_variance, self._time = 1.0, 0.0, -math.inf
-        self._doubts, self._checks = Every(_MEMORY), Every(_CHECK_INTERVAL)
+        self._usual, self._time = 1.0, -math.inf
+        self._doubts, self._checks = Every(_MEMORY), Every(CHECK_INTERVAL)
 
     def fit(
         self,
@@ -95,13 +101,14 @@ class Registration:
         background: Background | None = None,
         reach: float = math.inf,
     ) -> Fit:
-        """Return the best fit of the points. The first of the ``guesses`` is the likeliest."""
-        is_rough = (error := math.sqrt(self._guess_variance)) > 2 * surfaces.typical_sd
-        best = fit(surfaces, points, guesses[0], [min(2 * error, WIDE[0])] * is_rough, ranges)
+        """Return the best fit. The first guess is the likeliest, and the last is the last pose."""
+        # A tolerance that adapts to past errors, as KISS-ICP's does, lets a crowd drag the map.
+        step = guesses[0].distance(guesses[-1])
+        best = fit(surfaces, points, guesses[0], _BLURS if step > _SMALL_STEP else (), ranges)
         # A guess that is far from the first has a minimum of its own, as when a wheel spins.
-        for guess in guesses[1:]:
+        for guess in guesses[1:-1]:
             if abs(guess.shift - guesses[0].shift) > WIDE[1]:
-                best = _better(best, fit(surfaces, points, guess, WIDE[1::2], ranges))
+                best = _better(best, fit(surfaces, points, guess, _BLURS, ranges))
 
         enough = _DIP * self._usual
         is_poor = best.share < JUMPING or _on_the_map(best) < _JUST_OFF
@@ -120,9 +127,6 @@ class Registration:
 
         gain, self._time = -math.expm1((self._time - time) / _MEMORY), time
         self._usual += (1.0 if has_collapsed else gain) * (best.share - self._usual)
-        # Only the turn counts. A tolerance that grew with a slide along a corridor would feed it.
-        error = LEVER * wrap(best.pose.yaw - guesses[0].yaw) * (best.share > JUMPING)
-        self._guess_variance += gain * (error**2 - self._guess_variance)
         return best
 
 

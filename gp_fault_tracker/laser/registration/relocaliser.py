@@ -11,14 +11,12 @@ from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.registration.icp import fit
 from gp_fault_tracker.laser.registration.registration import (
     FEWEST_RETURNS,
+    GOOD_MATCH,
     JUMPING,
     RETURNING,
     is_supported,
 )
 from gp_fault_tracker.laser.registration.search import places_within, search, thinned
-
-_GOOD_ENOUGH = 0.85
-"""The share of the returns on the room with which a round ends early."""
 
 Found = tuple[Pose, float]
 """A pose, and the support that it needs."""
@@ -59,7 +57,7 @@ def _round(
             and is_supported(found, least, room.background)
         ):
             best = found
-            if best.share > _GOOD_ENOUGH:
+            if best.share > GOOD_MATCH:
                 break
         yield None
     if best and abs(best.match().completed_by(about).shift) < reach:

@@ -62,7 +62,7 @@ class ScanOdometry:
         if len(surfaces) >= 2 * FEWEST_RETURNS:
             steady = self.pose.advanced(self._last_step)
             guess = steady if step is None else self.pose.advanced(step)
-            found = self._registration.fit(scan.time, surfaces, points, [guess, steady])
+            found = self._registration.fit(scan.time, surfaces, points, [guess, steady, self.pose])
             if is_supported(found, _RECOGNISED):
                 return self._accept(scan.time, found, guess)
         fix = self.coast(step)

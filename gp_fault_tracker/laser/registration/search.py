@@ -23,7 +23,7 @@ _SCORED_POINTS = 48
 _FITTED_POINTS = 90
 """Returns with which a pose is fitted where it need not be exact."""
 MOST_POINTS = 200
-"""Returns with which a scanner's travel is fitted. Only a few of them show a move along a corridor."""
+"""Returns with which a scanner's travel is fitted. Only a few show a move along a corridor."""
 _BLUR = 0.5
 """Metres from a surface within which a return scores, which allows for a shift as well."""
 _PEAKS = 3

@@ -17,7 +17,7 @@ from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 
 _WINDOW = 2.0
 """Seconds of poses that are looked at."""
-_FEWEST = 16
+FEWEST_POSES = 16
 """The fewest poses that are looked at, however slow the scanner is."""
 _MOST = 50
 """The most, however fast it is."""
@@ -70,7 +70,7 @@ class Shake:
         if self._poses and pose.distance(self._poses[-1][1]) > _LARGEST_STEP:
             self.interrupt()
         self._poses.append((time, pose))
-        while len(self._poses) > _FEWEST and self._poses[0][0] < time - _WINDOW:
+        while len(self._poses) > FEWEST_POSES and self._poses[0][0] < time - _WINDOW:
             self._poses.popleft()
 
     def interrupt(self) -> None:
@@ -79,7 +79,7 @@ class Shake:
 
     def update(self, time: float) -> None:
         """Measure the scatter again, if that is due."""
-        if len(self._poses) < _FEWEST or not self._schedule.due(time):
+        if len(self._poses) < FEWEST_POSES or not self._schedule.due(time):
             return
         poses = np.array([pose[:3] for _, pose in self._poses])
         looks = self._looks or [(time - _USUAL_TIME, self.most)]  # The guess, which soon ages.

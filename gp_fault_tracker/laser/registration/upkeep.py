@@ -21,9 +21,8 @@ from gp_fault_tracker.settings import Settings
 _SURVEY_INTERVAL = 2.0
 """Seconds between updates of the surfaces, each of which rebuilds their KD-tree."""
 _REST = 0.25
-"""Seconds for which the scanner must stand before the background takes its viewpoint."""
-_LONGEST_STEP = 0.25
-"""Seconds. However long the gap before it, one scan teaches no more than this."""
+"""Seconds for which the scanner must stand before the background takes its viewpoint.
+However long the gap before it, one scan teaches no more than that either."""
 _FEWEST_NEW = 2
 """Returns. A single one that the room does not explain is noise."""
 
@@ -61,7 +60,7 @@ class Upkeep:
             self.interrupt(time, pose)
         if time - self._last_learnt < LOOK_INTERVAL:
             return
-        interval, self._last_learnt = min(time - self._last_learnt, _LONGEST_STEP), time
+        interval, self._last_learnt = min(time - self._last_learnt, _REST), time
         on_people = beams_on(scan, foreground, people)
         if background.is_at(pose):
             background.learn(scan, interval, on_people, settings.reference.absorb_time)

@@ -5,16 +5,15 @@ from __future__ import annotations
 import logging
 from typing import NamedTuple
 
+from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 
 _log = logging.getLogger(__name__)
 
-_SILENCE = 5.0
+SILENCE = 5.0
 """Seconds for which only another scanner must be heard before it takes over."""
 _FEWEST_SCANS = 10
 """Scans that it must send meanwhile. A scanner that has sent fewer itself is not waited for."""
-_LONGEST_PERIOD = 1.0
-"""Seconds that one scan counts for at most, as a clock can jump."""
 _MOST_STRANGERS = 16
 """Other scanners that are timed at once, which bounds the memory."""
 
@@ -81,7 +80,7 @@ class Sources:
             self._strangers.clear()
         key = next((known for known in self._strangers if known.resembles(source)), source)
         last, heard_for, scans = self._strangers.get(key, (stamp_ns, 0.0, 0))
-        heard_for += min(max((stamp_ns - last) * 1e-9, 0.0), _LONGEST_PERIOD)
+        heard_for += min(max((stamp_ns - last) * 1e-9, 0.0), LONGEST_PERIOD)
         self._strangers[key] = stamp_ns, heard_for, scans + 1
-        waited = round(heard_for, 3) >= _SILENCE or self._heard < _FEWEST_SCANS
+        waited = round(heard_for, 3) >= SILENCE or self._heard < _FEWEST_SCANS
         return waited and scans + 1 >= _FEWEST_SCANS

@@ -6,6 +6,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.scans.normalised import FAR
+from gp_fault_tracker.laser.scans.sources import SILENCE
 
 _OTHER_RANGE = 0.3
 """Metres by which a beam must differ to show another place, and not a shaken scanner."""
@@ -19,8 +20,6 @@ _FLIPS = 2
 """Changes to the same other view, in quick succession, that show two scanners."""
 _TURN = 0.3
 """Seconds within which each of two scanners takes its turn. A jolt or a cover lasts longer."""
-_GONE = 5.0
-"""Seconds of only our view, after which the second scanner has gone."""
 
 
 class Twins:
@@ -36,7 +35,7 @@ class Twins:
     def is_twin(self, ranges: Array, time: float) -> bool:
         """Say whether a scan is from the second scanner, once it is sure that there is one."""
         lasted, sure = abs(time - self._since), self._flips >= _FLIPS
-        if self._theirs is not None and lasted > (_GONE if sure else _TURN):
+        if self._theirs is not None and lasted > (SILENCE if sure else _TURN):
             if not sure:
                 self._ours = self._ours if self._was_ours else self._theirs
             if self._was_ours or not sure:

@@ -78,8 +78,8 @@ def test_nobody_is_lost_in_an_open_field():
 
 def test_at_rest_a_location_is_repeated_for_a_moment_but_never_after_a_move():
     run = Run()
-    repeats = [run.see(OFFICE, Pose(), at_rest=True).repeated for _ in range(7)]
-    assert repeats == [False, *[True] * 5, False]
+    repeats = [run.see(OFFICE, Pose(), at_rest=True).repeated for _ in range(9)]
+    assert repeats == [False, *[True] * 7, False]
     moved = run.see(OFFICE, Pose(yaw=0.004), at_rest=True)
     assert (moved.repeated, moved.match.pose.yaw) == (False, pytest.approx(0.004, abs=1e-3))
     assert not run.see(OFFICE, Pose(yaw=0.004)).repeated

@@ -12,7 +12,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.base import BaseReading
 from gp_fault_tracker.frames.pose import LEVER, TO_METRES, Pose, Twist
 from gp_fault_tracker.laser.registration.icp import OPEN_SD
-from gp_fault_tracker.laser.registration.match import Match, least_match_error
+from gp_fault_tracker.laser.registration.match import WHITE_SHARE, Match, least_match_error
 from gp_fault_tracker.laser.registration.scan_odometry import Fix
 from gp_fault_tracker.settings import MatchSettings
 
@@ -28,8 +28,6 @@ _STILL = 0.01
 """Metres that a typical point may move in that time. The wheels stand if they move it no more."""
 _SETTLING = 1.0
 """Seconds after the wheels stop in which a robot may still rock, or its odometry be late."""
-_MATCH_SHARE = 2.0
-"""A match's error, as a multiple of the variance that range noise explains."""
 _UNKNOWN = 100 * np.eye(3)
 """The covariance of a motion that was not seen."""
 
@@ -164,7 +162,7 @@ class Increments:
 
     def _error_of(self, match: Match, least: MatchSettings) -> Array:
         directions = _in_own_frame(match)
-        fixed = directions.T * (_MATCH_SHARE * match.variance) @ directions
+        fixed = directions.T * (WHITE_SHARE * match.variance) @ directions
         error = (fixed + OPEN_SD**2 * _open_directions(match)) / np.outer(TO_METRES, TO_METRES)
         tremble = np.mean(self._steps() ** 2, axis=0) * self._wheels_stand
         return np.asarray(error + np.diag(least_match_error(least) ** 2 + tremble))

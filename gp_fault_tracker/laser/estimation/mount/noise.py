@@ -8,6 +8,7 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.estimation.mount.increments import FULL_DISTANCE, FULL_TURN, Increment
+from gp_fault_tracker.laser.registration.registration import GOOD_MATCH
 
 _FIRST_SD = np.array([[0.02, 0.006, 0.03], [0.015, 0.012, 0.04], [0.03, 0.03, 0.005]])
 """Forwards, sideways and in yaw, for a full increment: of driving, of turning, and of matching
@@ -16,8 +17,6 @@ _LEAST_SD = np.array([[0.003, 0.002, 0.003], [0.003, 0.003, 0.004], [0.01, 0.01,
 """The same at least."""
 _BACKLASH = 0.005
 """Metres and radians. So much of what the wheels report may be play in their gears."""
-_GOOD_MATCH = 0.85
-"""The share of a scan on the map above which the rest is people, or new to the view."""
 _FIRST_WEIGHT = 5.0
 """Increments that the first SDs count as."""
 _MEMORY = 40.0
@@ -53,7 +52,7 @@ class OdometryNoise:
 
     def _parts(self, increment: Increment) -> Array:
         driving, turning = increment.distance / FULL_DISTANCE, increment.turn / FULL_TURN
-        poorness = max(_GOOD_MATCH - increment.quality, 0.0) / (_GOOD_MATCH - 0.5)
+        poorness = max(GOOD_MATCH - increment.quality, 0.0) / (GOOD_MATCH - 0.5)
         sizes = [[driving], [turning], [poorness**2 * max(driving, turning)]]
         return np.asarray(sizes * self._variance)
 

@@ -16,8 +16,8 @@ _STATED_SD = np.array([0.2, 0.2, 0.04])
 """Metres and radians by which a real mount usually differs from the stated one."""
 _MISSTATED_SD = np.array([0.3, 0.3, 0.15])
 """The same for one whose yaw is known only from two increments."""
-_LEAST_TRAVEL = 0.1
-"""Metres. A shorter increment does not show even so large an angle."""
+LEAST_TRAVEL = 0.1
+"""Metres. A shorter increment does not show its direction of travel even roughly."""
 _ASKEW = 0.12
 """Radians between two directions of travel that slip seldom gives."""
 
@@ -39,7 +39,7 @@ class Refutation:
     def new_prior(self, increment: Increment, mount: Pose, sd: Array) -> Gaussian | None:
         """Return one if this increment and the last agree on a yaw that the ``mount`` rules out."""
         scanner, wheels = increment.scanner, increment.wheels
-        if (travel := min(abs(scanner.shift), abs(wheels.shift))) < _LEAST_TRAVEL:
+        if (travel := min(abs(scanner.shift), abs(wheels.shift))) < LEAST_TRAVEL:
             return None
         yaw = cmath.phase((wheels.shift + 1j * scanner.yaw * mount.shift) / scanner.shift)
         yaw_sd = math.hypot(sd[2], sd[:2].max() * scanner.yaw / travel)

@@ -6,32 +6,33 @@ import math
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
-from gp_fault_tracker.frames.pose import Pose, Twist
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.shake import Shake
+from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL, Every
 
 _MEMORY = 3.0
 """Seconds over which the wheels' largest step fades. The poses that show a shake span as long."""
 
 
 class Vibration:
-    """The scatter of the scanner's motion less the wheels'.
+    """The scatter of the scanner's turn less the wheels'. A shift of that size is a poor match.
 
     Stamps are seldom right to within a scan, so as much as one step of the wheels is no shake.
     """
 
     def __init__(self) -> None:
-        self._shake, self._unreported = Shake(np.zeros(3)), np.zeros(3)
-        self._time, self._step = -math.inf, np.zeros(3)
+        self._shake, self._looks = Shake(np.zeros(3)), Every(2 * LOOK_INTERVAL)
+        self._time, self._unreported, self._step = -math.inf, 0.0, 0.0
 
-    def add(self, time: float, scanner: Twist, wheels: Twist) -> None:
-        """Take one step of the scanner, as the map and as the wheels show it."""
+    def add(self, time: float, scanner: float, wheels: float) -> None:
+        """Take the radians by which the scanner turned in one scan, and by which the wheels did."""
         faded, self._time = self._step * math.exp((self._time - time) / _MEMORY), time
-        self._step = np.maximum(faded, np.abs(wheels))
-        self._unreported += np.subtract(scanner, wheels)
-        self._shake.add(time, Pose.of(self._unreported))
-        self._shake.update(time)
+        self._step, self._unreported = max(faded, abs(wheels)), self._unreported + scanner - wheels
+        self._shake.add(time, Pose(yaw=self._unreported))
+        if self._looks.due(time):
+            self._shake.update(time)
 
-    def size(self, threshold: Array) -> float:
-        """Return the SD of x, y or yaw from scan to scan, as a multiple of its ``threshold``."""
-        return math.sqrt(max(*((self._shake.usual - self._step**2) / threshold**2).tolist(), 0.0))
+    @property
+    def sd(self) -> float:
+        """That of the yaw from scan to scan."""
+        return math.sqrt(max(self._shake.usual.item(2) - self._step**2, 0.0))

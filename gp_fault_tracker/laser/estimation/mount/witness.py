@@ -22,9 +22,8 @@ from gp_fault_tracker.laser.estimation.mount.model import (
     WHEELS,
     MountModel,
 )
+from gp_fault_tracker.laser.estimation.mount.stated import LEAST_TRAVEL
 
-_LEAST_TRAVEL = 0.2
-"""Metres. A shorter increment has no direction of travel to linearise about."""
 _MAP_DRIFT = np.array([3e-4, 3e-4, 5e-5]) ** 2
 """Squared metres and radians by which the map may move in an increment, even at rest."""
 
@@ -48,7 +47,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
     # The angle that this increment shows by itself is exact to linearise about, however large.
     turn = scanner.yaw if increment.distance + increment.turn else 0.0
     due, angle = wheels.shift + 1j * turn * believed.shift, believed.yaw
-    if min(abs(scanner.shift), abs(wheels.shift)) > _LEAST_TRAVEL:
+    if min(abs(scanner.shift), abs(wheels.shift)) > 2 * LEAST_TRAVEL:
         angle += wrap(cmath.phase(due / scanner.shift) - angle)
     travel = scanner.shift * cmath.rect(1.0, angle)
     by_angle = 1j * min(abs(travel), abs(due)) * _unit(travel)

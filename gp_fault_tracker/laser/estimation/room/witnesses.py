@@ -11,15 +11,18 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import TO_METRES, Pose
 from gp_fault_tracker.laser.estimation.filter import Measurement
 from gp_fault_tracker.laser.estimation.room.layout import StateLayout
-from gp_fault_tracker.laser.registration.match import Match, RangeMatch, least_match_error
+from gp_fault_tracker.laser.registration.match import (
+    WHITE_SHARE,
+    Match,
+    RangeMatch,
+    least_match_error,
+)
 from gp_fault_tracker.laser.scans.range_fault import RANGE_TO_METRES
 from gp_fault_tracker.people.person import Sighting
 from gp_fault_tracker.settings import MatchSettings
 
 _SLOW_SHARE = 1.5
 """A match's slow error, as a multiple of the variance that range noise explains."""
-_WHITE_SHARE = 2.0
-"""The same for its error from scan to scan, which changing correspondences add to."""
 _WHITE_FLOOR = 0.5
 """The least white error, as a share of the variance that the settings give the slow error."""
 _SCATTER_SHARE = 2.0
@@ -42,12 +45,12 @@ def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> 
     least_sd = TO_METRES * least_match_error(settings)
     along = match.directions * TO_METRES
     floor = match.directions**2 @ least_sd**2
-    white = _WHITE_FLOOR * floor + _WHITE_SHARE * match.variance
+    white = _WHITE_FLOOR * floor + WHITE_SHARE * match.variance
     # Scatter beyond that is the scanner's own, and may last for several scans.
     seen = np.array([match.scatter, match.reference_scatter]) @ along.T**2
     scatter, learnt = np.maximum(seen - white / _SCATTER_SHARE, 0.0)
     slow = np.sqrt(floor + _SLOW_SHARE * match.variance + _SLOW_SCATTER * learnt)
-    excess = np.maximum(_WHITE_SHARE * match.disagreement - white, 0.0)
+    excess = np.maximum(WHITE_SHARE * match.disagreement - white, 0.0)
     by_ranges = match.directions @ match.ranges.coupling * RANGE_TO_METRES
     return Measurement(
         rows=along @ layout.pose
