@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class LocalMap:
 
     def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
         self._free_space, self._traces = FreeSpace(), Traces()
-        pieces = _surfaces(scan, pose, usable(scan))
+        pieces = _surfaces(scan, pose, usable(scan), ~usable(scan))
         settled = self._settled(scan, pose, usable(scan))
         self.surfaces = settled if len(settled) > _LEAST_KEPT * len(pieces) else pieces
         self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
@@ -94,9 +95,10 @@ class LocalMap:
     def _settled(self, scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
         """Return the pieces of these beams, without what may be walking along with the robot."""
         # Legs that stand one behind another are in line, and would pass for a grazing wall.
-        passing = _are_like_legs(scan)
-        passing[passing] = ~self._traces.are_lasting(scan.time, pose.apply(scan.points[passing]))
-        pieces = _surfaces(scan, pose, wanted & ~passing)
+        legs = _are_like_legs(scan)
+        passing = legs.copy()
+        passing[legs] = ~self._traces.are_lasting(scan.time, pose.apply(scan.points[legs]))
+        pieces = _surfaces(scan, pose, wanted & ~passing, legs)
         kept = (pieces.owner == STRUCTURE) | (np.abs(pieces.centre - pose.shift) > _COMPANY)
         return pieces.select(kept | self._traces.are_lasting(scan.time, pieces.centre))
 
@@ -150,7 +152,13 @@ def _are_like_legs(scan: NormalisedScan) -> Mask:
     return np.asarray(is_short[np.cumsum(starts) - 1] & (scan.ranges < _CROWD))
 
 
-def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask) -> Surfaces:
-    """Return the pieces of surface of the ``wanted`` beams."""
+def _surfaces(scan: NormalisedScan, pose: Pose, wanted: Mask, legs: Mask) -> Surfaces:
+    """Return the pieces of surface of the ``wanted`` beams. Those of ``legs`` hold no match.
+
+    A place where one walker after another sets a foot lasts as a table's leg does.
+    """
     every, valid = stride(scan.geometry), usable(scan)
-    return surfaces_of_scan(scan, valid, pose, crowd=_CROWD).select(wanted[::every][valid[::every]])
+    pieces, used = surfaces_of_scan(scan, valid, pose, crowd=_CROWD), valid[::every]
+    return replace(pieces, weight=pieces.weight * ~legs[::every][used]).select(
+        wanted[::every][used]
+    )
