@@ -16,11 +16,12 @@ from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
 from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.view import ViewMonitor, expected_in_room
-from gp_fault_tracker.laser.registration.guess import Guess
+from gp_fault_tracker.laser.registration.learner import Learner
 from gp_fault_tracker.laser.registration.localiser import Localiser, Location, Standing
-from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
+from gp_fault_tracker.laser.registration.match import Guess
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
@@ -34,9 +35,11 @@ class FixedFrontEnd:
     """A ``FrontEnd`` whose room is kept in the file ``path``, if that is not empty."""
 
     def __init__(self, path: str) -> None:
-        self._references, self._has_room = ReferenceSource(path), False
+        self._file, self._learner, self._has_room = ReferenceFile(path), Learner(), False
+        self._reference = self._file.load()
 
     def _start(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
+        self._file.check_scanner(reference.geometry, geometry)
         self._room, self._has_room = Room(reference, geometry), True
         self._localiser, self._upkeep = Localiser(self._room), Upkeep()
         self._monitor, self._problems = RoomMonitor(settings, Guess()), Problems()
@@ -45,13 +48,19 @@ class FixedFrontEnd:
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Location] | Status:
         """Find the scan in the room, once that has been learnt, and who stands in front of it."""
-        scan, references = accepted.scan, self._references
+        scan, learner = accepted.scan, self._learner
+        if self._reference is None:
+            self._reference = learner.add(
+                scan, settings.reference.learn_time, settings.match.max_shift
+            )
+            if self._reference is None:
+                health = Health.while_learning(failing=learner.keeps_failing)
+                return Status(
+                    health, scan.frame_id, problems=Problems(("moving",) * learner.is_moving)
+                )
+            self._file.save(self._reference, disturbed=learner.failures > 0)
         if not self._has_room:
-            if (reference := references.reference_for(scan, settings)) is None:
-                health = Health.while_learning(failing=references.keeps_failing)
-                problems = Problems(("moving",) * references.is_moving)
-                return Status(health, scan.frame_id, problems=problems)
-            self._start(reference, scan.geometry, settings)
+            self._start(self._reference, scan.geometry, settings)
         location = self._localiser.locate(scan, self._monitor.guess, settings.match.max_shift)
         match, clearance = location.match, settings.target.clearance
         scan, foreground = scan.corrected(match.ranges.assumed), Foreground.empty()
@@ -117,8 +126,7 @@ class FixedFrontEnd:
 
     def rewind(self) -> None:
         """Start again from the reference."""
-        self._has_room = False
-        self._references.rewind()
+        self._has_room, self._learner = False, Learner()
 
     def reset(self, settings: Settings) -> None:
         """Forget the fault, and that the scanner has travelled."""
@@ -128,8 +136,8 @@ class FixedFrontEnd:
 
     def recalibrate(self) -> None:
         """Learn the room again."""
-        self._has_room = False
-        self._references.relearn()
+        self._has_room, self._learner, self._reference = False, Learner(), None
+        self._file.allow_replacing()
 
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates."""
@@ -144,4 +152,4 @@ class FixedFrontEnd:
     @property
     def file_warning(self) -> str:
         """Why the room was not saved."""
-        return self._references.warning
+        return self._file.warning

@@ -33,6 +33,8 @@ _SET_DOWN = 3.0
 _SETTLED = 60.0
 """Seconds for which a scanner that travelled must stand before its place counts as its own.
 A robot's stops are mostly shorter."""
+_ATTEMPTS = 3
+"""Failures to learn the room after which the scanner is taken to be on something that moves."""
 _OPENING = 0.1
 """A view that doubles, and gains this share of the beams, was not a view of the room before."""
 
@@ -53,6 +55,11 @@ class Learner:
     def has_travelled(self) -> bool:
         """Whether the scanner was seen to travel, and has not stood for long since."""
         return self._still_for < _SETTLED
+
+    @property
+    def keeps_failing(self) -> bool:
+        """Whether the scans never hold still for long enough."""
+        return self.failures >= _ATTEMPTS or self.has_travelled
 
     @property
     def is_moving(self) -> bool:

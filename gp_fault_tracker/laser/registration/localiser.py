@@ -11,8 +11,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.room import Room
-from gp_fault_tracker.laser.registration.guess import Guess
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Guess, Match
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
 from gp_fault_tracker.laser.registration.odometer import STILL_MOVING, Odometer
 from gp_fault_tracker.laser.registration.registration import JUMPING, RETURNING

@@ -1,4 +1,4 @@
-"""What a scan says about the scanner's pose."""
+"""What a match starts from, and what it says about the scanner's pose."""
 
 from __future__ import annotations
 
@@ -110,3 +110,22 @@ class Match(NamedTuple):
             return self.pose
         offset = (self.pose.near(belief.yaw).vector - belief.vector) * TO_METRES
         return Pose.of(belief.vector + self.directions @ offset @ self.directions / TO_METRES)
+
+
+class Guess(NamedTuple):
+    """What is believed before a scan: the ``last`` pose, and the fault of the ``ranges``.
+
+    ``resting`` is the pose that the scanner had when it was last ``at_rest``. While it drifts, its
+    pose is expected to change by ``step``.
+    """
+
+    last: Pose = Pose()
+    ranges: RangeFault = NO_RANGE_FAULT
+    resting: Pose = Pose()
+    at_rest: bool = False
+    step: Pose = Pose()
+
+    @property
+    def next(self) -> Pose:
+        """Where the scanner is due."""
+        return Pose.of(self.last.vector + self.step.vector)

@@ -11,9 +11,8 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.room import Room
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces, stride
 from gp_fault_tracker.laser.registration.anchor import Anchor
-from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.icp import Fit, fit
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Guess, Match
 from gp_fault_tracker.laser.registration.moved_object import LARGE_MOVE, moved_object
 from gp_fault_tracker.laser.registration.range_fit import match_ranges
 from gp_fault_tracker.laser.registration.registration import (

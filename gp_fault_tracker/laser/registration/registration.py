@@ -102,7 +102,6 @@ class Registration:
         reach: float = math.inf,
     ) -> Fit:
         """Return the best fit. The first guess is the likeliest, and the last is the last pose."""
-        # A tolerance that adapts to past errors, as KISS-ICP's does, lets a crowd drag the map.
         step = guesses[0].distance(guesses[-1])
         best = fit(surfaces, points, guesses[0], _BLURS if step > _SMALL_STEP else (), ranges)
         # A guess that is far from the first has a minimum of its own, as when a wheel spins.

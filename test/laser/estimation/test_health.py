@@ -7,9 +7,8 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.filter import NO_RANGES, ScannerBelief
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
-from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location, Standing
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Guess, Match
 
 FAULT = Gaussian(np.array([0.1, 0.0, 0.2]), 1e-6 * np.eye(3))
 BELIEF = ScannerBelief(FAULT, 0.99, 0.0, ((1.0, Change("jolt", BIAS)),), FAULT.mean, NO_RANGES)

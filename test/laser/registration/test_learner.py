@@ -1,11 +1,7 @@
 from rooms import OFFICE, scan_of, scans_of
 
-from gp_fault_tracker import Settings
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.registration.learner import Learner
-from gp_fault_tracker.laser.registration.reference_source import ReferenceSource
-
-QUICK = Settings().updated({"reference.learn_time": 0.9})
 
 
 def test_the_reference_comes_after_the_learning_time():
@@ -20,26 +16,17 @@ def nudged(start):
 
 
 def test_a_scanner_that_is_nudged_meanwhile_starts_again_and_in_the_end_is_failing():
-    source = ReferenceSource("")
+    learner = Learner()
     for attempt in range(3):
-        assert not source.keeps_failing
-        assert not any(source.reference_for(scan, QUICK) for scan in nudged(0.96 * attempt))
-    assert source.keeps_failing
-
-
-def test_only_a_request_drops_the_reference():
-    scans, source = scans_of(OFFICE, seconds=1), ReferenceSource("")
-    assert [source.reference_for(scan, QUICK) for scan in scans][-1]
-    source.rewind()
-    assert source.reference_for(scans[0], QUICK)
-    source.relearn()
-    assert source.reference_for(scans[0], QUICK) is None
+        assert not learner.keeps_failing
+        assert not any(learner.add(scan, 0.9, 1.0) for scan in nudged(0.96 * attempt))
+    assert learner.keeps_failing
 
 
 def test_after_a_drive_only_a_long_stop_is_learnt():
-    source, states = ReferenceSource(""), {}
+    learner, states = Learner(), {}
     for step in range(260):
         scan = scan_of(OFFICE, Pose(0.2 * min(step, 8)), start=step / 4)
-        learnt = source.reference_for(scan, QUICK) is not None
-        states[step / 4] = source.is_moving, source.keeps_failing, learnt
+        learnt = learner.add(scan, 0.9, 1.0) is not None
+        states[step / 4] = learner.is_moving, learner.keeps_failing, learnt
     assert [states[time] for time in (2, 30, 64.75)] == [(1, 1, 0), (0, 1, 0), (0, 0, 1)]

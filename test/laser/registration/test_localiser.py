@@ -3,8 +3,8 @@ import pytest
 from rooms import FIELD, OFFICE, room_of, scan_of
 
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Localiser, Standing
+from gp_fault_tracker.laser.registration.match import Guess
 from gp_fault_tracker.sim.world import box
 
 COVER = box(0j, 0.5 + 0.5j)

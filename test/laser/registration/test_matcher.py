@@ -5,7 +5,7 @@ import pytest
 from rooms import FIELD, OFFICE, WALL, room_of, scan_of, scans_of
 
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.laser.registration.guess import Guess
+from gp_fault_tracker.laser.registration.match import Guess
 from gp_fault_tracker.laser.registration.matcher import ScanMatcher
 from gp_fault_tracker.laser.registration.registration import FOLLOWING, JUMPING
 from gp_fault_tracker.laser.scans.range_fault import RangeFault

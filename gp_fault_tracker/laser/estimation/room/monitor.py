@@ -13,9 +13,8 @@ from gp_fault_tracker.laser.estimation.filter import ScannerBelief
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.room.estimator import RoomEstimator
-from gp_fault_tracker.laser.registration.guess import Guess
 from gp_fault_tracker.laser.registration.localiser import Location
-from gp_fault_tracker.laser.registration.match import Match
+from gp_fault_tracker.laser.registration.match import Guess, Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.settings import FaultSettings, Settings
