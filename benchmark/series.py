@@ -183,7 +183,7 @@ PARTS = {
 
 
 def main() -> None:
-    """Print the tables of docs/series.md."""
+    """Print the tables of docs/reference/series.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--data", type=Path, default=data_folder())

@@ -1,4 +1,4 @@
-"""The experiments, cut down to a few trials. docs/experiments.md has the full figures."""
+"""The experiments, cut down to a few trials. docs/reference/experiments.md has the figures."""
 
 import sys
 
