@@ -63,9 +63,12 @@ class FixedFrontEnd:
             self._start(self._reference, scan.geometry, settings)
         location = self._localiser.locate(scan, self._monitor.guess, settings.match.max_shift)
         match, clearance = location.match, settings.target.clearance
-        scan, foreground = scan.corrected(match.ranges.assumed), Foreground.empty()
-        if location.matched:
-            foreground = self._room.background.foreground(scan, match.pose, clearance)
+        scan, background = scan.corrected(match.ranges.assumed), self._room.background
+        foreground = (
+            background.foreground(scan, match.pose, clearance)
+            if location.matched
+            else Foreground.empty()
+        )
         detected = observation_of(scan, foreground, self._monitor.expected(match), settings.target)
         return Observed(scan, foreground, detected, location)
 

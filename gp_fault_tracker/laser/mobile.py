@@ -32,7 +32,6 @@ from gp_fault_tracker.laser.registration.scan_odometry import Fix, ScanOdometry
 from gp_fault_tracker.laser.scans.deskew import deskewed
 from gp_fault_tracker.laser.scans.freeze import Freeze
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.parallax import is_beyond_doubt
@@ -41,8 +40,6 @@ from gp_fault_tracker.settings import MatchSettings, Settings
 
 _log = logging.getLogger(__name__)
 
-_MAP_INTERVAL = 0.035
-"""Seconds between the scans that the map is shown. A faster scanner's others add nothing to it."""
 _SURE_SHARE = 0.75
 """The share of the furthest return so far, beyond which a wall may come and go as if it walked."""
 
@@ -75,7 +72,7 @@ class MobileFrontEnd:
         self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
         pose = reading.pose.then(self._monitor.actual)
         self._scans, self._map = ScanOdometry(pose), LocalMap(scan, pose)
-        self._self_filter, self._map_updates = SelfFilter(scan, pose), Every(_MAP_INTERVAL)
+        self._self_filter = SelfFilter(scan, pose)
         self._increments, self._last = Increments(scan.time), (scan.time, reading.pose)
         self._freeze, self._vibration, self._problems = Freeze(), Vibration(), Problems()
         self._view, self._viewed_at = ViewMonitor(scan.geometry.count), 0.0
@@ -107,8 +104,9 @@ class MobileFrontEnd:
         if fix.matched:
             foreground = self._map.foreground(scan, pose, settings.target.clearance)
         apart = self._self_filter.not_on_it(scan, foreground)
-        detected = observation_of(scan, apart, Match.exact(pose), settings.target)
-        detected = replace(detected, is_mobile=True, is_new_frame=is_new)
+        detected = observation_of(
+            scan, apart, Match.exact(pose), settings.target, is_mobile=True, is_new_frame=is_new
+        )
         return Observed(
             scan, foreground, detected, Motion(reading, fix, increment, measured, frozen)
         )
@@ -183,33 +181,12 @@ class MobileFrontEnd:
         people: Sequence[Person],
         settings: Settings,
     ) -> Problems:
-        """Map what is passed, and whoever stands without having surely walked."""
-        scan, motion, pose, local_map = (
-            observed.scan,
-            observed.evidence,
-            status.pose,
-            self._map,
-        )
-        if motion.fix.matched and self._map_updates.due(scan.time):
-            walkers = (
-                person for person in people if is_beyond_doubt(person, pose, scan.geometry.step)
-            )
-            local_map.learn(
-                scan, pose, observed.foreground, in_scan(walkers, pose), settings.target.clearance
-            )
-        if self._view.is_due(scan.time):
-            measured, places, driven = (
-                motion.measured,
-                list(in_scan(people, pose)),
-                self._monitor.estimator.driven,
-            )
-            self._self_filter.update(measured, pose, places)
-            self._has_shown |= measured.shows_room
-            expected = expected_on_robot(
-                measured, pose.undo(local_map.surfaces.centre), self._has_shown
-            )
-            self._view.update(measured, expected, places, max(driven - self._viewed_at, 0.0))
-            self._viewed_at = driven
+        """Update the map and the view, at a fixed rate."""
+        motion = observed.evidence
+        if self._view.is_due(observed.scan.time):
+            if motion.fix.matched:
+                self._update_map(observed, status.pose, people, settings.target.clearance)
+            self._update_view(motion.measured, status.pose, list(in_scan(people, status.pose)))
         self._problems = self._problems.followed_by(
             status.health,
             self._view.share,
@@ -219,6 +196,21 @@ class MobileFrontEnd:
             odometry=bool(status.warning),
         )
         return self._problems
+
+    def _update_map(
+        self, observed: Observed[Motion], pose: Pose, people: Sequence[Person], clearance: float
+    ) -> None:
+        """Whoever stands without having surely walked is mapped as a thing."""
+        step = observed.scan.geometry.step
+        walkers = (person for person in people if is_beyond_doubt(person, pose, step))
+        self._map.learn(observed.scan, pose, observed.foreground, in_scan(walkers, pose), clearance)
+
+    def _update_view(self, scan: NormalisedScan, pose: Pose, people: list[complex]) -> None:
+        self._self_filter.update(scan, pose, people)
+        self._has_shown |= scan.shows_room
+        expected = expected_on_robot(scan, pose.undo(self._map.surfaces.centre), self._has_shown)
+        before, self._viewed_at = self._viewed_at, self._monitor.estimator.driven
+        self._view.update(scan, expected, people, max(self._viewed_at - before, 0.0))
 
     def interrupt(self) -> None:
         """Note that the robot may have moved since the last scan, with no odometry to show it."""

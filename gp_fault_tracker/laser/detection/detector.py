@@ -50,7 +50,11 @@ _MOST_DETECTIONS = 200
 
 
 def observation_of(
-    scan: NormalisedScan, foreground: Foreground, match: Match, settings: TargetSettings
+    scan: NormalisedScan,
+    foreground: Foreground,
+    match: Match,
+    settings: TargetSettings,
+    **flags: bool,
 ) -> Observation:
     """Return what the people tracker takes of a scan that was taken at about ``match``."""
     detections, specks = detect(scan, foreground, settings)
@@ -62,6 +66,7 @@ def observation_of(
         view=ScanView(scan, foreground),
         pose=match.pose,
         fixed=match.directions,
+        **flags,
     )
 
 

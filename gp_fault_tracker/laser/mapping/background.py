@@ -70,7 +70,7 @@ class Background:
     def __init__(self, reference: Reference) -> None:
         self.geometry, self.viewpoint = reference.geometry, Pose()
         self.noise = reference.noise
-        self._modes = Modes.learnt(reference)
+        self._modes = Modes.of(reference.points, reference.flickers)
         self._free_to = np.abs(reference.points)
         self._no_return_for = _CLEAR_TIME * (reference.flickers | ~is_return(reference.points))
         self._refresh()
@@ -133,7 +133,7 @@ class Background:
 
     def stable_points(self) -> Points:
         """Return the surfaces that are in sight and well averaged, and ``FAR`` for the rest."""
-        return self._modes.latest(FAR, stable=True)
+        return np.where(self._modes.stable(), self.points, FAR)
 
     def move_to(
         self, scan: NormalisedScan, pose: Pose, foreground: Foreground, on_people: Mask

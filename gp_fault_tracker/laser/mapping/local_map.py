@@ -11,16 +11,14 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import NEAR, RANGE_ERROR, Foreground, beams_on
-from gp_fault_tracker.laser.mapping.free_space import FreeSpace, passes_through
+from gp_fault_tracker.laser.mapping.occupancy import OccupancyGrid, passes_through
 from gp_fault_tracker.laser.mapping.surfaces import (
     STRUCTURE,
     Surfaces,
     stride,
     surfaces_of_scan,
 )
-from gp_fault_tracker.laser.mapping.traces import Traces
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
-from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.segments import linking_distance
 from gp_fault_tracker.people.body import LEG_WIDTH
 from gp_fault_tracker.people.observation import Space
@@ -36,8 +34,6 @@ _KEYFRAMES = 10
 """Keyframes that are kept."""
 _MOST_PIECES = 5000
 """A robot that stands adds to its last keyframe, until the map has this many pieces."""
-_LEARN_INTERVAL = 0.29
-"""Seconds between the scans that show free space."""
 _SURVEY_INTERVAL = 1.0
 """Seconds between updates of the surfaces, unless a keyframe is due."""
 _COMPANY = 5.0
@@ -51,34 +47,36 @@ _NEW = 0.06
 
 
 class LocalMap:
-    """``surfaces`` to match scans against, and free space to find people in.
+    """``surfaces`` to match scans against, and an occupancy grid to find people in.
 
     Its frame is that of the scanner's poses, which is steady over seconds and drifts over minutes.
     """
 
     def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
-        self._free_space, self._traces = FreeSpace(), Traces()
+        self._grid = OccupancyGrid(scan.time)
         pieces = _surfaces(scan, pose, usable(scan), ~usable(scan))
         settled = self._settled(scan, pose, usable(scan))
         self.surfaces = settled if len(settled) > _LEAST_KEPT * len(pieces) else pieces
         self._ages = np.zeros(len(self.surfaces), dtype=np.intp)
-        self._key, self._looks, self._surveyed = pose, Every(_LEARN_INTERVAL), -math.inf
+        self._key, self._surveyed = pose, -math.inf
 
     def foreground(self, scan: NormalisedScan, pose: Pose, clearance: float) -> Foreground:
         """Return the returns of a scan from ``pose`` that are on nothing large or lasting."""
-        beams = np.flatnonzero(usable(scan))
-        beams = beams[~self._traces.are_lasting(scan.time, pose.apply(scan.points[beams]))]
-        if not (len(beams) and len(self.surfaces)):
+        beams = usable(scan).nonzero()[0]
+        points = pose.apply(scan.points[beams])
+        is_new = ~self._grid.are_lasting(scan.time, points)
+        if not (is_new.any() and len(self.surfaces)):
             return Foreground.empty()
-        distance, pieces = self._nearest(pose.apply(scan.points[beams]))
+        beams, points = beams[is_new], points[is_new]
+        distance, pieces = self._nearest(points)
         is_structure = self.surfaces.owner[pieces] == STRUCTURE
         apart = ~is_structure | (distance > clearance + RANGE_ERROR * scan.ranges[beams])
         beams, pieces, is_near = beams[apart], pieces[apart], distance[apart] < NEAR
-        spaces = self._free_space.of(pose.apply(scan.points[beams]), clearance)
+        spaces = self._grid.space_at(points[apart], pose.shift)
         # Between coarse beams, a part of something can seem to stand apart in free space.
-        is_near &= (spaces != Space.FREE) | (scan.ranges[beams] * scan.geometry.step > FINE)
+        is_near &= (spaces != Space.FREE.value) | (scan.ranges[beams] * scan.geometry.step > FINE)
         if is_near.any():
-            is_lasting = self._traces.are_lasting(scan.time, self.surfaces.centre[pieces])
+            is_lasting = self._grid.are_lasting(scan.time, self.surfaces.centre[pieces])
             spaces[is_near & (is_structure[apart] | is_lasting)] = Space.NEAR
         return Foreground(beams, spaces)
 
@@ -97,10 +95,10 @@ class LocalMap:
         # Legs that stand one behind another are in line, and would pass for a grazing wall.
         legs = _are_like_legs(scan)
         passing = legs.copy()
-        passing[legs] = ~self._traces.are_lasting(scan.time, pose.apply(scan.points[legs]))
+        passing[legs] = ~self._grid.are_lasting(scan.time, pose.apply(scan.points[legs]))
         pieces = _surfaces(scan, pose, wanted & ~passing, legs)
         kept = (pieces.owner == STRUCTURE) | (np.abs(pieces.centre - pose.shift) > _COMPANY)
-        return pieces.select(kept | self._traces.are_lasting(scan.time, pieces.centre))
+        return pieces.select(kept | self._grid.are_lasting(scan.time, pieces.centre))
 
     def learn(
         self,
@@ -114,11 +112,10 @@ class LocalMap:
         on_people = beams_on(scan, foreground, people)
         traced = usable(scan) & ~on_people
         traced[foreground.beams[foreground.space == Space.FREE]] = False
-        self._traces.add(scan.time, pose.apply(scan.points[traced]))
+        self._grid.add_returns(scan.time, pose.apply(scan.points[traced]))
+        self._grid.add_beams(scan, pose, on_people, clearance)
         step = self._key.twist_to(pose)
         is_keyframe = abs(step.shift) > _KEY_SHIFT or abs(step.yaw) > _KEY_TURN
-        if self._looks.due(scan.time):
-            self._free_space.add(scan, pose, on_people)
         if not is_keyframe and scan.time - self._surveyed < _SURVEY_INTERVAL:
             return
         wanted, self._surveyed = ~on_people, scan.time

@@ -1,48 +1,58 @@
-"""The few ranges at which each beam keeps finding something, each with its hits and passes."""
+"""The few ranges at which each beam keeps finding something."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gp_fault_tracker.arrays import TINY, Array, Indices, Mask, Points
-from gp_fault_tracker.laser.mapping.reference import Reference, same_surface
+from gp_fault_tracker.arrays import Array, Indices, Mask, Points
+from gp_fault_tracker.laser.mapping.reference import same_surface
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan, is_return
-from gp_fault_tracker.laser.scans.schedule import LOOK_INTERVAL
 
 _MODES = 4
 """For each beam: both sides of an edge, something that flickers, and a newcomer."""
-_PATIENCE = (0.25, 2.0)
-"""Seconds for which a surface must be seen through to be gone: at least, as it may have been a
-person, and at most. One that returns in a tenth of the scans is seldom away for longer."""
-_TRUST = 0.05
-"""Seconds of patience that a surface earns for each second of hits."""
+_BRIEF = 0.25
+"""Seconds for which a new surface must be seen through to be gone. It may have been a person."""
+_FLICKER_PATIENCE = 1.0
+"""The same for one that is known to come and go."""
+_MOST_PATIENCE = 2.0
+"""The same at most. A surface that returns in a tenth of the scans is seldom away for longer."""
+_TRUST_RATE = 0.05
+"""Seconds of patience that a surface earns for each second that it is seen."""
 _GAP_FACTOR = 4.0
-"""The same for each second of passes that it has come back from."""
+"""A surface that came back after a gap is allowed this many times as long a gap next time."""
 _NO_RETURN_WEIGHT = 0.15
-"""How much a beam with no return counts as a pass. Dark clothes in front give none either."""
-_BRIEF = 0.5
-"""Seconds of hits that make a surface of something which keeps coming back, and is no passer-by."""
+"""How much a beam with no return counts towards a gap. Dark clothes in front give none either."""
+_COMEBACKS = 2
+"""Times that a mode must return to be a surface. Once may be a walker's other leg."""
+_FLICKER_GAP = 0.5
+"""Seconds. What returns after a longer gap is more likely somebody who has walked by again."""
+_THERE_BEFORE = 0.5
+"""Seconds for which a mode must have been seen, with nobody on it, not to be a passer-by."""
+_MEMORY = 1.5
+"""Seconds for which a mode that is no surface is remembered after it was last hit."""
 _UNKNOWN_TIME = 0.3
-"""The same for anything in space that was never seen to be free."""
+"""Seconds that something must stay to be a surface, in space that was never seen to be free."""
 _AVERAGING = 2.0
 """Seconds over which a surface's position is averaged."""
 
 
 @dataclass
 class Modes:
-    """Every array has shape (modes, beams), and an unused mode has no hits.
+    """Every array has shape (modes, beams). An unused mode has been ``seen`` for no time.
 
-    ``hits`` and ``passes`` are the seconds for which a beam has ended on a mode and gone through
-    it, up to its latest hit. ``gap`` is those of the passes since.
+    ``seen`` and ``gap`` are the seconds for which a mode has been hit, and for which the beam has
+    passed through it since. ``comebacks`` counts the gaps that ended. It ``is_surface`` once it
+    has lasted or kept coming back, until a gap outlasts its ``patience``.
     """
 
     points: Points
-    hits: Array
-    passes: Array
+    seen: Array
     gap: Array
+    patience: Array
+    comebacks: NDArray[np.int64]
     is_surface: Mask
     last_hit: Indices
     """For each beam, the mode that was its surface when it last hit one; shape (beams,)."""
@@ -53,33 +63,39 @@ class Modes:
         self.ranges = np.abs(self.points)
 
     @classmethod
-    def of(cls, points: Points, is_surface: Mask, passes: Array, last_hit: Indices) -> Modes:
-        """Return modes that are only these surfaces."""
-        placed, hits = np.where(is_surface, points, -FAR), TINY * is_surface
-        return cls(placed, hits, passes * is_surface, np.zeros(hits.shape), is_surface, last_hit)
-
-    @classmethod
-    def learnt(cls, reference: Reference) -> Modes:
-        """Return one surface for each beam of a reference that has a return."""
-        is_surface = np.zeros((_MODES, len(reference.points)), dtype=bool)
-        is_surface[0] = is_return(reference.points)
-        first = np.zeros(len(reference.points), dtype=np.intp)
-        return cls.of(reference.points, is_surface, LOOK_INTERVAL * reference.flickers, first)
+    def of(cls, points: Points, flickers: Mask) -> Modes:
+        """Return modes with one surface for each of these points that is not at ``FAR``."""
+        shape = (_MODES, len(points))
+        is_surface = np.zeros(shape, dtype=bool)
+        is_surface[0] = is_return(points)
+        return cls(
+            points=np.where(is_surface, points, -FAR),
+            seen=is_surface * np.finfo(float).tiny,
+            gap=np.zeros(shape),
+            patience=np.where(is_surface & flickers, _FLICKER_PATIENCE, _BRIEF),
+            comebacks=np.zeros(shape, dtype=np.int64),
+            is_surface=is_surface,
+            last_hit=np.zeros(len(points), dtype=np.intp),
+        )
 
     def surface_ranges(self, absent: float = 2 * FAR) -> Array:
         """Return the range of each mode that is a surface, and ``absent`` for the others."""
         return np.where(self.is_surface, self.ranges, absent)
 
-    def latest(self, absent: Points | float, *, stable: bool = False) -> Points:
-        """Return the surface that each beam last hit, or ``absent`` if that is gone.
+    def latest(self, absent: Points) -> Points:
+        """Return the surface that each beam last hit, or ``absent`` if that is gone."""
+        at = self._last_hit_index()
+        return np.where(self.is_surface.take(at), self.points.take(at), absent)
 
-        A ``stable`` one is also well averaged, and not in a gap.
-        """
-        at = self.last_hit * len(self.last_hit) + np.arange(len(self.last_hit))
-        is_there = self.is_surface.take(at)
-        if stable:
-            is_there &= (self.hits.take(at) > _AVERAGING / 2) & (self.gap.take(at) == 0)
-        return np.where(is_there, self.points.take(at), absent)
+    def stable(self) -> Mask:
+        """Say for which beams that surface is well averaged, and is not in a gap."""
+        at = self._last_hit_index()
+        lasting = (self.seen.take(at) > _AVERAGING / 2) & (self.gap.take(at) == 0)
+        return np.asarray(lasting & self.is_surface.take(at))
+
+    def _last_hit_index(self) -> Indices:
+        count = len(self.last_hit)
+        return self.last_hit * count + np.arange(count)
 
     def moved(self, beam: Indices, points: Points, kept: Mask, seen: Points, shown: Mask) -> Modes:
         """Return the modes of another viewpoint, whose beams continue the old ones in ``beam``.
@@ -87,11 +103,19 @@ class Modes:
         The surfaces of the beams that are ``kept`` move to ``points``. Where the new scan has
         ``shown`` the room, its return in ``seen`` replaces the surface that was last hit.
         """
-        replaced = shown & (np.arange(_MODES)[:, None] == self.last_hit[beam])
+        first = np.arange(_MODES)[:, None] == self.last_hit[beam]
+        replaced = first & shown
         duplicate = shown & (np.abs(points - seen) < same_surface(np.abs(seen)))
         is_surface = replaced | (self.is_surface[:, beam] & kept & ~duplicate)
-        passes = (self.passes + _TRUST / _GAP_FACTOR * self.hits)[:, beam] * kept
-        return self.of(np.where(replaced, seen, points), is_surface, passes, self.last_hit[beam])
+        return Modes(
+            points=np.where(replaced, seen, np.where(is_surface, points, -FAR)),
+            seen=is_surface * np.finfo(float).tiny,
+            gap=np.zeros(is_surface.shape),
+            patience=np.where(kept & is_surface, self.patience[:, beam], _BRIEF),
+            comebacks=np.zeros_like(self.comebacks),
+            is_surface=is_surface,
+            last_hit=self.last_hit[beam],
+        )
 
     def learn(
         self, scan: NormalisedScan, interval: float, ignored: Mask, unknown: Mask, stay: float
@@ -102,41 +126,59 @@ class Modes:
         seconds, or much sooner if its beam is in ``unknown`` space.
         """
         tolerance, returned = same_surface(scan.ranges), scan.ranges < FAR
-        excess, count = scan.ranges - self.ranges, len(returned)
-        self.gap += np.where(returned, interval, _NO_RETURN_WEIGHT * interval) * (
-            excess > tolerance
-        )
+        excess = scan.ranges - self.ranges
+        weight = interval * np.where(returned, 1.0, _NO_RETURN_WEIGHT)
+        self.gap += weight * ((excess > tolerance) & (self.seen > 0))
 
-        nearest = (apart := np.abs(excess)).argmin(axis=0)
-        at = nearest * count + np.arange(count)
-        known = returned & (apart.take(at) <= tolerance)
+        nearest = np.abs(excess).argmin(axis=0)
+        at = nearest * len(nearest) + np.arange(len(nearest))
+        known = returned & (np.abs(excess.take(at)) <= tolerance)
         # What was there before a person came is not that person, however near they stand.
-        beams = (
-            known & (~ignored | self.is_surface.take(at) | (self.hits.take(at) > _BRIEF))
-        ).nonzero()[0]
-        at, needed = at[beams], np.where((unknown | ignored)[beams], _UNKNOWN_TIME, stay)
-        hits, passes = self.hits.take(at) + interval, self.passes.take(at) + self.gap.take(at)
-        is_surface = self.is_surface.take(at) | (hits > needed) | ((hits > _BRIEF) & (passes > 0))
-        before, gain = self.points.take(at), interval / np.minimum(hits, _AVERAGING)
-        self._put(at, before + gain * (scan.points[beams] - before), hits, passes, is_surface)
-        on_surface = np.zeros(count, dtype=bool)
-        on_surface[beams] = is_surface
+        older = self.is_surface.take(at) | (self.seen.take(at) > _THERE_BEFORE)
+        beams = np.flatnonzero(known & (older | ~ignored))
+        on_surface = np.zeros(len(nearest), dtype=bool)
+        on_surface[beams] = self._hit(
+            at[beams],
+            scan.points[beams],
+            interval,
+            np.where((unknown | ignored)[beams], _UNKNOWN_TIME, stay),
+        )
         self.last_hit = np.where(on_surface, nearest, self.last_hit)
 
-        least, most = _PATIENCE
-        self.is_surface &= self.gap <= least + _TRUST * self.hits + _GAP_FACTOR * self.passes
-        if len(forgotten := np.flatnonzero((self.gap > most) & (self.hits > 0))):
-            self._put(forgotten, -FAR, 0.0, 0.0, False)
-        if len(new := (returned & ~known & ~ignored).nonzero()[0]):
+        self.is_surface &= self.gap <= self.patience
+        forgotten = (self.gap > _MEMORY) & ~self.is_surface
+        if forgotten.any():
+            self._start(np.flatnonzero(forgotten), np.complex128(-FAR), 0.0)
+        new = np.flatnonzero(returned & ~known & ~ignored)
+        if len(new):
             # A newcomer takes the place of the least mode that is no surface, if there is one.
-            worth = self.hits[:, new] + stay * self.is_surface[:, new]
-            self._put(worth.argmin(axis=0) * count + new, scan.points[new], interval, 0.0, False)
+            worth = self.seen[:, new] + stay * self.is_surface[:, new]
+            self._start(worth.argmin(axis=0) * len(nearest) + new, scan.points[new], interval)
         return on_surface
 
-    def _put(self, at: Indices, points: Any, hits: Any, passes: Any, is_surface: Any) -> None:
-        """Set the modes at these flat indices, which have just been hit."""
-        columns = self.points, self.ranges, self.hits, self.passes, self.gap, self.is_surface
-        for column, value in zip(
-            columns, (points, np.abs(points), hits, passes, 0.0, is_surface), strict=True
-        ):
-            column.put(at, value)
+    def _hit(self, at: Indices, points: Points, interval: float, stay: Array) -> Mask:
+        """Update the modes at these flat indices, and say which of them are surfaces."""
+        seen, gap = self.seen.take(at) + interval, self.gap.take(at)
+        comebacks = (self.comebacks.take(at) + (gap > 0)) * (gap < _FLICKER_GAP)
+        before = self.points.take(at)
+        patience = np.maximum(self.patience.take(at) + _TRUST_RATE * interval, _GAP_FACTOR * gap)
+        is_surface = self.is_surface.take(at) | (seen > stay) | (comebacks >= _COMEBACKS)
+        self._place(at, before + (points - before) * (interval / np.minimum(seen, _AVERAGING)))
+        self.seen.put(at, seen)
+        self.gap.put(at, 0.0)
+        self.patience.put(at, np.minimum(patience, _MOST_PATIENCE))
+        self.comebacks.put(at, comebacks)
+        self.is_surface.put(at, is_surface)
+        return np.asarray(is_surface)
+
+    def _start(self, at: Indices, points: Points | np.complex128, seen: float) -> None:
+        self._place(at, points)
+        self.seen.put(at, seen)
+        self.gap.put(at, 0.0)
+        self.patience.put(at, _BRIEF)
+        self.comebacks.put(at, 0)
+        self.is_surface.put(at, False)
+
+    def _place(self, at: Indices, points: Points | np.complex128) -> None:
+        self.points.put(at, points)
+        self.ranges.put(at, np.abs(points))

@@ -11,6 +11,7 @@ from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, TO_METRES, Pose
 from gp_fault_tracker.laser.scans.range_fault import NO_RANGE_FAULT, RANGE_TO_METRES, RangeFault
 from gp_fault_tracker.settings import MatchSettings
 
+_EVERY_DIRECTION = np.eye(DEGREES_OF_FREEDOM)
 WHITE_SHARE = 2.0
 """A match's error from scan to scan, as a multiple of the variance that range noise explains.
 Changing correspondences add to it."""
@@ -65,7 +66,7 @@ class Match(NamedTuple):
     @classmethod
     def exact(cls, pose: Pose) -> Match:
         """Return a match that leaves no doubt."""
-        return cls(pose, np.eye(DEGREES_OF_FREEDOM), np.zeros(DEGREES_OF_FREEDOM))
+        return cls(pose, _EVERY_DIRECTION, np.zeros(DEGREES_OF_FREEDOM))
 
     @property
     def rank(self) -> int:

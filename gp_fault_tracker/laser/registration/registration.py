@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Mask, Points
+from gp_fault_tracker.arrays import SURE_SDS, Mask, Points
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.mapping.background import Background
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
@@ -34,16 +34,12 @@ _NEAR_MISS = 0.3
 """Metres from a surface within which a return is more likely misplaced than on somebody."""
 _JUST_OFF = 0.75
 """The share of the returns near the map that lie on it, below which a fit is poor."""
-_BLURS = WIDE[1::2]
-"""Metres of extra tolerance, step by step, that take up the usual error of a guess."""
-_SMALL_STEP = 0.09
-"""Metres that a typical point moves, within which that error needs no extra tolerance."""
 _DIP = 0.9
 """The share of the usual inliers below which a wide fit is tried."""
 _COLLAPSE = 0.6
 """The share of them below which the whole turn is searched."""
 _MEMORY = 0.3
-"""Seconds over which the usual inliers are averaged.
+"""Seconds over which the usual inliers and the error of the guesses are averaged.
 A poor fit that lasts is doubted again as often."""
 CHECK_INTERVAL = 4.0
 """Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum.
@@ -83,12 +79,13 @@ def _on_the_map(found: Fit) -> float:
 class Registration:
     """Try ICP from a guess, then wide fits, then a search of the whole turn.
 
+    As in KISS-ICP, the first fit's tolerance adapts to how wrong the guesses have lately been.
     Given a room's ``background``, a search must satisfy it and stay within ``reach`` of the room's
     origin, and the range fault may be what has changed.
     """
 
     def __init__(self) -> None:
-        self._usual, self._time = 1.0, -math.inf
+        self._usual, self._guess_variance, self._time = 1.0, 0.0, -math.inf
         self._doubts, self._checks = Every(_MEMORY), Every(CHECK_INTERVAL)
 
     def fit(
@@ -102,12 +99,12 @@ class Registration:
         reach: float = math.inf,
     ) -> Fit:
         """Return the best fit. The first guess is the likeliest, and the last is the last pose."""
-        step = guesses[0].distance(guesses[-1])
-        best = fit(surfaces, points, guesses[0], _BLURS if step > _SMALL_STEP else (), ranges)
+        blur = min(SURE_SDS * math.sqrt(self._guess_variance), WIDE[0])
+        best = fit(surfaces, points, guesses[0], [blur] if blur > WIDE[-2] else [], ranges)
         # A guess that is far from the first has a minimum of its own, as when a wheel spins.
         for guess in guesses[1:-1]:
             if abs(guess.shift - guesses[0].shift) > WIDE[1]:
-                best = _better(best, fit(surfaces, points, guess, _BLURS, ranges))
+                best = _better(best, fit(surfaces, points, guess, WIDE, ranges))
 
         enough = _DIP * self._usual
         is_poor = best.share < JUMPING or _on_the_map(best) < _JUST_OFF
@@ -126,6 +123,8 @@ class Registration:
 
         gain, self._time = -math.expm1((self._time - time) / _MEMORY), time
         self._usual += (1.0 if has_collapsed else gain) * (best.share - self._usual)
+        error = best.pose.distance(guesses[0]) if best.share > JUMPING else 0.0
+        self._guess_variance += gain * (error**2 - self._guess_variance)
         return best
 
 

@@ -31,7 +31,6 @@ def deskewed(
     if not increment * scan.angle_increment > 0:
         return normalised
     beams, directions = beam_layout(normalised.geometry, scan.angle_min, increment, count)
-    beams = np.arange(count) if beams is None else beams
     ranges, elapsed = np.append(clean_ranges(scan, limits), FAR)[beams], period * beams
     travel = velocity.shift * elapsed * np.exp(0.5j * velocity.yaw * elapsed)
     points = ranges * directions + travel * (ranges < FAR)

@@ -110,21 +110,25 @@ def marks_of(scan: Scan) -> Array:
 
 def beam_layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
-) -> tuple[Indices | None, Points]:
-    """Return each bearing's nearest beam (``count`` if there is none) and that beam's direction.
-
-    If the beams are the bearings already, one for one, the first is None.
-    """
+) -> tuple[Indices, Points]:
+    """Return each bearing's nearest beam (``count`` if there is none) and that beam's direction."""
     step, middle = abs(increment), angle_min + increment * (count - 1) / 2
     bearings = geometry.start + geometry.step * np.arange(geometry.count)
     from_middle = (bearings + _TIE_BREAK * step - middle + math.pi) % math.tau - math.pi
     nearest = np.rint(from_middle / increment + (count - 1) / 2).astype(np.intp)
     if (count + 0.5) * step >= math.tau:
-        nearest = nearest.clip(0, count - 1)  # A full circle has a beam for every bearing.
+        # A full circle has a beam for every bearing.
+        nearest = np.minimum(np.maximum(nearest, 0), count - 1)
     found = (nearest >= 0) & (nearest < count)
     beams = np.where(found, nearest, count)
     directions = np.exp(1j * np.where(found, angle_min + increment * nearest, bearings))
+    return beams, directions
+
+
+@lru_cache(maxsize=32)
+def _layout(
+    geometry: BeamGeometry, angle_min: float, increment: float, count: int
+) -> tuple[Indices | None, Points]:
+    """Return the same, with None for beams that are the bearings already, one for one."""
+    beams, directions = beam_layout(geometry, angle_min, increment, count)
     return None if np.array_equal(beams, np.arange(count)) else beams, directions
-
-
-_layout = lru_cache(maxsize=32)(beam_layout)

@@ -154,17 +154,17 @@ class Increments:
     def _is_at_rest(self) -> bool:
         """Say whether the scanner has lately stayed put, or only trembled about one place."""
         moved = self._recent[0][1].distance(self._recent[-1][1])
-        return moved < _STILL or 2 * moved < np.linalg.norm(self._steps() * TO_METRES, axis=1).sum()
+        return moved < _STILL or 2 * moved < sum(step.length for step in self._steps())
 
-    def _steps(self) -> Array:
+    def _steps(self) -> list[Twist]:
         _, *steps = (step for _, _, step in self._recent)
-        return np.array([Twist(), *steps])
+        return [Twist(), *steps]
 
     def _error_of(self, match: Match, least: MatchSettings) -> Array:
         directions = _in_own_frame(match)
         fixed = directions.T * (WHITE_SHARE * match.variance) @ directions
         error = (fixed + OPEN_SD**2 * _open_directions(match)) / np.outer(TO_METRES, TO_METRES)
-        tremble = np.mean(self._steps() ** 2, axis=0) * self._wheels_stand
+        tremble = np.square(self._steps()).mean(axis=0) if self._wheels_stand else 0.0
         return np.asarray(error + np.diag(least_match_error(least) ** 2 + tremble))
 
 

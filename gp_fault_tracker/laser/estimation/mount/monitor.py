@@ -92,6 +92,8 @@ class MountMonitor:
         A move that the wheels have left ``unexplained`` may yet be a knock, so it widens both.
         """
         health = self.estimator.health
+        if not unexplained.any():
+            return health, self.estimator.whole
         pending = health.pose.axes @ unexplained
         covariance = np.outer(pending, pending)
         return health.widened(covariance), self.estimator.whole + covariance

@@ -21,7 +21,7 @@ class Vibration:
     """
 
     def __init__(self) -> None:
-        self._shake, self._looks = Shake(np.zeros(3)), Every(2 * LOOK_INTERVAL)
+        self._shake, self._looks = Shake(np.zeros(3)), Every(4 * LOOK_INTERVAL)
         self._time, self._unreported, self._step = -math.inf, 0.0, 0.0
 
     def add(self, time: float, scanner: float, wheels: float) -> None:

@@ -42,7 +42,8 @@ class RoomMonitor:
 
     def expected(self, match: Match) -> Match:
         """Return a match with the pose that will be believed, which ignores a move too small."""
-        return match._replace(pose=self._health.pose.moved_like(self.guess.last, match.pose))
+        pose = self._health.pose.moved_like(self.guess.last, match.pose)
+        return Match(pose, match.directions, match.variance)
 
     def update(
         self, scan: NormalisedScan, location: Location, people: Evidence, settings: Settings
