@@ -138,49 +138,47 @@ def place_people(
     present = [person for person in people if person.present]
     if not present:
         return ()
-    pose, turned, shift = Pose.of(fault.mean), lab.turned, lab.shift
-    knock, knock_turn = pose.shift, pose.turn
-    spread, range_fault = fault.covariance, RangeFault.of(ranges.mean)
+    pose, spread, range_fault = Pose.of(fault.mean), fault.covariance, RangeFault.of(ranges.mean)
     if lab.yaw or lab.upside_down:
-        x, y, sense = turned(1 + 0j), turned(1j), -1 if lab.upside_down else 1
-        axes = np.array([[x.real, y.real, 0], [x.imag, y.imag, 0], [0, 0, sense]])
-        spread = axes @ spread @ axes.T
+        spread = lab.axes @ spread @ lab.axes.T
     (xx, xy, x_yaw), (_, yy, y_yaw), (_, _, yaw) = spread.tolist()
+    shift, turn, knock, knock_turn = lab.shift, lab.turn, pose.shift, pose.turn
+    scanner, has_range_fault = lab.apply(knock), any(range_fault)
 
     # One array holds everybody's numbers, as making an array costs more than this arithmetic.
     numbers: list[float] = []
-    for _, position, velocity, (own, cross, speed), sighting, _, _, _, _ in present:
-        at, heading = turned(position) + shift, turned(velocity)
-        seen, local = sighting.centre if sighting else 0j, (position - knock) / knock_turn
-        # An error in yaw moves a person at right angles to the line of sight, by (a, b).
-        by_yaw = 1j * turned(position - knock)
-        a, b = by_yaw.real, by_yaw.imag
-        var_x = own + xx + 2 * a * x_yaw + a * a * yaw
-        var_y = own + yy + 2 * b * y_yaw + b * b * yaw
-        cov_xy = xy + a * y_yaw + b * x_yaw + a * b * yaw
-        if any(range_fault):
-            # An error in range moves them along the line of sight, which is (b, -a).
+    for _, at, heading, (own, cross, speed), sighting, _, _, _, _ in present:
+        seen, local = sighting.centre if sighting else 0j, (at - knock) / knock_turn
+        along = 0.0
+        if has_range_fault:
             by_range = np.array([1 / (abs(local) + TINY), 1.0])
             along = float(by_range @ ranges.covariance @ by_range)
-            var_x, var_y = var_x + along * b * b, var_y + along * a * a
-            cov_xy -= along * a * b
             seen, local = range_fault.distort(seen), range_fault.distort(local)
-        seen, offset = turned(seen) + shift, turned(local - position)
+        if lab.upside_down:
+            at, heading, seen, local = (z.conjugate() for z in (at, heading, seen, local))
+        offset, heading = (local - at) * turn, heading * turn
+        at, seen = at * turn + shift, seen * turn + shift
+        # An error in range moves a person along (x, y), and one in yaw along (-y, x).
+        x, y = at.real - scanner.real, at.imag - scanner.imag
+        var_x = own + xx - 2 * y * x_yaw + y * y * yaw + x * x * along
+        var_y = own + yy + 2 * x * y_yaw + x * x * yaw + y * y * along
+        cov_xy = xy - y * y_yaw + x * x_yaw + x * y * (along - yaw)
         numbers += (at.real, at.imag, heading.real, heading.imag)
         numbers += (seen.real, seen.imag, offset.real, offset.imag)
         numbers += (var_x, cov_xy, cross, 0.0, cov_xy, var_y, 0.0, cross)
         numbers += (cross, 0.0, speed, 0.0, 0.0, cross, 0.0, speed)
     rows = np.fromiter(numbers, float, len(numbers)).reshape(-1, 6, 4)
+    columns = zip(present, rows[:, 0], rows[:, 2:], rows[:, 1, :2], rows[:, 1, 2:], strict=False)
     return tuple(
         Target(
             track_id=person.track_id,
             frame_id=frame_id,
-            state=Gaussian(rows[k, 0], rows[k, 2:]),
-            observed=rows[k, 1, :2] if person.sighting else None,
+            state=Gaussian(mean, covariance),
+            observed=observed if person.sighting else None,
             observed_variance=person.sighting.variance if person.sighting else math.inf,
-            offset=rows[k, 1, 2:],
+            offset=offset,
         )
-        for k, person in enumerate(present)
+        for person, mean, covariance, observed, offset in columns
     )
 
 

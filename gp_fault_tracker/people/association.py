@@ -85,9 +85,11 @@ def associate(
         cells += _assign(weight, counts)
     taken: list[list[Assignment]] = [[] for _ in confirmed]
     for row, column in cells:
-        track, slot = divmod(row, 2)
-        taken[track].append(Assignment(slot, column, density.item(track, slot, column)))
-    return [_consistent(parts, detections) if len(parts) > 1 else parts for parts in taken]
+        taken[row // 2].append(
+            Assignment(row % 2, column, density.item(row * len(places) + column))
+        )
+    columns = places.tolist(), detections.whole.tolist()
+    return [_consistent(parts, *columns) if len(parts) > 1 else parts for parts in taken]
 
 
 def _assign(weight: Array, counts: Array) -> list[tuple[int, int]]:
@@ -99,11 +101,13 @@ def _assign(weight: Array, counts: Array) -> list[tuple[int, int]]:
     return [cell for cell in zip(rows.tolist(), columns.tolist(), strict=True) if gain.item(cell)]
 
 
-def _consistent(parts: list[Assignment], detections: Detections) -> list[Assignment]:
+def _consistent(
+    parts: list[Assignment], places: list[complex], whole: list[bool]
+) -> list[Assignment]:
     """Keep only one of two detections that cannot both be one person's."""
     first, second = parts[0].detection, parts[1].detection
-    if detections.whole[first]:
+    if whole[first]:
         return parts[:1]
-    if abs(detections.places.item(first) - detections.places.item(second)) > _LONGEST_STRIDE:
+    if abs(places[first] - places[second]) > _LONGEST_STRIDE:
         return [max(parts, key=lambda part: part.density)]
     return parts

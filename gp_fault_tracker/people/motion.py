@@ -106,7 +106,7 @@ class MotionModel:
         self.step = lru_cache(maxsize=256)(self._step)
 
     def _summary(self, rows: Array, noise_factor: float) -> Array:
-        """Return the map to each row's x and y, then to its square, and then to the noise.
+        """Return the map to each row's x and y, then to half its square, and then to the noise.
 
         A last column of zeros lets the result be read as complex numbers.
         """
@@ -114,7 +114,9 @@ class MotionModel:
         squares = [np.kron(row, row) for row in rows]
         summary = np.zeros((self.prior.shape[1], len(means) + len(squares) + 2))
         summary[self._means, : len(means)] = means.T
-        summary[self._squares, len(means) : -2] = np.transpose(squares)
+        summary[self._squares, len(means) : -2] = (
+            np.transpose(squares) / 2
+        )  # They are of x and y together.
         summary[-1, -2] = noise_factor
         return summary
 

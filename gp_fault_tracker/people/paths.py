@@ -38,8 +38,8 @@ class Paths(NamedTuple):
 
     Both coordinates have one prior and one noise, so they share a covariance. ``raw`` has each
     mode's raw moments times its weight, as ``MotionModel`` lays them out. In that form, mixing the
-    modes is a sum, and moving on in time is one matrix product. ``origins``, shape (n, 1), has each
-    path's prior mean: the place where its person was picked up.
+    modes is a sum, and moving on in time is one matrix product. ``origins`` has the prior mean of
+    each readout, which for a place is where the person was picked up.
     """
 
     model: MotionModel
@@ -49,7 +49,9 @@ class Paths(NamedTuple):
     @classmethod
     def none(cls, model: MotionModel) -> Paths:
         """Return nobody's paths."""
-        return cls(model, np.zeros((0, *model.prior.shape)), np.zeros((0, 1), dtype=complex))
+        return cls(
+            model, np.zeros((0, *model.prior.shape)), np.zeros((0, model.blank), dtype=complex)
+        )
 
     def under(self, model: MotionModel) -> Paths:
         """Return them under a model with other scales, with the same positions and velocities."""
@@ -59,7 +61,9 @@ class Paths(NamedTuple):
     def with_more(self, origins: Sequence[complex]) -> Paths:
         """Append people, each at the prior about their origin."""
         raw = np.concatenate([self.raw, [self.model.prior] * len(origins)])
-        return Paths(self.model, raw, np.concatenate([self.origins, np.array(origins)[:, None]]))
+        return Paths(
+            self.model, raw, np.concatenate([self.origins, np.outer(origins, self.model.placed)])
+        )
 
     def select(self, rows: list[int]) -> Paths:
         """Return some of them."""
@@ -81,7 +85,7 @@ class Paths(NamedTuple):
         # These have shape (k, n, modes or 1, 1, columns), so that each product is of matrices.
         rows = model.readout.take(readouts[..., None], axis=0)
         noises = (model.noise_by_readout.take(readouts[..., 0], axis=0) * noise)[..., None, None]
-        offsets = (places - self.origins).view(np.float64)[:, :, None, None]
+        offsets = (places - self.origins[:, :1]).view(np.float64)[:, :, None, None]
         weights = self.raw[..., -1:]
         raw = self.raw / weights
         # These are views, so the raw moments follow. One product updates covariance and means.
@@ -105,10 +109,9 @@ class Paths(NamedTuple):
         """Return the mean and variance of each person's readouts, over all modes."""
         summary, count = self.model.summary, self.model.blank
         sums = self.raw.reshape(-1, len(summary)) @ summary
-        mean, squares = sums.view(np.complex128)[:, :count], sums[:, 2 * count :]
-        # The raw second moments are of x and y together, so each has half.
-        variance = (squares[:, :count] - np.abs(mean) ** 2) / 2
-        return Moments(mean + self.origins * self.model.placed, variance, squares[:, -2])
+        mean = sums.view(np.complex128)[:, :count]
+        variance = sums[:, 2 * count : -2] - np.square(np.abs(mean)) / 2
+        return Moments(mean + self.origins, variance, sums[:, -2])
 
 
 def _outer(means: Array) -> Array:

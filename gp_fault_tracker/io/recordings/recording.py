@@ -149,9 +149,11 @@ class Recording:
         """
         tf_topics = self._tf_topics if transforms else {}
         firsts: dict[str, Transform] = {}
-        for file in self.files if any(tf_topics.values()) else ():
-            statics = (m for m in self._messages(file) if self._tf_topics.get(m.topic))
-            for transform in (each for m in statics for each in self._others(file, m)):
+        statics = [topic for topic, is_static in tf_topics.items() if is_static]
+        found = ((f, m) for f in self.files for m in self._messages(f) if m.topic in statics)
+        # They are usually the first messages, so the search ends with the last of them.
+        for file, message in islice(found, sum(self._counts[topic] for topic in statics)):
+            for transform in self._others(file, message):
                 if isinstance(transform, Transform):
                     firsts.setdefault(transform.child, transform)
         yield from firsts.values()

@@ -122,14 +122,19 @@ def _width(points: list[complex], step: float) -> float:
 
 def _doubt(scan: NormalisedScan, beams: list[int], points: list[complex]) -> float | None:
     """Return how a cluster's surroundings count against it, or None if it is inside a wall."""
-    first = _surface_end(scan, beams[0], points[0], -1)
-    last = _surface_end(scan, beams[-1], points[-1], 1)
+    mixed = _MIXED_DOUBT * (len(beams) == 1 and _is_mixed(scan, beams[0]))
+    start, stop, count = points[0], points[-1], scan.geometry.count
+    before, after = scan.points.item(beams[0] - 1), scan.points.item((beams[-1] + 1) % count)
+    reach = linking_distance(abs(start) + abs(stop - start), scan.geometry.step)
+    if abs(before - start) > reach < abs(after - stop):  # Most stand clear on both sides.
+        return mixed
+    first = _surface_end(scan, beams[0], start, -1)
+    last = _surface_end(scan, beams[-1], stop, 1)
     span = abs(last - first)
-    touching = (first != points[0]) + (last != points[-1]) if span > _BODY_WIDTH else 0
+    touching = (first != start) + (last != stop) if span > _BODY_WIDTH else 0
     if touching and span > _SURFACE_WIDTH:
         return None if touching > 1 else math.inf
-    mixed = len(beams) == 1 and _is_mixed(scan, beams[0])
-    return _TOUCHING_DOUBT * touching + _MIXED_DOUBT * mixed
+    return _TOUCHING_DOUBT * touching + mixed
 
 
 def _surface_end(scan: NormalisedScan, beam: int, start: complex, side: int) -> complex:

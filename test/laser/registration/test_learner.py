@@ -25,8 +25,9 @@ def test_a_scanner_that_is_nudged_meanwhile_starts_again_and_in_the_end_is_faili
 
 def test_after_a_drive_only_a_long_stop_is_learnt():
     learner, states = Learner(), {}
+    learnt = False
     for step in range(260):
         scan = scan_of(OFFICE, Pose(0.2 * min(step, 8)), start=step / 4)
-        learnt = learner.add(scan, 0.9, 1.0) is not None
+        learnt = learnt or learner.add(scan, 0.9, 1.0) is not None
         states[step / 4] = learner.is_moving, learner.keeps_failing, learnt
     assert [states[time] for time in (2, 30, 64.75)] == [(1, 1, 0), (0, 1, 0), (0, 0, 1)]
