@@ -25,7 +25,7 @@ from gp_fault_tracker.sim.rooms import random_knock, random_room, random_walker
 from gp_fault_tracker.sim.world import Scene
 
 CHECKOUT = Path(__file__).parents[1]
-ROUNDS, SEEDS = 7, 3
+ROUNDS, SEEDS = 5, 3
 FILLED, KNOCKED, DURATION = 14.0, 21.0, 34.0
 """Seconds. Scans are timed from when the crowd has come in."""
 WORKER = """

@@ -25,7 +25,7 @@ class Reporter:
 
     def __init__(self, transforms: TransformTree) -> None:
         self._transforms, self._target_id = transforms, 0
-        self.warning, self._has_warned = "", False
+        self.warning, self._logged = "", ("", "")
 
     def estimate(
         self, accepted: Accepted, status: Status, people: Sequence[Person], settings: Settings
@@ -44,9 +44,7 @@ class Reporter:
 
     def _placement(self, accepted: Accepted, status: Status, lab: LabSettings) -> Pose | None:
         """Return where the scanner is supposed to be in the people's frame, if that is known."""
-        placement, warning = status.placement, status.warning
-        # Odometry that is only a little late is not worth a line in the log.
-        is_lasting = bool(warning) and status.health.state == "lost"
+        placement, of_lab = status.placement, ""
         if lab.frame_id:
             try:
                 stated = lab_placement(
@@ -54,8 +52,11 @@ class Reporter:
                 )
                 placement = placement and stated.then(status.correction)
             except InputError as error:
-                placement, warning, is_lasting = None, warning or f"lab.from_tf: {error}", True
-        if is_lasting and not self._has_warned:
-            _log.warning("%s; nobody is reported meanwhile", warning)
-        self.warning, self._has_warned = warning, is_lasting
+                placement, of_lab = None, f"lab.from_tf: {error}"
+        # Odometry that is only a little late is not worth a line in the log.
+        lasting = status.warning if status.health.state == "lost" else "", of_lab
+        for warning, before in zip(lasting, self._logged, strict=True):
+            if warning and not before:
+                _log.warning("%s; nobody is reported meanwhile", warning)
+        self.warning, self._logged = status.warning or of_lab, lasting
         return placement

@@ -291,6 +291,20 @@ def test_without_a_transform_the_mount_is_the_settings():
     assert last.robot.stated_mount.tolist() == [0.3, 0.1, 0.0]
 
 
+def test_a_mount_that_is_stated_at_the_third_scan_still_puts_the_map_in_the_odometrys_frame():
+    stated, *samples = replace(drive(0, 2.0), stated=Pose(0.3, 0.0, 3.0)).play()
+    samples.insert([k for k, s in enumerate(samples) if isinstance(s, tuple)][3], stated)
+    last = estimates_of(samples)[-1]
+    assert last.robot.in_map.distance(last.placement) < 0.1
+
+
+def test_missing_odometry_and_a_missing_transform_are_each_logged(caplog):
+    tracker = Tracker(MOVING.updated({"lab.frame_id": "map", "lab.from_tf": True}))
+    later = [sample for sample in plain()[100:250] if not isinstance(sample, Odometry)]
+    estimates_of([*plain()[:100], *later], tracker)
+    assert [message.split(":")[0] for message in caplog.messages] == ["lab.from_tf", "base.moving"]
+
+
 def test_a_mount_that_is_stated_late_keeps_the_map_and_the_people():
     stated, *samples = drive(0, 8.0, 3).play()
     samples.insert(len(samples) * 5 // 8, stated)

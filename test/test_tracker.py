@@ -1,5 +1,7 @@
 """The tracker's public members, and the faults that it lists."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -103,3 +105,21 @@ def test_a_move_below_the_threshold_is_in_no_output():
     assert (estimate.state, estimate.fault.mean) == ("healthy", pytest.approx((0, 0, 0)))
     assert estimate.target.offset == pytest.approx([0, 0])
     assert estimate.target.state.mean[:2] == pytest.approx(estimate.target.observed, abs=0.05)
+
+
+def test_a_request_to_recalibrate_outlives_a_scanner_that_was_hardly_heard(tmp_path):
+    settings = Settings().updated({"reference.path": str(tmp_path / "room.npz")})
+    after(SCANS[:60], Tracker(settings))
+    tracker = Tracker(settings)
+    tracker.recalibrate()
+    strangers = [replace(scan, frame_id="other") for scan in SCANS[217:220]]
+    assert after([*strangers, *SCANS[220:290]], tracker).state == "healthy"
+    assert (tmp_path / "room.npz.1.bak").exists()
+
+
+def test_a_room_that_was_half_learnt_when_another_scanner_took_over_is_learnt_afresh(tmp_path):
+    tracker = Tracker(Settings().updated({"reference.path": str(tmp_path / "room.npz")}))
+    strangers = [replace(scan, frame_id="other") for scan in SCANS[12:220]]
+    last = after([*SCANS[:12], *strangers, *SCANS[220:290]], tracker)
+    assert (last.state, tracker.reference_warning) == ("healthy", "")
+    assert (tmp_path / "room.npz").exists()

@@ -32,10 +32,10 @@ from gp_fault_tracker.settings import Settings
 
 
 class FixedFrontEnd:
-    """A ``FrontEnd`` whose room is kept in the file ``path``, if that is not empty."""
+    """A ``FrontEnd`` whose room is kept in ``file``."""
 
-    def __init__(self, path: str) -> None:
-        self._file, self._learner, self._has_room = ReferenceFile(path), Learner(), False
+    def __init__(self, file: ReferenceFile) -> None:
+        self._file, self._learner, self._has_room = file, Learner(), False
         self._reference = self._file.load()
 
     def _start(self, reference: Reference, geometry: BeamGeometry, settings: Settings) -> None:
@@ -125,11 +125,12 @@ class FixedFrontEnd:
         return self._view.share
 
     def interrupt(self) -> None:
-        """Do nothing, as the room shows where the scanner is after any gap."""
+        """Drop what was half learnt. A room that is known shows the scanner after any gap."""
+        self._learner = Learner()
 
     def rewind(self) -> None:
         """Start again from the reference."""
-        self._has_room, self._learner = False, Learner()
+        self._has_room = False
 
     def reset(self, settings: Settings) -> None:
         """Forget the fault, and that the scanner has travelled."""

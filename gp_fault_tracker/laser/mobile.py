@@ -58,13 +58,13 @@ class Motion(NamedTuple):
 
 
 class MobileFrontEnd:
-    """A ``FrontEnd`` whose mount is kept in the file ``path``, if that is not empty.
+    """A ``FrontEnd`` whose mount is kept in ``file``.
 
     People are tracked in the map's frame, which does not slip as the odometry's does.
     """
 
-    def __init__(self, path: str, base: Base) -> None:
-        self._base, self._file, self._is_driving = base, MountFile(path), False
+    def __init__(self, file: MountFile, base: Base) -> None:
+        self._base, self._file, self._is_driving = base, file, False
         self._missing_since_ns: int | None = None
         self._last: tuple[float, Pose] | None = None
 
@@ -87,10 +87,15 @@ class MobileFrontEnd:
         except InputError as error:
             return self._without_odometry(scan.stamp_ns, f"base.moving: {error}")
         self._missing_since_ns = None
-        if is_new := not (self._is_driving and reading.upside_down == self._monitor.upside_down):
-            self._start(scan, reading, settings)
-        elif self._monitor.is_restated(reading):
+        if not self._is_driving:
+            self._began_ns = scan.stamp_ns
+        is_new = not self._is_driving or reading.upside_down != self._monitor.upside_down
+        if not is_new and self._monitor.is_restated(reading):
+            # At start-up the map starts again too, so that its frame is still the odometry's.
+            is_new = scan.stamp_ns - self._began_ns < LONGEST_DELAY_NS
             self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
+        if is_new:
+            self._start(scan, reading, settings)
 
         measured, frozen = scan, self._freeze.is_frozen(scan)
         self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from gp_fault_tracker.frames.base import Base
+from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
 from gp_fault_tracker.laser.fixed import FixedFrontEnd
 from gp_fault_tracker.laser.front_end import FrontEnd
+from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile
 from gp_fault_tracker.laser.mobile import MobileFrontEnd
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
@@ -19,11 +22,15 @@ class Scanner:
 
     def __init__(self, base: Base, settings: Settings) -> None:
         self._base, self._validator = base, ScanValidator()
-        self._own = self._front_end(settings.reference.path, settings)
+        self._start_own = self._starter(settings.reference.path, settings)
+        self._own = self._start_own()
         self._stand_in: FrontEnd[Any] | None = None
 
-    def _front_end(self, path: str, settings: Settings) -> FrontEnd[Any]:
-        return MobileFrontEnd(path, self._base) if settings.base.moving else FixedFrontEnd(path)
+    def _starter(self, path: str, settings: Settings) -> Callable[[], FrontEnd[Any]]:
+        """Return what makes front ends, which all share the one file."""
+        if settings.base.moving:
+            return partial(MobileFrontEnd, MountFile(path), self._base)
+        return partial(FixedFrontEnd, ReferenceFile(path))
 
     @property
     def front_end(self) -> FrontEnd[Any]:
@@ -42,8 +49,8 @@ class Scanner:
             self.front_end.rewind()
         elif accepted.restart == "scanner":
             if not (accepted.is_replacement or self._stand_in):  # The first was hardly heard.
-                self._own = self._front_end(settings.reference.path, settings)
-            self._stand_in = self._front_end("", settings) if accepted.is_replacement else None
+                self._own = self._start_own()
+            self._stand_in = self._starter("", settings)() if accepted.is_replacement else None
         self.front_end.interrupt()
         return accepted
 

@@ -25,7 +25,7 @@ class Look(NamedTuple):
     stamp_ns: int
     view: View
     pose: Pose
-    saw: Sequence[Track]
+    saw: Sequence[Track] = ()
 
     def visible(self, place: complex, sd: float) -> float:
         """Return how much of somebody it could see, or -1 outside its view or inside a wall."""

@@ -71,7 +71,7 @@ class People:
         time, stamp_ns, last = (
             observation.time,
             observation.stamp_ns,
-            self._looks.get(observation.scanner),
+            self._looks.pop(observation.scanner, None),
         )
         clutter_map, paths = self._clutter[observation.scanner], evidence.paths
         turn, shift = pose.turn, pose.shift
@@ -89,7 +89,9 @@ class People:
             tracks, taken = [*tracks, *born], [*taken, *born.values()]
             paths = paths.with_more([track.position for track in born])
 
-        if any(taken):
+        saw = list(itertools.compress(tracks, taken))
+        self._looks[observation.scanner] = Look(stamp_ns, observation.view, evidence.pose, saw)
+        if saw:
             paths = paths.updated(*_measurements(evidence, places, taken, paths.model.blank))
         moments = paths.moments()
         for track, mean in zip(tracks, moments.mean.tolist(), strict=True):
@@ -114,9 +116,6 @@ class People:
     def _weigh(self, evidence: Evidence, places: list[complex], clutter: list[float]) -> None:
         """Count the observation for each track that it shows, and against those that it should."""
         observation, due, time = evidence.observation, evidence.due, evidence.observation.time
-        saw = list(itertools.compress(evidence.tracks, evidence.taken))
-        look = Look(observation.stamp_ns, observation.view, evidence.pose, saw)
-        self._looks.pop(observation.scanner, None)
         for row, (track, parts) in enumerate(zip(evidence.tracks, evidence.taken, strict=True)):
             track.wait(evidence.interval)
             if parts:
@@ -128,9 +127,9 @@ class People:
                 track.hit(time, found, at, log_ratios)
                 continue
             place, sd = due.mean.item(row, CENTRE), math.sqrt(due.variance.item(row, CENTRE))
+            look = Look(observation.stamp_ns, observation.view, evidence.pose)
             if (visible := look.misses(track, place, sd, self._looks.values())) is not None:
                 track.miss(visible)
-        self._looks[observation.scanner] = look
 
     def _births(
         self, evidence: Evidence, places: list[complex], clutter: list[float], pose: Pose

@@ -41,7 +41,7 @@ _COLLAPSE = 0.6
 _MEMORY = 0.3
 """Seconds over which the usual inliers and the error of the guesses are averaged.
 A poor fit that lasts is doubted again as often."""
-CHECK_INTERVAL = 4.0
+CHECK_INTERVAL = 3.0
 """Seconds between wide fits while nothing calls for one, in case the fit is in a false minimum.
 Scans are matched to an earlier one for no longer."""
 _REACH = 1.0

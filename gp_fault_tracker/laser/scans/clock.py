@@ -56,6 +56,10 @@ class Clock:
             _log.warning("time jumped back by %.1f s", -interval)
         return "jumped back" if interval < 0 else "next"
 
+    def rewind(self) -> None:
+        """Let time start again with the stamps, as a recording has."""
+        self.lag_ns = 0
+
     def believe(self, stamp: int) -> None:
         """Go on from this stamp, wherever it lies."""
         if self._last is not None and stamp <= self._last:

@@ -82,7 +82,7 @@ class ScanValidator:
             self._warn(f"skipped a scan: {reason}", self._advice(reason))
             return None
         if is_rewound := self._is_rewound(normalised, restart):
-            self._clock.lag_ns = 0
+            self._clock.rewind()
         if self._clock.lag_ns:
             normalised = replace(normalised, stamp_ns=stamp + self._clock.lag_ns)
         return Accepted(normalised, scan, stamp, restart, is_rewound, self._sources.is_replacement)

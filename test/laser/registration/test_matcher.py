@@ -74,7 +74,7 @@ def test_the_cheap_match_agrees_with_icp_until_the_scanner_moves_or_time_has_pas
     for walls, pose, start in (
         (OFFICE, Pose(0.012), 1.5),
         (FIELD, Pose(), 1.5),
-        (OFFICE, Pose(), 5.1),
+        (OFFICE, Pose(), 5),
     ):
         assert matcher.match_if_unmoved(scan_of(walls, pose, start=start)) is None
 
