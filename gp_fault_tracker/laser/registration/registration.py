@@ -79,7 +79,7 @@ def _on_the_map(found: Fit) -> float:
 class Registration:
     """Try ICP from a guess, then wide fits, then a search of the whole turn.
 
-    As in KISS-ICP, the first fit's tolerance adapts to how wrong the guesses have lately been.
+    As in KISS-ICP, a robot's first tolerance adapts to how wrong the guesses have lately been.
     Given a room's ``background``, a search must satisfy it and stay within ``reach`` of the room's
     origin, and the range fault may be what has changed.
     """
@@ -123,7 +123,9 @@ class Registration:
 
         gain, self._time = -math.expm1((self._time - time) / _MEMORY), time
         self._usual += (1.0 if has_collapsed else gain) * (best.share - self._usual)
-        error = best.pose.distance(guesses[0]) if best.share > JUMPING else 0.0
+        # In a room the guess errs only by a knock, and more tolerance would slide along a corridor.
+        is_typical = background is None and best.share > JUMPING
+        error = best.pose.distance(guesses[0]) if is_typical else 0.0
         self._guess_variance += gain * (error**2 - self._guess_variance)
         return best
 
