@@ -65,4 +65,5 @@ def _round(
     elif least == JUMPING:  # Much of the room may have been hidden before it was lost.
         stayed = fit(room.surfaces, points, about)
         is_there = stayed.match().completed_by(about).distance(about) < SAME_VIEW
-        yield (about, JUMPING / 2) if is_there else None
+        is_credible = is_there and is_supported(stayed, JUMPING / 2, room.background)
+        yield (about, JUMPING / 2) if is_credible else None
