@@ -45,7 +45,9 @@ class Reporter:
     def _placement(self, accepted: Accepted, status: Status, lab: LabSettings) -> Pose | None:
         """Return where the scanner is supposed to be in the people's frame, if that is known."""
         placement, of_lab = status.placement, ""
-        if lab.frame_id:
+        if lab.from_tf and status.conflict:
+            placement, of_lab = None, f"lab.from_tf: {status.conflict}"
+        elif lab.frame_id:
             try:
                 stated = lab_placement(
                     self._transforms, accepted.scan.frame_id, accepted.stamp_ns, lab

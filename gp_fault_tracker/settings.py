@@ -221,7 +221,7 @@ class BaseSettings:
         False, "The scanner's z axis points down, where TF does not say.", fixed=True
     )
     learn_distance: float = setting(
-        5.0, "How far the robot drives before its mount counts as learnt.", "m", (2, 1000)
+        5.0, "The least that the robot drives before its mount counts as learnt.", "m", (2, 1000)
     )
     min_shift: float = setting(
         0.03, "On a robot, a smaller shift in x or y raises no alarm.", "m", (1e-3, 1)

@@ -66,6 +66,7 @@ class Tracker:
     def add_transform(self, transform: Transform) -> None:
         """Take a transform from /tf or /tf_static, for ``lab.from_tf`` and a robot's mount."""
         self._transforms.add(transform)
+        self._base.add_transform(transform)
 
     def add_odometry(self, odometry: Odometry) -> None:
         """Take the robot's odometry, for ``base.moving``. It must come before the scan."""

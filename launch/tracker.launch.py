@@ -35,6 +35,7 @@ ARGUMENTS = [
         None,
         f"RViz's fixed frame. Empty: the recording's, or live, {SICK_FRAME} (odom on a robot).",
     ),
+    ("tf_namespace", "", None, "Where RViz reads TF, with / for /tf. Empty looks for it."),
     ("tf", "", ["", *SWITCH], "Publish the fault on /tf. Overrides output.tf."),
     ("lab_frame", "", None, "A TF frame to publish people in. Sets lab.frame_id and lab.from_tf."),
     ("echo", "", ["", "first", "last"], "The echo of a multi-echo scan. Overrides scan.echo."),
@@ -64,11 +65,8 @@ def make_nodes(context):
         # Found out later, this would leave the other nodes running.
         raise ValueError("rviz:=true needs the package rviz2, which is not installed")
     playing = bool(given["bag"]) or is_on(given["demo"])
-    common = {
-        "namespace": given["namespace"],
-        "remappings": [("scan", given["scan"]), ("odom", given["odom"] or "odom")],
-        "output": "screen",
-    }
+    remappings = [("scan", given["scan"]), ("odom", given["odom"] or "odom")]
+    common = {"namespace": given["namespace"], "remappings": remappings, "output": "screen"}
 
     overrides = overrides_of(given)
     parameters = [str(params_file), overrides]
@@ -109,7 +107,7 @@ def make_nodes(context):
                 executable="rviz2",
                 arguments=["-d", str(config / "tracker.rviz"), "-f", frame],
                 parameters=[{"use_sim_time": overrides.get("use_sim_time", playing)}],
-                **common,
+                **common | {"remappings": remappings + tf_remappings(given, playing)},
             )
         )
     return nodes
@@ -144,6 +142,18 @@ def is_on(value):
 def text(value):
     """Keep a value as text, even if it looks like a number."""
     return ParameterValue(value, value_type=str)
+
+
+def tf_remappings(given, playing):
+    """Return those that show RViz the transforms of the player, or of the running robot."""
+    from gp_fault_tracker.ros.tf_namespace import tf_namespace
+
+    own = given["namespace"]
+    space = (given["tf_namespace"] or (own if playing else tf_namespace(own, given["scan"]))).strip(
+        "/"
+    )
+    prefix = "" if space == own.strip("/") else f"/{space}/"
+    return [(f"/{name}", prefix + name) for name in ("tf", "tf_static") if space]
 
 
 def recorded_frame(given, in_odom):

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 from typing import NamedTuple
 
-from gp_fault_tracker.frames.laboratory import placement_in
 from gp_fault_tracker.frames.odometry import Odometry, OdometryHistory
 from gp_fault_tracker.frames.pose import Pose, Twist
-from gp_fault_tracker.frames.transforms import TransformTree
+from gp_fault_tracker.frames.stated_mount import Frames, StatedMount, Statement
+from gp_fault_tracker.frames.transforms import Transform, TransformTree
 from gp_fault_tracker.settings import BaseSettings
-
-_log = logging.getLogger(__name__)
 
 LONGEST_DELAY_NS = 10**9
 """Odometry that comes later than this after its scan is missing."""
@@ -21,7 +18,8 @@ class BaseReading(NamedTuple):
     """The base's ``pose`` in the odometry's frame, its ``velocity``, and the stated ``mount``.
 
     For a scanner that is ``upside_down``, all three are mirrored, as that scanner sees the world.
-    The scan is assumed to have been taken ``lag`` seconds after its stamp.
+    The middle of the scan is assumed to have been taken ``lag`` seconds after its stamp. The
+    ``statement`` says where the mount came from.
     """
 
     pose: Pose
@@ -29,21 +27,15 @@ class BaseReading(NamedTuple):
     mount: Pose
     upside_down: bool = False
     lag: float = 0.0
-
-
-def stated_mount(base: BaseSettings) -> Pose:
-    """Return where the settings put the scanner on the base."""
-    x, y, yaw = base.mount
-    return Pose(x, y, yaw, base.upside_down)
+    statement: Statement = Statement(Pose())
 
 
 class Base:
     """The odometry so far, and the transforms that state the mount."""
 
     def __init__(self, tree: TransformTree) -> None:
-        self._tree, self._history = tree, OdometryHistory()
+        self._stated, self._history = StatedMount(tree), OdometryHistory()
         self._is_failing = False
-        self._mount_source, self._has_static_mount = "", False
 
     @property
     def frame_id(self) -> str:
@@ -54,9 +46,13 @@ class Base:
         """Take the next sample."""
         self._history.add(odometry)
 
+    def add_transform(self, transform: Transform) -> None:
+        """Note a transform that the tree has taken."""
+        self._stated.add(transform)
+
     def seeks_mount(self, base: BaseSettings) -> bool:
         """Say whether there is a robot, whose mount has not come as a static transform."""
-        return base.has_odometry and not self._has_static_mount
+        return base.has_odometry and not self._stated.is_settled
 
     def is_behind(self, stamp_ns: int, base: BaseSettings) -> bool:
         """Say whether there is a robot, whose odometry has not reached this stamp but may soon."""
@@ -73,21 +69,11 @@ class Base:
         """Return the reading for a scan. Raises InputError if odometry or mount are of no use."""
         self._is_failing = True
         pose, velocity = self._history.motion_at(stamp_ns, lag)
-        x, y, yaw, upside_down = self._stated_mount(scan_frame, stamp_ns, base)
+        frames = Frames(scan_frame, self._history.child_frame_id, self.frame_id)
+        statement = self._stated.at(frames, stamp_ns, base)
+        x, y, yaw, upside_down = statement.pose
         self._is_failing = False
         mount = Pose(x, y, yaw)
         if upside_down:
             pose, velocity, mount = pose.mirrored(), velocity.mirrored(), mount.mirrored()
-        return BaseReading(pose, velocity, mount, upside_down, lag)
-
-    def _stated_mount(self, scan_frame: str, stamp_ns: int, base: BaseSettings) -> Pose:
-        child = self._history.child_frame_id
-        if self._tree.connects(child, scan_frame):
-            source, mount = "its transform", placement_in(self._tree, child, scan_frame, stamp_ns)
-        else:
-            source, mount = "base.mount", stated_mount(base)
-        self._has_static_mount = self._tree.is_static(child, scan_frame)
-        if source != self._mount_source:
-            self._mount_source = source
-            _log.info("the stated mount of %r on %r is from %s", scan_frame, child, source)
-        return mount
+        return BaseReading(pose, velocity, mount, upside_down, lag, statement)

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
 
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry_sources import Sample, Sources
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.frames.stamps import REWIND_NS
 from gp_fault_tracker.frames.transforms import Transform, TransformTree, quaternion_of, yaw_of
@@ -101,18 +101,13 @@ def is_jump(step: Twist, interval: float) -> bool:
     return max(abs(step.shift), abs(step.yaw)) > _FASTEST * (interval + _STAMP_ERROR)
 
 
-class _Sample(NamedTuple):
-    stamp_ns: int
-    pose: Pose
-
-
 class OdometryHistory:
-    """The latest samples. ``frame_id`` and ``child_frame_id`` are those of the last one."""
+    """The latest samples of one source, which has this ``frame_id`` and ``child_frame_id``."""
 
     def __init__(self) -> None:
         self.frame_id = self.child_frame_id = ""
-        self._samples: list[_Sample] = []
-        self._flaw = ""
+        self._samples: list[Sample] = []
+        self._sources, self._flaw = Sources(), ""
 
     @property
     def latest_ns(self) -> int | None:
@@ -129,13 +124,19 @@ class OdometryHistory:
             self._flaw = "the odometry has no stamp"
             return
         frame_id = odometry.frame_id.lstrip("/") or Odometry.frame_id
+        child = odometry.child_frame_id.lstrip("/") or Odometry.child_frame_id
+        pose = Pose(x, y, yaw_of(odometry.orientation))
+        sample = Sample(odometry.stamp_ns, pose, (frame_id, child))
+        is_ours, intruder = self._sources.judge(sample)
+        if not is_ours:
+            return
+        if intruder:
+            self._samples = [each for each in self._samples if each is not intruder]
         latest = self.latest_ns or odometry.stamp_ns
         if frame_id != self.frame_id or odometry.stamp_ns < latest - REWIND_NS:
             self._samples = []
-        self.frame_id, self._flaw = frame_id, ""
-        self.child_frame_id = odometry.child_frame_id.lstrip("/") or Odometry.child_frame_id
-        yaw = yaw_of(odometry.orientation)
-        bisect.insort(self._samples, _Sample(odometry.stamp_ns, Pose(x, y, yaw)), key=_STAMP)
+        self.frame_id, self.child_frame_id, self._flaw = frame_id, child, ""
+        bisect.insort(self._samples, sample, key=_STAMP)
         del self._samples[:-_HISTORY]
 
     def pose_at(self, stamp_ns: int) -> Pose:

@@ -25,6 +25,8 @@ _STILL_HOLD_NS = 10 * _HOLD_NS
 """The same if it has not changed, as some static transforms are repeated on /tf."""
 _MOST_LISTED = 30
 """Frames that are named in a message."""
+_LEAST_NORM = 1e-6
+"""A shorter quaternion is zero but for rounding."""
 _STAMP = attrgetter("stamp_ns")
 
 
@@ -41,6 +43,17 @@ class Transform:
     rotation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
     stamp_ns: int = 0
     static: bool = False
+
+
+def flaw_of(transform: Transform) -> str:
+    """Say why tf2 would ignore a transform, or return an empty string."""
+    parent, child = transform.parent.lstrip("/"), transform.child.lstrip("/")
+    norm, length = math.hypot(*transform.rotation), math.hypot(*transform.translation)
+    if not (parent and child and parent != child):
+        return f"a transform of {child!r} in {parent!r} was ignored, as it needs two frames"
+    if not (_LEAST_NORM < norm < 1 / _LEAST_NORM and math.isfinite(length)):
+        return f"a transform of {child!r} in {parent!r} was ignored, as it is not a pose"
+    return ""
 
 
 def quaternion_of(pose: Pose) -> tuple[float, float, float, float]:
@@ -69,9 +82,13 @@ class TransformTree:
     def __init__(self) -> None:
         self._links: dict[str, list[Transform]] = {}
         self._static_poses: dict[tuple[str, str], Array] = {}
+        self._flaw = ""
 
     def add(self, transform: Transform) -> None:
-        """Take a transform. It replaces those that gave its child another parent."""
+        """Take a transform without a flaw. It replaces those that gave its child another parent."""
+        if flaw := flaw_of(transform):
+            self._flaw = flaw
+            return
         child = transform.child.lstrip("/")
         history = self._links.pop(child, [])
         if transform.static or not history or history[-1].static:
@@ -89,7 +106,7 @@ class TransformTree:
         """Return the pose of ``source`` in ``target`` as a 4 x 4 matrix, or raise InputError."""
         if (known := self._static_poses.get((target, source))) is not None:
             return known
-        down, up = self._route(target, source)
+        down, up = self.route(target, source)
         try:
             poses = [self._pose_through(side, stamp_ns) for side in (down, up)]
         except InputError as error:
@@ -103,20 +120,16 @@ class TransformTree:
         """Say whether any transforms lead from one frame to the other."""
         return not set(self.ancestors(target)).isdisjoint(self.ancestors(source))
 
-    def is_static(self, target: str, source: str) -> bool:
-        """Say whether the two were joined by static transforms alone, when last looked up."""
-        return (target, source) in self._static_poses
-
     def is_behind(self, target: str, source: str, stamp_ns: int) -> bool:
         """Say whether a transform between the two is changing, and has not reached this stamp."""
         try:
-            down, up = self._route(target, source)
+            down, up = self.route(target, source)
         except InputError:
             return False
         links = (self._links[child] for child in (*down, *up))
         return any(link[-1].stamp_ns < stamp_ns and not _is_still(link) for link in links)
 
-    def _route(self, target: str, source: str) -> tuple[list[str], list[str]]:
+    def route(self, target: str, source: str) -> tuple[list[str], list[str]]:
         """Return the frames from each of the two up to, but without, their common ancestor."""
         down, up = self.ancestors(target), self.ancestors(source)
         if (common := next((frame for frame in up if frame in down), None)) is not None:
@@ -124,7 +137,13 @@ class TransformTree:
         frames = sorted({*self._links, *map(self._parent, self._links)})
         listing = ", ".join(frames[:_MOST_LISTED]) + ", ..." * (len(frames) > _MOST_LISTED)
         known = f"the frames are {listing}" if frames else "none has come on /tf or /tf_static yet"
-        raise InputError(f"no transform from {source!r} to {target!r}; {known}")
+        missing = f"no transform from {source!r} to {target!r}"
+        raise InputError("; ".join(filter(None, [missing, known, self._flaw])))
+
+    def travel(self, child: str) -> float:
+        """Return how far a frame has lately moved in its parent, in metres."""
+        history = self._links[child]
+        return math.dist(history[0].translation, history[-1].translation)
 
     def _parent(self, child: str) -> str:
         return self._links[child][-1].parent.lstrip("/")
@@ -170,16 +189,10 @@ def _pose_at(history: list[Transform], stamp_ns: int) -> Array:
 
 
 def _matrix(before: Transform, after: Transform, share: float) -> Array:
-    pose, first = np.eye(4), _rotation(before)
+    pose, first = np.eye(4), Rotation.from_quat(before.rotation)
     if share:
-        first *= Rotation.from_rotvec(share * (first.inv() * _rotation(after)).as_rotvec())
+        between = first.inv() * Rotation.from_quat(after.rotation)
+        first *= Rotation.from_rotvec(share * between.as_rotvec())
     pose[:3, :3] = first.as_matrix()
     pose[:3, 3] = np.array([1 - share, share]) @ [before.translation, after.translation]
     return pose
-
-
-def _rotation(transform: Transform) -> Rotation:
-    norm = math.hypot(*transform.rotation)
-    if not (0 < norm < math.inf and math.isfinite(math.hypot(*transform.translation))):
-        raise InputError(f"that of {transform.child!r} in {transform.parent!r} is not a pose")
-    return Rotation.from_quat(np.array(transform.rotation) / norm)

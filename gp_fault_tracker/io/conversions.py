@@ -16,8 +16,6 @@ MULTI_ECHO = "sensor_msgs/msg/MultiEchoLaserScan"
 SCAN_TYPES = (LASER_SCAN, MULTI_ECHO)
 ODOMETRY = "nav_msgs/msg/Odometry"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
-TF_TOPICS = {"/tf": False, "/tf_static": True}
-"""Each topic of transforms, and whether they are static."""
 
 Item = Scan | Transform | Odometry
 """Whatever a tracker takes."""

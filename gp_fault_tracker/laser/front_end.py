@@ -38,7 +38,7 @@ class Status(NamedTuple):
     covariance of the one in the other. ``placement`` is the nominal frame's pose in ``frame_id``,
     in which people are published unless there is a laboratory, or is None if that is not known.
     ``correction`` is its pose in the frame that TF states. ``warning`` says what is wrong with
-    the odometry.
+    the odometry, and ``conflict`` why TF cannot be believed about the scanner.
     """
 
     health: Health
@@ -52,6 +52,7 @@ class Status(NamedTuple):
     correction: Pose = Pose()
     robot: Robot | None = None
     warning: str = ""
+    conflict: str = ""
 
 
 class FrontEnd(Protocol[_E]):

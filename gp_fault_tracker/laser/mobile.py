@@ -15,12 +15,14 @@ from gp_fault_tracker.frames.odometry import is_jump
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increments
+from gp_fault_tracker.laser.estimation.mount.jitter import Jitter
 from gp_fault_tracker.laser.estimation.mount.monitor import MountMonitor
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
 from gp_fault_tracker.laser.estimation.mount.vibration import Vibration
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
 from gp_fault_tracker.laser.front_end import Observed, Status
+from gp_fault_tracker.laser.registration.sweep import Look, SweepLearner
 from gp_fault_tracker.laser.rolling_map import RollingMap
 from gp_fault_tracker.laser.scans.deskew import deskewed
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
@@ -49,6 +51,7 @@ class MobileFrontEnd:
         self._base, self._file, self._is_driving = base, file, False
         self._missing_since_ns: int | None = None
         self._last: tuple[float, Pose] | None = None
+        self._sweep, self._jitter = SweepLearner(), Jitter()
 
     def _start(self, scan: NormalisedScan, reading: BaseReading, settings: Settings) -> None:
         self._monitor = MountMonitor(self._file, scan.geometry, reading, settings)
@@ -56,6 +59,7 @@ class MobileFrontEnd:
         self._increments, self._last = Increments(scan.time), (scan.time, reading.pose)
         self._vibration, self._problems = Vibration(), Problems()
         self._is_driving, self._is_announced = True, False
+        self._sweep.interrupt()
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Motion] | Status:
         """Find the scan in the map, starting from the wheels, and who stands in front of it."""
@@ -76,8 +80,10 @@ class MobileFrontEnd:
             self._start(scan, reading, settings)
 
         velocity = reading.velocity.at(self._monitor.actual)
-        straight = deskewed(accepted.raw, scan, velocity, settings.scan)
+        straight = deskewed(scan, velocity, self._sweep.sweep)
         increment = self._locate(scan, straight, reading, settings.match)
+        if self._around.fix.matched:
+            self._sweep.add(Look(scan, self._around.pose, velocity))
         return Observed(self._around.detect(settings.target), Motion(reading, increment))
 
     def _without_odometry(self, stamp_ns: int, cause: str) -> Status:
@@ -109,9 +115,13 @@ class MobileFrontEnd:
         around.locate(measured, scan, wheels and wheels.at(self._monitor.actual))
         if wheels is None or around.fix.needs_new_map:
             self._increments.interrupt()
+            self._sweep.interrupt()
             return None
         moved = before.twist_to(around.pose)
         self._vibration.add(scan.time, moved.yaw, wheels.yaw)
+        if around.fix.matched:
+            mount = self._monitor.actual
+            self._jitter.add(moved, wheels.at(mount), reading.velocity.at(mount))
         return self._increments.add(scan.time, moved, wheels, around.fix, reading, least)
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
@@ -127,12 +137,15 @@ class MobileFrontEnd:
             stated_mount=from_above.then(reading.mount).near(mount.mean[2]).vector,
             driven=monitor.estimator.driven,
             in_map=from_above.then(nominal),
+            findable_turn=monitor.estimator.findable_turn,
+            jitter=self._jitter.sd,
+            mount_warning=reading.statement.warning,
         )
         if not (self._is_announced or monitor.estimator.is_learning):
             self._is_announced = True
             _log.info("%s", describe_mount(robot))
         return Status(
-            health.as_lost() if monitor.complaint or not fix.matched else health,
+            health.as_lost() if monitor.complaint or self._around.is_lost else health,
             self._base.frame_id,
             placement=from_above.then(reading.pose.then(monitor.nominal)),
             quality=fix.quality,
@@ -142,6 +155,7 @@ class MobileFrontEnd:
             correction=reading.mount.inverse().then(monitor.nominal),
             robot=robot,
             warning=monitor.complaint and f"base.moving: {monitor.complaint}",
+            conflict=reading.statement.conflict,
         )
 
     def learn(
@@ -160,6 +174,7 @@ class MobileFrontEnd:
             settings,
             frozen=self._around.is_frozen,
             odometry=bool(status.warning),
+            uneven=self._monitor.estimator.ground.unevenness,
         )
         return self._problems
 

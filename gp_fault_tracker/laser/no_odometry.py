@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gp_fault_tracker.arrays import Points
-from gp_fault_tracker.frames.base import stated_mount
 from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.stated_mount import stated_mount
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import Problems

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,12 +27,19 @@ _UPDATE_INTERVAL = 0.28
 """Seconds between updates of the map, which serves only scan matching."""
 _SURE_SHARE = 0.75
 """The share of the furthest return so far, to which a beam with no return shows free space."""
+_MOVED = 0.05
+"""Metres that the wheels must move a typical point, for even a simulator's scan to change."""
+_MEMORY = 1.0
+"""Seconds over which the share of unmatched scans is averaged. The wheels bridge about as long."""
+_LOST, _FOUND = 0.6, 0.15
+"""That share when the scanner is lost, and when it is found again."""
 
 
 class RollingMap:
     """A rolling ``map``, which starts with a scan from ``pose``, and the ``view`` that is left.
 
     ``scan`` is the latest, as it was matched, and ``fix`` is its place. It may be ``is_frozen``.
+    The scanner ``is_lost`` once most scans have had no place, and until nearly all have.
     """
 
     def __init__(self, scan: NormalisedScan, pose: Pose) -> None:
@@ -43,6 +51,7 @@ class RollingMap:
         self.scan, self._measured = scan, scan
         self._people: list[complex] = []
         self.fix, self.is_frozen = Fix(Match.blind(pose)), False
+        self._unseen, self._unmatched, self.is_lost = np.zeros(3), 0.0, False
 
     @property
     def pose(self) -> Pose:
@@ -51,7 +60,8 @@ class RollingMap:
 
     def locate(self, measured: NormalisedScan, scan: NormalisedScan, step: Twist | None) -> None:
         """Take a scan as it was ``measured`` and deskewed, and the wheels' ``step`` if any."""
-        self._measured, self.is_frozen = measured, self._freeze.is_frozen(measured)
+        interval, self._measured = measured.time - self._measured.time, measured
+        self.is_frozen = self._freezes(measured, step)
         self._furthest = scan.ranges.max(initial=self._furthest, where=scan.ranges < FAR)
         scan = replace(self._self_filter.covered(scan), sure_range=_SURE_SHARE * self._furthest)
         odometry, self.scan = self._odometry, scan
@@ -65,6 +75,16 @@ class RollingMap:
             self.fix = odometry.locate(scan, self.map.surfaces, step)
         if self.fix.needs_new_map:
             self.map = LocalMap(scan, self.pose)
+        self._unmatched += math.expm1(-interval / _MEMORY) * (
+            self._unmatched - (not self.fix.matched)
+        )
+        self.is_lost = self.is_frozen or self._unmatched > (_FOUND if self.is_lost else _LOST)
+
+    def _freezes(self, scan: NormalisedScan, step: Twist | None) -> bool:
+        """Say whether a scan repeats though it should not: it had noise, or the wheels turn."""
+        repeats, moved = self._freeze.repeats(scan), np.array(step or Twist())
+        self._unseen = np.zeros(3) if self._freeze.is_new else self._unseen + moved
+        return repeats and (Twist(*self._unseen).length > _MOVED or self._freeze.was_noisy)
 
     def detect(self, limits: TargetSettings) -> Observation:
         """Return who may be in that scan."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,7 +10,12 @@ from typing import NamedTuple
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.faults.episode import Episode
-from gp_fault_tracker.laser.estimation.robot import Robot, describe_fault, describe_mount
+from gp_fault_tracker.laser.estimation.robot import (
+    Robot,
+    describe_fault,
+    describe_findable, describe_jitter,
+    describe_mount,
+)
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.report.visits import Visits
 from gp_fault_tracker.report.wording import describe_problem, is_without_odometry, why_lost
@@ -42,6 +48,7 @@ class RunRecord:
         self.unplaced = self._tracked = 0
         self._robot: Robot | None = None
         self._why_lost: Counter[str] = Counter()
+        self._worst_findable = self._worst_jitter = 0.0
         self._latest_detected: float | None = None
 
     @property
@@ -58,6 +65,10 @@ class RunRecord:
             before = self.problems.get(name, _Spell(self.visits.time, estimate, 0))
             self.problems[name] = _Spell(before.first, estimate, before.scans + 1)
         self._robot = estimate.robot or self._robot
+        if estimate.robot:
+            self._worst_jitter = max(self._worst_jitter, estimate.robot.jitter)
+        if estimate.robot and estimate.state == "healthy":
+            self._worst_findable = max(self._worst_findable, estimate.robot.findable_turn)
         if estimate.state == "lost":
             self._why_lost[why_lost(estimate)] += 1
         self.unplaced += estimate.placement is None
@@ -86,6 +97,8 @@ class RunRecord:
             )
         if self._robot and self._robot.driven >= 1:
             lines.append(f"after {self._robot.driven:.0f} m, {describe_mount(self._robot)}")
+        if self._robot:
+            lines += filter(None, [self._robot.mount_warning, describe_jitter(self._worst_jitter)])
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         lines += [
             describe_episode(episode, first.stamp_ns * 1e-9)
@@ -114,10 +127,15 @@ class RunRecord:
         if self.episodes or was_blind or last.state == "lost" or is_without_odometry(last):
             return []
         if self._robot and last.state == "learning":
-            return ["the recording ended before the mount was learnt; see base.learn_distance"]
+            unlearnt = "the recording ended before the mount was learnt; see base.learn_distance"
+            return [unlearnt, f"so far, {describe_findable(self._robot.findable_turn)}"]
         if self._robot:  # A drive shows a knock slowly, so the last metres are still in doubt.
             fault = describe_fault(last.fault.mean, last.fault.sd)
-            return [f"no knock was found: at the end p_fault is {last.p_fault:.2f}, with {fault}"]
+            return [
+                f"no knock was found: at the end p_fault is {last.p_fault:.2f}, with {fault}",
+                f"at the end, {describe_findable(self._robot.findable_turn)}; "
+                f"at worst it took {math.degrees(self._worst_findable):.1f} degrees",
+            ]
         if self.states["learning"] == self.states.total():
             return ["the recording ended before the room was learnt; see reference.learn_time"]
         return [f"{'no knock' if self.problems else 'no fault'}: the scanner stayed in place"]

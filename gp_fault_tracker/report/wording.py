@@ -17,6 +17,7 @@ PROBLEMS = {
     "moving": "the scanner is travelling",
     "replaced": "another scanner took over the topic; recalibrate if that was meant",
     "odometry": "the robot's odometry is missing, or does not agree with the scans",
+    "uneven": "the ground may slope, or scans match poorly, so only a large knock can be found",
 }
 """What each problem says of the scanner."""
 

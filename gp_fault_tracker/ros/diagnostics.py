@@ -13,7 +13,11 @@ from rclpy.node import Node
 
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.laser.estimation.robot import describe_fault, describe_mount
+from gp_fault_tracker.laser.estimation.robot import (
+    describe_fault,
+    describe_findable, describe_jitter,
+    describe_mount,
+)
 from gp_fault_tracker.laser.scans.clock import REPEATED
 from gp_fault_tracker.report.wording import describe_problem, why_lost
 from gp_fault_tracker.ros import tf
@@ -110,9 +114,12 @@ class Diagnostics:
         tracker = self._tracker
         off = tf.what_is_off(tracker.settings)
         problems += filter(None, [tracker.reference_warning, off or tracker.frame_warning])
+        problems += filter(None, [estimate.robot and describe_jitter(estimate.robot.jitter)])
         if self._odometry and "odometry" in estimate.problems:
             problems += filter(None, [self._remind(now, self._odometry.why_silent())])
         message = "; ".join([describe_state(estimate), *problems])
+        if self._odometry and estimate.robot and state in ("learning", "healthy"):
+            message += f"; {describe_findable(estimate.robot.findable_turn)}"
         if state == "lost" or estimate.placement is None:
             return DiagnosticStatus.ERROR, message
         if problems or state in ("drift", "bias"):
@@ -148,7 +155,12 @@ class Diagnostics:
                 "range scale": f"{estimate.range_scale:.4f}",
             }
             if self._odometry and (robot := estimate.robot):
-                values |= {"mount": describe_mount(robot), "driven (m)": f"{robot.driven:.1f}"}
+                values |= {
+                    "mount": describe_mount(robot),
+                    "stated mount": robot.mount_warning or "from its transform",
+                    "driven (m)": f"{robot.driven:.1f}",
+                    "findable turn (rad)": f"{robot.findable_turn:.4f}",
+                }
         return values | {
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",
             "processing time, mean (ms)": f"{1e3 * sum(seconds) / len(seconds):.2f}",

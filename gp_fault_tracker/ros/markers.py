@@ -1,4 +1,4 @@
-"""The markers that tell the story in RViz. All are in the scan's frame, so they need no TF."""
+"""The markers that tell the story in RViz. They are in RViz's usual frame, so they need no TF."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.frames.pose import Pose
-from gp_fault_tracker.ros.messages import to_header, to_marker, to_point
+from gp_fault_tracker.frames.transforms import yaw_of
+from gp_fault_tracker.ros.messages import set_pose, to_header, to_marker, to_point
 from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import OutputSettings, Settings
@@ -91,10 +92,11 @@ class Markers:
         absent = sorted(set(NAMESPACES) - {marker.ns for marker in shown})
         markers = [*shown, *(Marker(ns=name, action=Marker.DELETE) for name in absent)]
         markers += self._people.build(estimate, from_lab)
-        header = to_header(estimate.stamp_ns, estimate.frame_id)
+        header = to_header(estimate.stamp_ns, _leave_the_robot(markers, estimate))
         lifetime = Duration(sec=math.ceil(1 + 3 / settings.output.marker_rate))
         for marker in markers:
             marker.header, marker.lifetime = header, lifetime
+            marker.frame_locked = estimate.robot is not None  # Its TF may trail this stamp.
         return MarkerArray(markers=markers)
 
     def _room_markers(self, room: Array) -> Iterator[Marker]:
@@ -105,6 +107,25 @@ class Markers:
                 self._room_points = [to_point(complex(x, y), -0.1) for x, y in thinned]
                 self._room = room
             yield to_marker("room", Marker.SPHERE_LIST, _GREY, 0.12, Pose(), self._room_points)
+
+
+def _leave_the_robot(markers: list[Marker], estimate: Estimate) -> str:
+    """Move markers from the scan's frame to the people's if it drives there, and name their frame.
+
+    Locked to the scan's, they would swing with the robot between one picture and the next.
+    """
+    robot, placement = estimate.robot, estimate.placement
+    if not (robot and placement) or robot.mount_warning:  # Then TF may not join the two frames.
+        return estimate.frame_id
+    for marker in markers:
+        at, turn = marker.pose.position, marker.pose.orientation
+        own, height = (
+            Pose(at.x, at.y, yaw_of((turn.x, turn.y, turn.z, turn.w)), turn.z == turn.w == 0),
+            at.z,
+        )
+        set_pose(marker.pose, placement.then(own))
+        marker.pose.position.z = height
+    return estimate.people_frame_id
 
 
 def _scanner(estimate: Estimate) -> Iterator[Marker]:

@@ -12,9 +12,9 @@ from typing import Any
 from rclpy.serialization import deserialize_message
 
 from gp_fault_tracker.errors import MissingLibraryError
-from gp_fault_tracker.frames.base import stated_mount
 from gp_fault_tracker.frames.odometry import Odometry, transform_of
 from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.stated_mount import stated_mount
 from gp_fault_tracker.frames.transforms import Transform, planar_transform
 from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.ros import tf
@@ -77,6 +77,10 @@ def _with_frames(items: Iterable[Item], mount: Pose) -> Iterator[Item]:
         elif isinstance(item, Transform):
             is_mounted = True
         elif base and not is_mounted:
+            _log.warning(
+                "the recording has no transforms, so the stated mount is that of base.mount and "
+                "base.upside_down"
+            )
             is_mounted, stated = True, planar_transform(base, item.frame_id, mount)
             yield replace(stated, static=True)
         yield item

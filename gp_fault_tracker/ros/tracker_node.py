@@ -46,9 +46,11 @@ class TrackerNode(LenientNode):
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(Trigger, "~/recalibrate", self._recalibrate)
         self._waiting = WaitingScans(self._tracker)
-        self._listener = tf.Listener(self, self._on_transforms)
-        self._follow_tf_settings()
         scans = ScanInput(self, self._on_scan)
+        self._listener = tf.Listener(self, scans.topic, self._on_transforms)
+        self._follow_tf_settings()
+        if warning := tf.why_no_mount(self._tracker.settings):
+            _log.warning("%s", warning)
         has_odometry = self._tracker.settings.base.has_odometry
         odometry = OdometryInput(self, self._on_odometry) if has_odometry else None
         self._diagnostics = Diagnostics(self, self._tracker, scans, odometry)

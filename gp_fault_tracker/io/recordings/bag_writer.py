@@ -12,7 +12,7 @@ import numpy as np
 from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.odometry import Odometry
-from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.frames.transforms import Transform, flaw_of
 from gp_fault_tracker.io.conversions import LASER_SCAN, ODOMETRY, TF_MESSAGE, Item
 from gp_fault_tracker.io.recordings.serialisation import typestore
 from gp_fault_tracker.laser.scans.scan import Scan
@@ -59,8 +59,10 @@ def write_bag(
 
         def write_held(before_ns: int) -> None:
             transforms = [each for each in held if isinstance(each, Transform)]
-            if any(transform.static for transform in transforms):
-                statics.update({each.child: each for each in transforms if each.static})
+            if new := {
+                each.child: each for each in transforms if each.static and not flaw_of(each)
+            }:
+                statics.update(new)
                 write("/tf_static", _tf_message(statics.values()), before_ns)
             for odometry in (each for each in held if isinstance(each, Odometry)):
                 at = min(odometry.stamp_ns, before_ns) if received > 0 else before_ns

@@ -13,11 +13,10 @@ from pathlib import Path
 
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.odometry import Odometry, odometry_in, odometry_link
-from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.frames.transforms import Transform, flaw_of
 from gp_fault_tracker.io.conversions import (
     ODOMETRY,
     TF_MESSAGE,
-    TF_TOPICS,
     Item,
     odometry_of,
     scan_of,
@@ -33,13 +32,17 @@ from gp_fault_tracker.io.recordings.container import (
     Topic,
     open_unpacked,
 )
-from gp_fault_tracker.io.recordings.topics import choose_odometry, choose_scans, odometry_topics
+from gp_fault_tracker.io.recordings.topics import (
+    choose_odometry,
+    choose_scans,
+    choose_transforms,
+    odometry_topics,
+)
+from gp_fault_tracker.io.tf_topics import NearestNamespace
 from gp_fault_tracker.laser.scans.normalised import frame_of
 from gp_fault_tracker.laser.scans.scan import Scan
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
-_TF_TYPES = (TF_MESSAGE, "tf/msg/tfMessage")
-"""The second is from before tf2, and has the same bytes."""
 _FROM_TF = "/tf"
 """Stands for the topic of odometry that is only a transform."""
 _TF_SAMPLE = 2000
@@ -98,11 +101,8 @@ class Recording:
         self._topic = choose_scans(path, counts, topic)
         self.topic = self._topic.name
         self.count: int | None = counts[self._topic]
-        self._tf_topics = {
-            topic: TF_TOPICS[name]
-            for topic in counts
-            if (name := "/" + topic.name.lstrip("/")) in TF_TOPICS and topic.type in _TF_TYPES
-        }
+        self._tf_topics = choose_transforms(path, counts, self._topic)
+        self._nearest = NearestNamespace()
         self.has_transforms = bool(self._tf_topics)
 
     def __iter__(self) -> Iterator[Scan]:
@@ -151,14 +151,14 @@ class Recording:
         Static transforms also come first, wherever they were recorded.
         """
         tf_topics = self._tf_topics if transforms else {}
-        firsts: dict[str, Transform] = {}
+        firsts: dict[tuple[Topic, str], Transform] = {}
         statics = [topic for topic, is_static in tf_topics.items() if is_static]
         found = ((f, m) for f in self.files for m in self._messages(f) if m.topic in statics)
         # They are usually the first messages, so the search ends with the last of them.
         for file, message in islice(found, sum(self._counts[topic] for topic in statics)):
             for transform in self._others(file, message):
-                if isinstance(transform, Transform):
-                    firsts.setdefault(transform.child, transform)
+                if isinstance(transform, Transform) and not flaw_of(transform):
+                    firsts.setdefault((message.topic, transform.child), transform)
         yield from firsts.values()
         if transforms and odometry_topic and self._is_log:
             yield from filter(None, [carmen.stated_mount(self.files[0], self.topic)])
@@ -184,7 +184,8 @@ class Recording:
             return []
         if kind == ODOMETRY:
             return [odometry_of(decoded)]
-        return [*transforms_of(decoded, static=self._tf_topics[message.topic])]
+        transforms = transforms_of(decoded, static=self._tf_topics[message.topic])
+        return [*self._nearest.admit(message.topic.name, transforms)]
 
     def _items(self, others: Collection[Topic]) -> Iterator[Item]:
         read, skipped, cause = 0, 0, "none is there"

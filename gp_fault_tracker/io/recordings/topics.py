@@ -7,10 +7,20 @@ from collections import Counter
 from pathlib import Path
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.conversions import ODOMETRY, SCAN_TYPES, is_own_output, not_a_scan
+from gp_fault_tracker.io.conversions import (
+    ODOMETRY,
+    SCAN_TYPES,
+    TF_MESSAGE,
+    is_own_output,
+    not_a_scan,
+)
 from gp_fault_tracker.io.recordings.container import Topic
+from gp_fault_tracker.io.tf_topics import is_tf_topic, tf_topics
 
 _log = logging.getLogger(__name__)
+
+_TF_TYPES = (TF_MESSAGE, "tf/msg/tfMessage")
+"""The second is from before tf2, and has the same bytes."""
 
 
 def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topic:
@@ -33,6 +43,23 @@ def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topi
         why = f": {not_a_scan(*named[0])}" if named else ""
         raise InputError(f"{path}: no scans on {wanted}{why}. It has scans on:{listing}")
     return max(matches, key=lambda topic: topic.name == wanted)
+
+
+def choose_transforms(path: Path, counts: Counter[Topic], scans: Topic) -> dict[Topic, bool]:
+    """Return the topics of this scanner's transforms, and which are static."""
+    offered = [topic for topic in counts if topic.type in _TF_TYPES and is_tf_topic(topic.name)]
+    names = {topic: "/" + topic.name.lstrip("/") for topic in offered}
+    spaces = {name.rpartition("/")[0] for name in names.values()}
+    # A scanner in no namespace belongs to the one robot that there is.
+    is_only_robot = len(spaces) == 1 and "/" not in scans.name.strip("/")
+    own = tf_topics(scans.name, *(names.values() if is_only_robot else ()))
+    chosen = {topic: own[name] for topic, name in names.items() if name in own}
+    if offered and not chosen:
+        _log.warning(
+            "%s: the transforms on %s are left out, as %s is not in that namespace",
+            *(path, ", ".join(sorted(names.values())), scans.name),
+        )
+    return chosen
 
 
 def odometry_topics(counts: Counter[Topic]) -> dict[Topic, int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.settings import Settings
 
-_NAMES = ("range", "blocked", "frozen", "vibrating", "moving", "odometry")
+_NAMES = ("range", "blocked", "frozen", "vibrating", "moving", "odometry", "uneven")
 _RANGE_SDS = 2
 """SDs by which a range fault must exceed its limit. A small room confuses offset and scale."""
 _CLEARED = 0.8
@@ -21,11 +21,11 @@ class Problems(NamedTuple):
     view: float = 1.0
 
     def followed_by(
-        self, health: Health, view: float, shake: float, settings: Settings, **others: bool
+        self, health: Health, view: float, shake: float, settings: Settings, **others: float
     ) -> Problems:
         """Return the next problems. ``shake`` is the pose's SD over the alarm's threshold.
 
-        The ``others`` have no size: ``frozen``, ``moving`` and ``odometry``.
+        The ``others`` are sizes over their limits too, or simply true or false.
         """
         limits, (offset, stretch) = settings.problems, health.range_fault
         if offset or stretch:

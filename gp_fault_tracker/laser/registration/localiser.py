@@ -89,7 +89,7 @@ class Localiser:
 
     def locate(self, scan: NormalisedScan, guess: Guess, max_shift: float) -> Location:
         """Match a scan, starting from the guess. That is cheap if the scanner is at rest."""
-        if self._freeze.is_frozen(scan) and self._room.reference.is_noisy:
+        if self._freeze.repeats(scan) and self._room.reference.is_noisy:
             self._last = Location(Standing.FROZEN, Match.blind(guess.last), 0.0, math.inf)
             return self._last
         at_rest = guess.at_rest and self._last.matched

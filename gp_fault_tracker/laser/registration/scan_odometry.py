@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from gp_fault_tracker.frames.pose import Pose, Twist
+import numpy as np
+
+from gp_fault_tracker.frames.pose import LEVER, Pose, Twist
 from gp_fault_tracker.laser.mapping.local_map import usable
 from gp_fault_tracker.laser.mapping.surfaces import Surfaces
 from gp_fault_tracker.laser.registration.match import Match
@@ -25,19 +27,23 @@ _PATIENCE = 3.0
 """Seconds for which a standing robot keeps a map that it cannot see, as behind somebody's legs."""
 _IN_PLACE = 0.3
 """Metres that a typical point can move, by the wheels, while the robot counts as standing."""
+_ROUGH = 0.03
+"""Metres: the SD about a surface, beyond which it is rougher than any scanner's noise."""
 
 
 class Fix(NamedTuple):
     """A scan's ``match`` in the map's frame, and the share of its returns that lie on the map.
 
     It is not ``matched`` if its pose is only the one that the wheels gave. Then the scanner may
-    have left the map, so that it ``needs_new_map``.
+    have left the map, so that it ``needs_new_map``. A ``rough`` share of the returns lie on far
+    surfaces that are not flat, as hedges and banks are.
     """
 
     match: Match
     quality: float = 0.0
     matched: bool = False
     needs_new_map: bool = False
+    rough: float = 0.0
 
 
 class ScanOdometry:
@@ -64,15 +70,21 @@ class ScanOdometry:
             found = self._registration.fit(scan.time, surfaces, points, [guess, steady, self.pose])
             # With no wheels to guess from, a few lone objects may as well be somebody's legs.
             if is_supported(found, _RECOGNISED) and ((match := found.match()).rank or step):
-                return self._accept(scan.time, match, found.share, guess)
+                rough = (found.variance > _ROUGH**2) & (np.abs(points) > LEVER)
+                return Fix(
+                    self._accept(scan.time, match, guess),
+                    found.share,
+                    matched=True,
+                    rough=float(rough.mean()),
+                )
         fix = self.coast(step)
         stands = step is not None and self.pose.distance(self._matched_at) < _IN_PLACE
         return fix._replace(needs_new_map=not (stands and scan.time - self._matched < _PATIENCE))
 
-    def _accept(self, time: float, match: Match, share: float, guess: Pose) -> Fix:
+    def _accept(self, time: float, match: Match, guess: Pose) -> Match:
         # Wheels know a distance well and a turn badly, so even a few returns know a turn better.
         shows_turn = match.fixes_pose or (match.directions[:, 2] ** 2).sum() > _SHOWS_TURN
         pose = (match.completed_by(guess) if shows_turn else match.pose).near(0.0)
         self._last_step = self.pose.twist_to(pose) if self.pose == self._matched_at else Twist()
         self._matched, self._matched_at, self.pose = time, pose, pose
-        return Fix(match._replace(pose=pose), share, matched=True)
+        return match._replace(pose=pose)

@@ -4,25 +4,50 @@ from __future__ import annotations
 
 import numpy as np
 
+from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 
 _TIME = 0.5
 """Seconds for which one scan must repeat. Some drivers send each scan twice."""
 _REPEATS = 4
 """Times that it must repeat, however slow the scanner is."""
+_NOISE = (0.0035, 0.11)
+"""Metres between which a second difference is noise: above rounding, and below an edge."""
+_NOISY_SHARE = 0.2
+"""The share of the beams that show noise if a scanner has any. Corners give half as many."""
 
 
 class Freeze:
     """Watch for scans that repeat exactly."""
 
     def __init__(self) -> None:
-        self._ranges, self._since, self._repeats = b"", 0.0, 0
+        self._ranges = self._before = np.zeros(0)
+        self._since, self._repeats = 0.0, 0
 
-    def is_frozen(self, scan: NormalisedScan) -> bool:
-        """Take the next scan. One with no return at all is blind, and not frozen."""
-        if (ranges := scan.ranges.tobytes()) != self._ranges:
-            self._ranges, self._since, self._repeats = ranges, scan.time, 0
+    def repeats(self, scan: NormalisedScan) -> bool:
+        """Take the next scan, and say whether it has lasted. One with no return is only blind."""
+        if scan.ranges.tobytes() != self._ranges.tobytes():
+            self._before, self._ranges = self._ranges, scan.ranges
+            self._since, self._repeats = scan.time, 0
             return False
         self._repeats += 1
         lasting = self._repeats >= _REPEATS and scan.time - self._since >= _TIME
         return lasting and bool(np.any(scan.ranges < FAR))
+
+    @property
+    def is_new(self) -> bool:
+        """Whether the last scan differed from the one before."""
+        return not self._repeats
+
+    @property
+    def was_noisy(self) -> bool:
+        """Whether the last change had noise. A simulator's scans repeat when nothing moves."""
+        return len(self._before) == len(self._ranges) and _is_rough(self._before, self._ranges)
+
+
+def _is_rough(before: Array, after: Array) -> bool:
+    """Say whether a change varies from beam to beam. That of a move is smooth along a surface."""
+    change = np.where(np.maximum(before, after) < FAR, after - before, np.nan)
+    roughness = np.abs(np.diff(change, 2))
+    smooth, rough = np.histogram(roughness[np.isfinite(roughness)], [0.0, *_NOISE])[0]
+    return bool(rough > _NOISY_SHARE * (smooth + rough))

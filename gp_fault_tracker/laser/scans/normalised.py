@@ -108,7 +108,7 @@ def marks_of(scan: Scan) -> Array:
         return np.where(np.abs(ranges - _SICK_OVERFLOW) <= _FLOAT32_ERROR, np.inf, ranges)
 
 
-def beam_layout(
+def _beam_layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
 ) -> tuple[Indices, Points]:
     """Return each bearing's nearest beam (``count`` if there is none) and that beam's direction."""
@@ -130,5 +130,5 @@ def _layout(
     geometry: BeamGeometry, angle_min: float, increment: float, count: int
 ) -> tuple[Indices | None, Points]:
     """Return the same, with None for beams that are the bearings already, one for one."""
-    beams, directions = beam_layout(geometry, angle_min, increment, count)
+    beams, directions = _beam_layout(geometry, angle_min, increment, count)
     return None if np.array_equal(beams, np.arange(count)) else beams, directions

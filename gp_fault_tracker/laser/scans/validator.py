@@ -39,7 +39,7 @@ Restart = Literal["time", "scanner"]
 
 
 class Accepted(NamedTuple):
-    """A usable scan, with its own ``stamp_ns``, and in its ``raw`` form.
+    """A usable scan, with its own ``stamp_ns``.
 
     In ``scan``, time goes on through a jump back. With a ``restart``, it does not continue the one
     before. It ``is_rewound`` if it is one of the first scans again, as when a bag loops. It
@@ -47,7 +47,6 @@ class Accepted(NamedTuple):
     """
 
     scan: NormalisedScan
-    raw: Scan
     stamp_ns: int
     restart: Restart | None = None
     is_rewound: bool = False
@@ -85,7 +84,7 @@ class ScanValidator:
             self._clock.rewind()
         if self._clock.lag_ns:
             normalised = replace(normalised, stamp_ns=stamp + self._clock.lag_ns)
-        return Accepted(normalised, scan, stamp, restart, is_rewound, self._sources.is_replacement)
+        return Accepted(normalised, stamp, restart, is_rewound, self._sources.is_replacement)
 
     def accept_scanner(self) -> None:
         """Take the scanner that is heard now to be the right one."""

@@ -12,12 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.bank import Bank
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
 
 _UNSHOWN_LENGTH = 5.0
 """Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
 _LATELY = 15.0
 """Metres of driving over which a change in the learnt mount comes to be trusted."""
+_BENEFIT = 300.0
+"""The factor on a knock's odds that roughly takes its rarity out of them again."""
 
 
 class Allowance(NamedTuple):
@@ -42,3 +45,15 @@ class Allowance(NamedTuple):
     def covariance(self, side_slip: float) -> Array:
         """Return that of x, y and yaw on the base. The estimated side-slip may be a turn too."""
         return np.diag([*self.shift, (self.absorbed - side_slip) ** 2])
+
+
+def suspected_turn(bank: Bank, reported: float, usual: float) -> float:
+    """Return the mean square of the hypotheses' turns about the ``reported`` one.
+
+    Those of a regime other than the likeliest get the benefit of the doubt. None counts as further
+    off than a ``usual`` knock, as a large one is soon either certain or refuted.
+    """
+    regimes = np.array(bank.regimes)
+    weights = bank.weights * np.where(regimes == regimes[bank.weights.argmax()], 1.0, _BENEFIT)
+    apart = np.minimum(np.abs(bank.means @ bank.model.fault_rows[2] - reported), usual)
+    return float(np.average(apart**2, weights=weights))

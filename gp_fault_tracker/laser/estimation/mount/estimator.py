@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,12 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.filter import FaultFilter, Measurement, Step
 from gp_fault_tracker.laser.estimation.health import Health
-from gp_fault_tracker.laser.estimation.mount.allowance import Allowance
+from gp_fault_tracker.laser.estimation.mount.allowance import Allowance, suspected_turn
+from gp_fault_tracker.laser.estimation.mount.ground import Ground
 from gp_fault_tracker.laser.estimation.mount.increments import FULL_DISTANCE, Increment
 from gp_fault_tracker.laser.estimation.mount.model import LAG, MOUNT, SIDE_SLIP, MountModel
 from gp_fault_tracker.laser.estimation.mount.noise import OdometryNoise
+from gp_fault_tracker.laser.estimation.mount.sensitivity import Sensitivity
 from gp_fault_tracker.laser.estimation.mount.witness import observe_odometry
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.settings import Settings
@@ -24,6 +27,8 @@ _KNOCKED_WHILE_OFF = 0.1
 """The chance that a mount was knocked since it was saved."""
 _CHECK_DISTANCE = 2.0
 """Metres of driving that check a saved mount."""
+_FINDABLE = math.radians(4)
+"""The state is ``learning`` until a turn of this size could be found."""
 _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
 _LOOSE = 0.02
@@ -39,6 +44,7 @@ class MountEstimator:
 
     ``mount`` is the scanner's pose on the base without the fault, and ``whole`` is the covariance
     of the two together, in the fault's axes. ``driven`` is the metres of evidence so far.
+    ``findable_turn`` is the least that could now be found, on this ``ground``.
     """
 
     def __init__(self, prior: Gaussian, settings: Settings, *, is_known: bool = False) -> None:
@@ -46,6 +52,7 @@ class MountEstimator:
         self._filter, self._settings = FaultFilter(self._model, settings.fault), settings
         self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
         self.driven, self._has_started, self._allowance = 0.0, False, Allowance()
+        self.ground, self._sensitivity, self._is_sure = Ground(), Sensitivity(), False
         self._sum_up(0.0)
 
     def afresh(self, prior: Gaussian) -> MountEstimator:
@@ -72,30 +79,36 @@ class MountEstimator:
         self._has_started = True
         fault = Pose.of(model.fault_rows @ bank.mean)
         slip, to_fault = self._slip_covariance(increment, fault), fault.axes
-        side_slip, match = self._noise.side_slip, to_fault @ increment.end_error @ to_fault.T
+        side_slip, match = self.ground.side_slip, to_fault @ increment.end_error @ to_fault.T
         bank.transform(*model.transition(increment.distance, side_slip, slip, match))
         rows, value, noise = observe_odometry(increment, model, bank.mean)
         expected = bank.moments(rows)
         innovation, variance = value - expected.mean, expected.covariance.diagonal() + noise
         if increment.distance + increment.turn:
+            scatter = self._noise.sideways_scatter(increment)
+            self.ground = self.ground.after(increment.distance, scatter, increment.rough)
             self._noise.learn(increment, innovation, variance)
         # If the mount turned in this increment, it is not known how far along that was.
         turned = max(innovation[2] ** 2 - SURE_SDS**2 * variance[2], 0.0)
         noise = noise + np.array([0.0, turned * increment.distance**2 / 12, 0.0])
 
         interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)
-        # What the first metres show counts as right.
-        may_change = self._is_known or not self.is_learning
+        # What the first metres show counts as right. A twist soon after them restarts the learning.
+        may_change = self._is_known or self.driven >= self._settings.base.learn_distance / 2
         step = Step(
             start=increment.time - increment.duration,
             interval=interval,
-            exposure=interval * (may_change or increment.stood),
+            exposure=interval * (1 if increment.stood else may_change * self.ground.exposure),
             measurement=Measurement(rows, value, noise),
-            possible=model.possible(increment),
-            mishaps=model.mishaps(increment, self.mount.sd),
+            possible=model.possible(
+                increment, twists=self._is_known or increment.stood or not self.is_learning
+            ),
+            mishaps=model.mishaps(increment, self.mount.sd, self.ground.outdoors),
         )
         bank.step(step)
-        self.driven += min(abs(increment.wheels.shift), abs(increment.scanner.shift))
+        travel = min(abs(increment.wheels.shift), abs(increment.scanner.shift))
+        self.driven += travel
+        self._sensitivity = self._sensitivity.after(travel, (slip + match)[1, 1] + noise[1])
         turned = may_change * (model.mount.mean + bank.mean[MOUNT] - self.mount.mean)[2]
         knock = np.square(model.prior.jolts[0].scale[:2])
         self._allowance = self._allowance.after(increment, knock, self._noise.of(increment), turned)
@@ -124,10 +137,16 @@ class MountEstimator:
         self.mount = Gaussian(model.mount.mean + learnt.mean, learnt.covariance)
         axes = Pose.of(self.mount.mean).axes
         unshown = axes.T @ self._allowance.covariance(bank.mean[SIDE_SLIP][0]) @ axes
-        self.whole = bank.moments(axes.T @ own + model.fault_rows).covariance + unshown
         self.lag = float(np.clip(bank.mean[LAG][0], -_LONGEST_LAG, _LONGEST_LAG))
 
         belief = bank.belief(threshold := alarm_threshold(base))
+        usual = model.prior.jolts[0].scale[2]
+        unshown[2, 2] += suspected_turn(bank, belief.fault.mean[2], usual)
+        self.whole = bank.moments(axes.T @ own + model.fault_rows).covariance + unshown
         health = Health.of(belief, self._episodes.follow(time, belief, threshold)).widened(unshown)
-        is_learning = health.state == "healthy" and self.is_learning
+        self.findable_turn = self._sensitivity.findable_turn(
+            bank.moments(np.eye(model.size)).covariance
+        )
+        self._is_sure |= not self.is_learning and self.findable_turn < _FINDABLE
+        is_learning = health.state == "healthy" and not self._is_sure
         self.health = replace(health, state="learning") if is_learning else health

@@ -39,7 +39,7 @@ class Increment(NamedTuple):
     relates them exactly, whatever the path. The wheels went a ``distance`` and turned through
     ``turn``, both unsigned, and their velocity grew by ``speeding``. ``heading`` is the scanner's
     mean one in the map. The base ``stood`` if the wheels did, from well before. ``quality`` is the
-    least share of a scan that lay on the map.
+    least share of a scan that lay on the map, and ``rough`` is that of the last ``Fix``.
 
     The rest are covariances in the scanner's frame: ``end_error`` of the last match, and ``blind``
     of the motion that the map could not show.
@@ -55,6 +55,7 @@ class Increment(NamedTuple):
     heading: float = 0.0
     stood: bool = False
     quality: float = 1.0
+    rough: float = 0.0
     end_error: Array = np.diag(least_match_error(MatchSettings()) ** 2)
     blind: Array = _UNKNOWN
 
@@ -135,6 +136,7 @@ class Increments:
                 heading=float(np.angle(self._heading)),
                 stood=self._wheels_stand and self._start - self._driven_at > _SETTLING,
                 quality=self._quality,
+                rough=fix.rough,
                 blind=self._blind @ self._blind / np.outer(TO_METRES, TO_METRES),
             )
         self._driven_at = self._driven_at if self._wheels_stand else time

@@ -32,7 +32,9 @@ MATCH = slice(15, 18)
 """The error of the latest match."""
 BEFORE = slice(18, 21)
 """The fault plus the error of the match, at the start of the increment."""
-_SIZE = BEFORE.stop
+SIDEWAYS = slice(21, 24)
+"""The odometry's further error in x, y and yaw for each metre sideways, as mecanum rollers slip."""
+_SIZE = SIDEWAYS.stop
 
 
 class _Slow(NamedTuple):
@@ -45,6 +47,7 @@ class _Slow(NamedTuple):
 
 _SLOW = (
     _Slow(WHEELS, (0.05, 0.08, 0.04), 2000.0),
+    _Slow(SIDEWAYS, (0.02, 0.15, 0.04), 2000.0),
     _Slow(LAG, (0.1,), 2000.0),
     _Slow(PIVOT, (0.006, 0.006), 5.0),
     _Slow(FLOOR, (0.0065, 0.0065), 500.0),
@@ -75,6 +78,8 @@ _MISHAPS = (
     _Mishap(WHEELS, (0.1, 0.1, 0.05), 0.003),  # A load or a soft tyre changes a wheel's radius.
     _Mishap(FLOOR, (0.012, 0.012), 0.001),  # It drives on to another floor.
 )
+_TILTED = _Mishap(SLIP, (0.15, 0.15, 0.03), 0.3)
+"""On uneven ground the scan's plane tilts, and cuts a bank or the road somewhere else."""
 _SWUNG = _Mishap(PIVOT, (0.3, 0.3), 0.005)
 """In a turn, it is swung round by hand, or about a blocked wheel."""
 _FIRST_SWUNG = _SWUNG._replace(chance=0.05)
@@ -116,17 +121,28 @@ class MountModel(FaultModel):
             noise[states, states] = (1 - kept**2) * np.diag(sd) ** 2
         return linear, noise
 
-    def possible(self, increment: Increment) -> Mask:
-        """Say which changes an increment can have. Only at a stand does it hold a whole jolt."""
+    def possible(self, increment: Increment, *, twists: bool) -> Mask:
+        """Say which changes an increment can have. Only at a stand does it hold a whole jolt.
+
+        Without ``twists``, the only jolt is the first kind, which is the usual bump.
+        """
         sudden = ("jolt", "snap")
         return np.array(
-            [c.kind not in sudden or c.transient != increment.stood for c in self.changes]
+            [
+                (c.kind not in sudden or c.transient != increment.stood)
+                and (twists or c.kind != "jolt" or c.variant == 0)
+                for c in self.changes
+            ]
         )
 
-    def mishaps(self, increment: Increment, mount_sd: Array) -> tuple[Array, Array]:
-        """Return the chance of no mishap and of each one, and the variances that they add."""
+    def mishaps(self, increment: Increment, mount_sd: Array, uneven: float) -> tuple[Array, Array]:
+        """Return the chance of no mishap and of each one, and the variances that they add.
+
+        The ground is ``uneven`` to a degree from 0 to 1.
+        """
         swung = _FIRST_SWUNG if mount_sd[:2].max() > _UNLEARNT else _SWUNG
-        mishaps = [*_MISHAPS, swung] if increment.turn > FULL_TURN / 2 else _MISHAPS
+        mishaps = [*_MISHAPS, _TILTED._replace(chance=_TILTED.chance * uneven)]
+        mishaps += [swung] * (increment.turn > FULL_TURN / 2)
         chances, variances = np.zeros(len(mishaps) + 1), np.zeros((len(mishaps) + 1, self.size))
         for row, (states, sd, driving, standing) in enumerate(mishaps, start=1):
             chances[row] = standing if increment.stood else driving

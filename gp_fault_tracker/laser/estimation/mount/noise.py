@@ -25,12 +25,6 @@ _CAUTION = 1.2
 """The variance is taken this much larger than it seems, as successive errors can be alike."""
 _LARGEST = 4.0
 """Squared SDs. A larger innovation is a mishap or a knock, and counts as no more than this."""
-_EVEN_FLOOR = 0.011
-"""Radians by which the direction of one increment scatters indoors."""
-_LEAST_SIDE_SLIP = 0.002
-"""Radians: the SD of its lasting error there."""
-_GROUND_LENGTH = 10.0
-"""Metres over which the scatter is averaged for that SD, so that one rough spot hides no knock."""
 _ROUGH_GAIN = 0.2
 """The weight of one increment in the roughness."""
 _ROUGHEST = 20.0
@@ -47,8 +41,6 @@ class OdometryNoise:
     def __init__(self) -> None:
         self._variance, self._weight = _FIRST_SD**2, np.full((3, 3), _FIRST_WEIGHT)
         self._last, self._roughness = np.zeros(3), np.zeros(3)
-        self.side_slip = _LEAST_SIDE_SLIP
-        """The SD, in radians, of a lasting error in the direction of travel."""
 
     def _parts(self, increment: Increment) -> Array:
         driving, turning = increment.distance / FULL_DISTANCE, increment.turn / FULL_TURN
@@ -62,19 +54,13 @@ class OdometryNoise:
         play = np.minimum([increment.distance, 0.0, increment.turn], _BACKLASH)
         return np.asarray(rolling + play**2)
 
-    def _follow_ground(self, increment: Increment) -> None:
-        """Ground that keeps throwing the robot about, as outdoors, also slopes."""
+    def sideways_scatter(self, increment: Increment) -> float:
+        """Return the SD of the direction of travel, if a like increment went straight ahead."""
         straight = increment._replace(distance=FULL_DISTANCE, turn=0.0)
-        side_slip = max(
-            math.sqrt(self.of(straight)[1]) / FULL_DISTANCE - _EVEN_FLOOR, _LEAST_SIDE_SLIP
-        )
-        self.side_slip += (self.side_slip - side_slip) * math.expm1(
-            -increment.distance / _GROUND_LENGTH
-        )
+        return math.sqrt(self.of(straight)[1]) / FULL_DISTANCE
 
     def learn(self, increment: Increment, innovation: Array, variance: Array) -> None:
         """Take an increment's innovation, with the ``variance`` that was expected of it."""
-        self._follow_ground(increment)
         parts = self._parts(increment)
         smooth = variance - self.of(increment) + parts.sum(axis=0)
         scaled, shares = innovation / np.sqrt(smooth), parts / smooth

@@ -18,6 +18,7 @@ from gp_fault_tracker.laser.estimation.mount.model import (
     MOUNT,
     PIVOT,
     SIDE_SLIP,
+    SIDEWAYS,
     SLIP,
     WHEELS,
     MountModel,
@@ -63,6 +64,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
         - by_angle * mount[2]
         + 1j * turn * (_planar(mount) - _planar(identity[PIVOT]))
         + wheels.shift * of_distance
+        + wheels.y * _planar(identity[SIDEWAYS])
         + abs(wheels.shift) * across * askew
         + speeding.shift * lag
         + _planar(identity[SLIP])
@@ -70,6 +72,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
     shift = travel - wheels.shift + by_angle * (origin.yaw - angle)
     shift -= 1j * (scanner.yaw * believed.shift + turn * (origin.shift - believed.shift))
     yaw_row = moved[2] + wheels.yaw * of_turn + wheels.x * veer + speeding.yaw * lag
+    yaw_row += wheels.y * identity[SIDEWAYS][2]
     return Measurement(
         rows=np.array([shift_rows.real, shift_rows.imag, yaw_row + identity[SLIP][2]]),
         value=np.array([shift.real, shift.imag, scanner.yaw - wheels.yaw]),
