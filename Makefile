@@ -24,6 +24,8 @@ benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.following
 	$(BIN)/python -m benchmark.health
 	$(BIN)/python -m benchmark.robot
+	$(BIN)/python -m benchmark.early_knocks
+	$(BIN)/python -m benchmark.odd_robots
 	$(BIN)/python -m benchmark.speed
 
 picture: demo

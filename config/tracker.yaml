@@ -121,7 +121,7 @@
       mount: [0.0, 0.0, 0.0]  # 3 numbers, -100 to 100 m, m, rad; read at start-up only
       # The scanner's z axis points down, where TF does not say.
       upside_down: false  # true or false; read at start-up only
-      # How far the robot drives before its mount counts as learnt.
+      # The least that the robot drives before its mount counts as learnt.
       learn_distance: 5.0  # 2 to 1000 m
       # On a robot, a smaller shift in x or y raises no alarm.
       min_shift: 0.03  # 0.001 to 1 m

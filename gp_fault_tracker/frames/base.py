@@ -18,8 +18,8 @@ class BaseReading(NamedTuple):
     """The base's ``pose`` in the odometry's frame, its ``velocity``, and the stated ``mount``.
 
     For a scanner that is ``upside_down``, all three are mirrored, as that scanner sees the world.
-    The middle of the scan is assumed to have been taken ``lag`` seconds after its stamp. The
-    ``statement`` says where the mount came from.
+    The middle of the scan is assumed to have been taken ``lag`` seconds after its stamp, by
+    when the base had ``moved`` on. The ``statement`` says where the mount came from.
     """
 
     pose: Pose
@@ -27,6 +27,7 @@ class BaseReading(NamedTuple):
     mount: Pose
     upside_down: bool = False
     lag: float = 0.0
+    moved: Pose = Pose()
     statement: Statement = Statement(Pose())
 
 
@@ -73,7 +74,10 @@ class Base:
         statement = self._stated.at(frames, stamp_ns, base)
         x, y, yaw, upside_down = statement.pose
         self._is_failing = False
-        mount = Pose(x, y, yaw)
+        mount, stamped = Pose(x, y, yaw), self._history.pose_at(stamp_ns)
         if upside_down:
             pose, velocity, mount = pose.mirrored(), velocity.mirrored(), mount.mirrored()
-        return BaseReading(pose, velocity, mount, upside_down, lag, statement)
+            stamped = stamped.mirrored()
+        return BaseReading(
+            pose, velocity, mount, upside_down, lag, stamped.inverse().then(pose), statement
+        )

@@ -116,10 +116,12 @@ class FixedFrontEnd:
         else:
             self._upkeep.interrupt(scan.time, pose)
         if not location.repeated:
+            # A cheap scanner finds its angle only to a part of a beam, however firm its mount.
+            least = np.maximum(alarm_threshold(settings.fault), (0, 0, scan.geometry.step / 2))
             self._problems = self._problems.followed_by(
                 health,
                 self._view_left(scan, location, health.pose, people),
-                (np.sqrt(location.shake) / alarm_threshold(settings.fault)).max(),
+                (np.sqrt(location.shake) / least).max(),
                 settings,
                 frozen=location.standing is Standing.FROZEN,
                 moving=location.standing is Standing.MOVING,

@@ -37,8 +37,8 @@ class Status(NamedTuple):
     scanner is in the people's frame, and ``nominal`` is where that frame is. ``spread`` is the
     covariance of the one in the other. ``placement`` is the nominal frame's pose in ``frame_id``,
     in which people are published unless there is a laboratory, or is None if that is not known.
-    ``correction`` is its pose in the frame that TF states. ``warning`` says what is wrong with
-    the odometry, and ``conflict`` why TF cannot be believed about the scanner.
+    ``correction`` is its pose in the frame that TF states for the stamp. ``warning`` says what is
+    wrong with the odometry, and ``conflict`` why TF cannot be believed about the scanner.
     """
 
     health: Health

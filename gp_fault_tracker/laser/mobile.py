@@ -152,7 +152,7 @@ class MobileFrontEnd:
             pose=self._around.pose,
             nominal=nominal,
             spread=spread,
-            correction=reading.mount.inverse().then(monitor.nominal),
+            correction=reading.mount.inverse().then(reading.moved).then(monitor.nominal),
             robot=robot,
             warning=monitor.complaint and f"base.moving: {monitor.complaint}",
             conflict=reading.statement.conflict,

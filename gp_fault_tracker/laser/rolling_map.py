@@ -31,8 +31,10 @@ _MOVED = 0.05
 """Metres that the wheels must move a typical point, for even a simulator's scan to change."""
 _MEMORY = 1.0
 """Seconds over which the share of unmatched scans is averaged. The wheels bridge about as long."""
-_LOST, _FOUND = 0.6, 0.15
-"""That share when the scanner is lost, and when it is found again."""
+_LOST = 0.6
+"""That share when the scanner is lost."""
+_FOUND = 0.15
+"""The same when it is found again."""
 
 
 class RollingMap:

@@ -13,7 +13,8 @@ from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.laser.estimation.robot import (
     Robot,
     describe_fault,
-    describe_findable, describe_jitter,
+    describe_findable,
+    describe_jitter,
     describe_mount,
 )
 from gp_fault_tracker.report.thinned import Thinned

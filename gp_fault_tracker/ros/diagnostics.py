@@ -15,7 +15,8 @@ from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.laser.estimation.robot import (
     describe_fault,
-    describe_findable, describe_jitter,
+    describe_findable,
+    describe_jitter,
     describe_mount,
 )
 from gp_fault_tracker.laser.scans.clock import REPEATED

@@ -83,7 +83,8 @@ class Scanner:
 
     ``mixing`` is the share of beams at an edge that read somewhere between its two sides.
     ``stray`` is the share of beams that return early from nothing, as in rain, sun or dust. They
-    lie in ``stray_sector``, and read up to ``stray_range``.
+    lie in ``stray_sector``, and read up to ``stray_range``. On a robot, a ``clockwise`` one takes
+    its last beam first, and does not say so.
     """
 
     beams: int = 180
@@ -96,6 +97,7 @@ class Scanner:
     stray: float = 0.0
     stray_sector: slice = field(default_factory=lambda: slice(None))
     stray_range: float = 2.0
+    clockwise: bool = False
 
     def measure(self, ranges: Array, rng: np.random.Generator) -> Array:
         """Add the scanner's errors to true ranges."""
@@ -164,6 +166,7 @@ class Scene:
         step = float(np.float32(scanner.field_of_view / scanner.beams))
         rays = np.exp(1j * (start + step * np.arange(scanner.beams)))
         period = float(np.float32(step / math.tau / scanner.rate)) if carrier else 0.0
+        delays = period * np.arange(len(rays), dtype=float)[:: -1 if scanner.clockwise else 1]
         for index in range(round(self.duration * scanner.rate)):
             time = index / scanner.rate
             fault = pose_at(self.knocks, time)
@@ -171,7 +174,7 @@ class Scene:
             origin: complex | Points = pose.shift
             directions = rays * pose.turn
             if carrier:
-                shifts, turns = carrier(time + lag + period * np.arange(len(rays), dtype=float))
+                shifts, turns = carrier(time + lag + delays)
                 origin, directions = shifts + turns * origin, turns * directions
             segments = np.vstack([self.walls, *self.props(time)])
             ranges = cast_segments(origin, directions, segments)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -61,3 +63,28 @@ def test_a_gap_is_bridged_only_if_the_robot_stood():
 def test_odometry_among_transforms_is_that_of_the_scanners_own_base(links, expected):
     transforms = [planar_transform(*link.split(">"), Pose()) for link in links.split()]
     assert odometry_link(transforms, "laser") == expected
+
+
+@pytest.mark.parametrize("every", [1, 3])
+@pytest.mark.parametrize(
+    "other",
+    [{"frame_id": "world"}, {"child_frame_id": "r2"}, {"position": (0.0, -0.3, 0.0)}],
+)
+def test_of_two_sources_on_one_topic_the_first_is_kept(other, every, caplog):
+    found = OdometryHistory()
+    for step in range(100):
+        ours = planar_odometry(START + step * 20_000_000, on_circle(step / 50))
+        found.add(ours)
+        if step % every == 0:
+            found.add(replace(ours, stamp_ns=ours.stamp_ns + 7_000_000, **other))
+    for step in range(1, 99):
+        pose = found.pose_at(START + step * 20_000_000 + 7_000_000)
+        assert pose.distance(on_circle(step / 50 + 0.007)) < 1e-6
+    assert caplog.text.count("two sources") == 1
+
+
+def test_a_source_that_stops_is_replaced_and_one_that_reverses_is_one(caplog):
+    found = history(np.arange(0, 4, 0.2), lambda time: Pose(0.1 * (round(5 * time) % 2)))
+    assert found.pose_at(START + 3_400_000_000) == Pose(0.1)
+    found.add(replace(planar_odometry(START + 5 * 10**9, Pose()), frame_id="world"))
+    assert (found.frame_id, caplog.text) == ("world", "")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -94,3 +96,19 @@ def test_endless_new_frames_push_out_only_old_moving_ones():
     assert tree.lookup("t1499", "laser", SECOND) == pytest.approx(np.eye(4))
     with pytest.raises(InputError, match=r"the frames are lab, laser, .*, \.\.\.$"):
         tree.lookup("t0", "laser", SECOND)
+
+
+@pytest.mark.parametrize("seconds", [None, 1])
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        {"translation": (np.nan, 0, 0)},
+        {"rotation": (0, 0, 0, 0)},
+        {"rotation": (0, 0, np.inf, 1)},
+        {"parent": "/laser"},
+        {"parent": ""},
+    ],
+)
+def test_a_transform_that_tf2_ignores_leaves_a_good_link_alone(flaw, seconds):
+    bad = replace(link("base", "laser", seconds=seconds), **flaw)
+    assert tree_of(link("base", "laser", (1, 0, 0)), bad).lookup("base", "laser", SECOND)[0, 3] == 1

@@ -12,6 +12,7 @@ pytest.importorskip("ros2launch", reason="it has no wheel; source a ROS 2 to run
 
 from ament_index_python import has_resource
 
+from benchmark.odd_robots import upside_down
 from gp_fault_tracker import Transform
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros.loopback import Client
@@ -138,3 +139,58 @@ def test_a_bag_of_scans_alone_plays_without_odometry(launch, tmp_path):
     samples = random_drive(0, 6.0).play()
     write_bag(tmp_path / "bag", [sample[0] for sample in samples if isinstance(sample, tuple)])
     assert says(launch(f"bag:={tmp_path}/bag", "odometry:=false"), "no knock can be found")
+
+
+@pytest.fixture
+def rviz_arguments(launch, tmp_path):
+    """Install a program in RViz's place that prints its arguments, and return what reads them."""
+    prefix = tmp_path / "install"
+    (prefix / "share/ament_index/resource_index/packages/rviz2").touch()
+    (prefix / "lib/rviz2").mkdir()
+    (prefix / "lib/rviz2/rviz2").write_text('#!/bin/sh\necho "rviz got $* ."')
+    (prefix / "lib/rviz2/rviz2").chmod(0o755)
+
+    def read(process):
+        assert says(process, "rviz got")
+        return process.output().split("rviz got")[1].splitlines()[0].split()
+
+    return read
+
+
+def test_a_namespaced_bag_plays_its_transforms_to_the_node_and_rviz(
+    launch, rviz_arguments, tmp_path
+):
+    from tf2_msgs.msg import TFMessage
+
+    samples = map(upside_down, random_drive(0, 22.0).play())
+    items = (sample[0] if isinstance(sample, tuple) else sample for sample in samples)
+    write_bag(tmp_path / "bag", items, namespace="/robot1")
+    with Client(topics=()) as client:
+        client.listen("tf", TFMessage, "/robot1/tf")
+        arguments = "namespace:=robot1", "moving:=true", "rviz:=true", "rate:=2"
+        process = launch(f"bag:={tmp_path / 'bag'}", *arguments)
+        assert client.wait(lambda: ": healthy" in process.output(), 60)
+        assert client.heard["tf"]
+    assert "is from its transform" in process.output()
+    assert {"/tf:=tf", "/tf_static:=tf_static", "__ns:=/robot1"} <= set(rviz_arguments(process))
+
+
+@pytest.mark.parametrize(
+    ("published", "arguments", "remapped"),
+    [
+        ("/robot1/tf", ["namespace:=robot1"], "/tf:=tf"),
+        ("/tf", ["namespace:=robot1"], None),
+        ("/elsewhere", ["namespace:=robot1"], "/tf:=tf"),
+        ("/robot1/tf", ["scan:=/robot1/lidar/scan"], "/tf:=/robot1/tf"),
+        ("/robot1/tf", ["namespace:=robot1", "tf_namespace:=/"], None),
+    ],
+)
+def test_rviz_reads_tf_where_a_live_robot_has_it(
+    launch, rviz_arguments, published, arguments, remapped
+):
+    from tf2_msgs.msg import TFMessage
+
+    with Client(topics=()) as client:
+        client.node.create_publisher(TFMessage, published, 1)
+        words = rviz_arguments(launch("moving:=true", "rviz:=true", *arguments))
+    assert next((word for word in words if word.startswith("/tf:=")), None) == remapped

@@ -8,8 +8,11 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry as OdometryMessage
+from std_msgs.msg import Header
 from talk import feed, next_status
+from visualization_msgs.msg import MarkerArray
 
 from benchmark.drives import MOVING, drive
 from gp_fault_tracker import Odometry, Scan, Tracker
@@ -18,7 +21,7 @@ from gp_fault_tracker.io.conversions import odometry_of, scan_of
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.ros import tf
-from gp_fault_tracker.ros.loopback import tracker_command
+from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import to_base_odometry, to_laser_scan
 from gp_fault_tracker.sim.knocks import Knock
 
@@ -94,3 +97,53 @@ def test_without_odometry_the_node_waits_for_none_and_says_what_that_costs(start
     assert "no knock can be found" in status.message
     assert {m.header.frame_id for m in client.heard["people"] if m.poses} == {"laser"}
     assert not client.node.count_subscribers("odom")
+
+
+@pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs is not installed")
+@pytest.mark.parametrize("names", [["__ns:=/robot1"], ["scan:=/robot1/scan", "odom:=/robot1/odom"]])
+def test_transforms_in_the_robots_namespace_win_over_the_global_ones(start, names):
+    from rclpy.qos import DurabilityPolicy, QoSProfile
+    from tf2_msgs.msg import TFMessage
+
+    node = start(*tracker_command(*ON_ROBOT, *(word for name in names for word in ("-r", name))))
+    with Client("robot1", topics=()) as client:
+        owner = "/robot1" * (len(names) == 1)
+        client.listen("markers", MarkerArray, f"{owner}/gp_fault_tracker/markers")
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        for topic, pitch in (("tf_static", 0.0), ("/tf_static", 0.5)):  # A tilt would be refused.
+            link = TransformStamped(header=Header(frame_id="base_link"), child_frame_id="laser")
+            link.transform.rotation.y, link.transform.translation.x = pitch, 0.2
+            publisher = client.node.create_publisher(TFMessage, topic, latched)
+            publisher.publish(TFMessage(transforms=[link]))
+        odometry = client.node.create_publisher(OdometryMessage, "odom", 100)
+        assert client.wait(
+            lambda: odometry.get_subscription_count() and "listening" in node.output()
+        )
+        client.pause(1.0)
+        for item in ITEMS[:500]:
+            if isinstance(item, Odometry):
+                odometry.publish(to_base_odometry(item))
+            elif isinstance(item, Scan):
+                client.play([item], 30)
+        markers = client.heard["markers"][-1].markers
+    assert "is from its transform" in node.output()
+    assert "tilted" not in node.output()
+    assert {(m.header.frame_id, m.frame_locked) for m in markers} == {("odom", True)}
+    (arrow,) = (m.pose.position for m in markers if m.ns == "nominal_pose")
+    assert min(abs(complex(arrow.x, arrow.y) - complex(*at[:2])) for at in SCENE.true[:250]) < 0.25
+
+
+def test_a_mount_from_the_settings_is_warned_of(start, connect):
+    node, client = start(*tracker_command(*ON_ROBOT)), connect()
+    publisher = client.node.create_publisher(OdometryMessage, "odom", 100)
+    assert client.wait(publisher.get_subscription_count)
+    for item in ITEMS[:300]:
+        if isinstance(item, Odometry):
+            publisher.publish(to_base_odometry(item))
+        elif isinstance(item, Scan):
+            client.play([item], 30)
+    status, values = next_status(client)
+    assert "could be found within 5 m" in status.message
+    for text in (values["stated mount"], node.output()):
+        assert "the stated mount is that of base.mount" in text
+    assert ("tf2_msgs is not installed" in node.output()) == (not tf.HAS_TF)

@@ -28,9 +28,16 @@ def default_storage() -> str:
 
 
 def write_bag(
-    path: Path, items: Iterable[Item], topic: str = "/scan", storage: str = "mcap"
+    path: Path,
+    items: Iterable[Item],
+    topic: str = "/scan",
+    storage: str = "mcap",
+    namespace: str = "",
 ) -> None:
-    """Write a new bag folder, whole or not at all, with the items in the order given."""
+    """Write a new bag folder, whole or not at all, with the items in the order given.
+
+    Every topic's name starts with the ``namespace``.
+    """
     store = typestore()
     from rosbags.rosbag2 import StoragePlugin, Writer
 
@@ -47,7 +54,7 @@ def write_bag(
             if name not in connections:
                 qos = _latched() if name == "/tf_static" else []
                 connections[name] = writer.add_connection(
-                    name, kind, typestore=store, offered_qos_profiles=qos
+                    namespace + name, kind, typestore=store, offered_qos_profiles=qos
                 )
             # Players sort by the time of receipt, so that must rise even where stamps do not.
             received = max(stamp_ns, received + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,6 +43,8 @@ class Health:
         ranges = belief.ranges
         if RangeFault.of(ranges.mean).distance(NO_RANGE_FAULT) < _LEAST_RANGE_FAULT:
             ranges = Gaussian(np.zeros(2), ranges.covariance)
+        if episode and abs(episode.size[2]) > math.pi:
+            episode = replace(episode, size=Pose.of(episode.size).near(0.0).vector)
         return cls(belief.state, fault, belief.probability, episode, ranges)
 
     def widened(self, covariance: Array) -> Health:

@@ -33,5 +33,7 @@ class Problems(NamedTuple):
         sizes = dict.fromkeys(_NAMES, 0.0) | others
         sizes["range"] = max(offset / limits.range_offset, stretch / limits.range_scale)
         sizes["blocked"], sizes["vibrating"] = (1 - view) / limits.blocked_share, shake
+        if health.state == "lost":  # Neither is measured then, and nothing is corrected.
+            sizes["range"] = sizes["vibrating"] = 0.0
         names = (n for n, size in sizes.items() if size >= (_CLEARED if n in self.names else 1))
         return Problems(tuple(names), view)

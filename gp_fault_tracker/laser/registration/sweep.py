@@ -8,6 +8,7 @@ differently, and fit each other only with the right sweep.
 from __future__ import annotations
 
 import logging
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -32,6 +33,8 @@ _CONTRAST = 0.4
 """m/s by which their velocities must differ, at a typical point."""
 _SEAMS = 36
 """Places on a full circle that are tried as its beginning."""
+_CIRCLE = 0.95 * math.tau
+"""Radians of view that count as a full circle, as drivers leave out a few beams."""
 _LONGEST = 0.2
 """Seconds: the prior SD of the duration."""
 _PAIR_ERROR = 0.02
@@ -77,14 +80,18 @@ class SweepLearner:
             self._learn(recent[0], look)
 
     def _learn(self, first: Look, second: Look) -> None:
-        seams = np.arange(_SEAMS if first.scan.geometry.closed else 1) / _SEAMS
+        geometry = first.scan.geometry
+        seams = np.arange(_SEAMS if geometry.count * geometry.step > _CIRCLE else 1) / _SEAMS
         if (sums := _normal_equations(first, second, self._best, seams)) is None:
             return
         self._sums = _KEPT * self._sums + sums / (1 + sums[0].mean() * _PAIR_ERROR**2)
         information, pull = self._sums[0] + _LONGEST**-2, self._sums[1]
-        seam = int(np.argmax(pull**2 / information))
+        evidence = pull**2 / information
+        seam = int(np.argmax(evidence))
         self._best = Sweep(float(pull[seam] / information[seam]), float(seams[seam]))
-        is_shown = pull[seam] ** 2 / information[seam] > SURE_SDS**2
+        # A sweep looks somewhat like the reverse one from the other side of the circle.
+        reverse = evidence.max(initial=0.0, where=pull * pull[seam] < 0)
+        is_shown = evidence[seam] > reverse + SURE_SDS**2
         self.sweep, self._pairs = self._best if is_shown else Sweep(), self._pairs + 1
         if self._pairs == _PAIRS:
             _log.info("%s", _describe(self.sweep))

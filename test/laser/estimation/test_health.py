@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from gp_fault_tracker import Gaussian, Settings
+from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.faults.model import BIAS, Change
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.filter import NO_RANGES, ScannerBelief
 from gp_fault_tracker.laser.estimation.health import Health
+from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
 from gp_fault_tracker.laser.registration.localiser import Location, Standing
 from gp_fault_tracker.laser.registration.match import Guess, Match
@@ -44,3 +46,20 @@ def test_jolts_that_go_on_the_same_way_are_a_drift(yaws, state):
         location = Location(Standing.MATCHED, Match(Pose(yaw=yaw), np.eye(3), np.ones(3)))
         health = monitor.assess(time, BELIEF, location, Settings().fault)
     assert health.state == state
+
+
+def test_an_episode_of_just_over_half_a_turn_is_wrapped():
+    fault = Gaussian(np.radians([0.0, 0.0, -188.0]), np.eye(3))
+    belief = ScannerBelief(fault, 1.0, 1.0, (), fault.mean, NO_RANGES)
+    episode = Episode(kind="drift", detected=1.0, started=0.0, size=fault.mean, size_sd=fault.sd)
+    assert np.degrees(Health.of(belief, episode).episode.size[2]) == pytest.approx(172)
+
+
+def test_a_scanner_that_is_lost_has_no_ranges_to_correct_and_no_shake():
+    health = Health(
+        "bias",
+        Gaussian(np.zeros(3), np.eye(3)),
+        ranges=Gaussian(np.array([0.1, 0]), np.zeros((2, 2))),
+    )
+    assert Problems().followed_by(health, 1.0, 2.0, Settings()).names == ("range", "vibrating")
+    assert Problems().followed_by(health.as_lost(), 1.0, 2.0, Settings()).names == ()

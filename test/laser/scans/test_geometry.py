@@ -41,3 +41,11 @@ def test_a_grazing_wall_is_one_surface_and_a_step_in_depth_is_two():
     assert linked(wall, valid, DEGREE).all()
     stepped = np.exp(1j * angles) * [3, 3, 3, 4, 4, 4, 4]
     assert np.flatnonzero(~linked(stepped, valid, DEGREE)).tolist() == [2]
+
+
+def test_a_full_circle_with_its_empty_ends_trimmed_is_the_same_scanner():
+    full, trimmed, sick = (
+        BeamGeometry.of(np.radians(start), np.radians(1.7), count)
+        for start, count in ((1, 211), (30, 170), (-135, 159))
+    )
+    assert (full.resembles(trimmed), full.resembles(sick)) == (True, False)

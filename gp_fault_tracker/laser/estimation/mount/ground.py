@@ -15,8 +15,10 @@ _SCATTER_LENGTH = 10.0
 """Metres over which the scatter is averaged, so that one rough spot hides no knock."""
 _ROUGH_LENGTH = 15.0
 """The same for the share of returns that lie on rough surfaces."""
-_INDOORS, _OUTDOORS = 0.2, 0.3
-"""The most of that share that a building gives, and what hedges and banks do."""
+_INDOORS = 0.2
+"""The most of that share that a building gives."""
+_OUTDOORS = 0.3
+"""What hedges and banks give."""
 _WEAKER = 16.0
 """How many times rarer a knock is taken to be out of doors. Little refutes one there, so the
 usual odds would add up to an alarm by themselves."""

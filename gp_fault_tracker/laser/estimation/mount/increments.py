@@ -28,6 +28,10 @@ _STILL = 0.01
 """Metres that a typical point may move in that time. The wheels stand if they move it no more."""
 _SETTLING = 1.0
 """Seconds after the wheels stop in which a robot may still rock, or its odometry be late."""
+_CARRIED = 0.3
+"""Metres. A standing robot that moves so far was picked up."""
+_SWAY = 0.03
+"""Metres in an increment, by which it shows that it is still held."""
 _UNKNOWN = 100 * np.eye(3)
 """The covariance of a motion that was not seen."""
 
@@ -68,12 +72,13 @@ class Increments:
     """Sum the steps from scan to scan.
 
     A scanner that moves while the wheels stand may be knocked, or the whole robot may be pushed.
-    Only the size of the whole move tells which, so that increment lasts until it is at rest.
+    Only the size of the whole move tells which, so that increment lasts until it is at rest. A
+    robot that was picked up is no witness until it has been put down.
     """
 
     def __init__(self, time: float) -> None:
         self._recent: deque[tuple[float, Pose, Twist]] = deque()
-        self._driven_at = -math.inf
+        self._driven_at = self._held_at = -math.inf
         self._begin(time, Twist(), 0.0)
         self._is_broken = True
 
@@ -139,9 +144,12 @@ class Increments:
                 rough=fix.rough,
                 blind=self._blind @ self._blind / np.outer(TO_METRES, TO_METRES),
             )
+        is_held = self._wheels_stand and self._start - self._held_at < _SETTLING
+        if self._wheels_stand and abs(increment.scanner.shift) > (_SWAY if is_held else _CARRIED):
+            self._held_at = time
         self._driven_at = self._driven_at if self._wheels_stand else time
         self._begin(time, reading.velocity, reading.lag)
-        return increment
+        return increment.unseen() if is_held else increment
 
     def _is_due(self, time: float) -> bool:
         if self._distance >= FULL_DISTANCE or self._turn >= FULL_TURN:
