@@ -31,7 +31,7 @@ class Turned(NamedTuple):
 def real_items(path) -> list:
     """Return a log's scans and odometry."""
     recording = open_recording(path)
-    return list(recording.with_transforms(recording.odometry_topic()))
+    return list(recording.with_transforms(recording.odometry_topic(needed=True)))
 
 
 def odometer(items) -> np.ndarray:

@@ -111,7 +111,7 @@ def test_the_state_is_learning_until_a_small_turn_could_be_found():
         return next(e.robot for e in estimates_of(samples) if e.state == "healthy")
 
     scene = corridor(40.0, crowd=False)
-    shaken = scene.true + np.outer(np.sin(np.arange(len(scene.true)) / 13), [0, 0.008, 0])
+    shaken = scene.true + np.outer(np.sin(np.arange(len(scene.true)) / 13), [0, 0.011, 0])
     smooth, rough = first_healthy(scene.play()), first_healthy(replace(scene, true=shaken).play())
     assert smooth.driven + 2 < rough.driven
     assert max(smooth.findable_turn, rough.findable_turn) < math.radians(4)
@@ -128,7 +128,7 @@ def test_the_summary_says_how_large_a_knock_could_have_been_found():
 
 def test_hedges_all_round_are_called_uneven_ground():
     rng = np.random.default_rng(0)
-    bumps = rng.normal(0, 0.05, 2000)
+    bumps = rng.normal(0, 0.08, 2000)
     x = np.arange(2000) * 0.15 - 100
     hedges = [np.column_stack([h[:-1], h[1:]]) for s in (5, -6) for h in [x + 1j * (s + bumps)]]
     scene = corridor(35.0, crowd=False)

@@ -89,6 +89,6 @@ class Sources:
 
 def _darts(first: Sample, middle: Sample, last: Sample) -> bool:
     """Say whether the middle one lies further off the way than a robot could go in that time."""
-    detour = (first.distance(middle) + middle.distance(last) - first.distance(last)) / 2
+    detour = min(first.distance(middle), middle.distance(last)) - first.distance(last)
     time = first.seconds_from(last) + _STAMP_ERROR
     return max(_FLICKER, _ACCELERATION * time**2 / 8) < detour < math.inf

@@ -54,7 +54,7 @@ class StatedMount:
     def __init__(self, tree: TransformTree) -> None:
         self._tree, self._statics, self._said = tree, TransformTree(), set[str]()
         self._first_ns: int | None = None
-        self._linked: dict[Frames, Pose] = {}
+        self._held: dict[Frames, Pose] = {}
         self._conflict, self.is_settled = "", False
 
     def add(self, transform: Transform) -> None:
@@ -68,12 +68,11 @@ class StatedMount:
         self._first_ns = self._first_ns or stamp_ns
         has_waited = abs(stamp_ns - self._first_ns) >= _SETTLING_NS
         tree = next((t for t in (self._tree, self._statics) if _is_rigid(t, frames)), None)
-        if tree:
-            self._linked = {frames: placement_in(tree, base, scan, stamp_ns)}
+        linked = placement_in(tree, base, scan, stamp_ns) if tree else self._held.get(frames)
+        if tree and linked and base in tree.ancestors(scan):
+            self._held = {frames: linked}  # Two publishers can take the frame from each other.
         self.is_settled = has_waited and self._statics.connects(base, scan)
 
-        # Two publishers can take the frame from each other, so the last rigid link is held.
-        linked = self._linked.get(frames)
         if tree is not self._tree and (linked or self._tree.connects(base, scan)):
             self._conflict = _describe_conflict(self._tree.ancestors(scan), base)
         if linked:

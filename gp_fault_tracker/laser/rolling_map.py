@@ -93,7 +93,9 @@ class RollingMap:
         match, is_new, self._is_new = Match.exact(self.pose), self._is_new, False
         found = self._detector.anywhere(self.scan, match, limits, is_placed=self.fix.matched)
         detections = () if self.is_frozen else found.detections
-        return replace(found, detections=detections, is_new_frame=is_new)
+        # The same scan again, as a simulator gives at a stand, is no more evidence of a person.
+        recognise = found.recognise if self._freeze.is_new else None
+        return replace(found, detections=detections, recognise=recognise, is_new_frame=is_new)
 
     def learn(self, people: Sequence[Person], driven: float, limits: TargetSettings) -> None:
         """Update the map and the view at a fixed rate, now that the robot has ``driven`` so far."""
