@@ -57,7 +57,8 @@ def turn_early(tracker: Tracker, items: list, knock: Knock) -> Case:
 def _one(path: Path) -> tuple[list[Case], list]:
     items, tracker = real_items(path), Tracker(MOVING)
     driven = odometer(items)
-    places = np.searchsorted(driven, [p for p in PLACES if p + JUDGED[0] + 0.5 < driven[-1]])
+    last = max(far for item, far in zip(items, driven, strict=True) if isinstance(item, Scan))
+    places = np.searchsorted(driven, [p for p in PLACES if p + JUDGED[0] + 1 < last])
     cases, estimates = [], []
     for number, (start, end) in enumerate(zip([0, *places], [*places, None], strict=True)):
         estimates += [estimate for _, estimate in follow(tracker, items[start:end])]

@@ -17,6 +17,8 @@ from gp_fault_tracker.sim.knocks import Knock
 TURN = math.radians(3)
 LATER = 40.0
 """Metres after a turn at which the estimate is judged."""
+_RESET = 1.0
+"""Metres. A longer step between two samples of odometry is no travel."""
 
 
 class Turned(NamedTuple):
@@ -42,7 +44,8 @@ def odometer(items) -> np.ndarray:
         places.append(last)
     first = next(place for place in places if place is not None)
     places = [first if place is None else place for place in places]
-    return np.cumsum(np.abs(np.diff(places, prepend=first)))
+    steps = np.abs(np.diff(places, prepend=first))
+    return np.cumsum(np.where(steps < _RESET, steps, 0.0))
 
 
 def turn_the_mount(tracker: Tracker, items: list, knock: Knock) -> Turned:

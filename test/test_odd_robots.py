@@ -106,15 +106,12 @@ def test_a_robot_that_sways_in_the_hands_that_carry_it_raises_no_alarm():
     assert max(e.p_fault for e in estimates_of(drive(1, 24.0, mishaps=mishaps).play())) < 0.3
 
 
-def test_the_state_is_learning_until_a_small_turn_could_be_found():
-    def first_healthy(samples):
-        return next(e.robot for e in estimates_of(samples) if e.state == "healthy")
-
-    scene = corridor(40.0, crowd=False)
-    shaken = scene.true + np.outer(np.sin(np.arange(len(scene.true)) / 13), [0, 0.011, 0])
-    smooth, rough = first_healthy(scene.play()), first_healthy(replace(scene, true=shaken).play())
-    assert smooth.driven + 2 < rough.driven
-    assert max(smooth.findable_turn, rough.findable_turn) < math.radians(4)
+def test_the_state_is_learning_while_no_small_turn_could_be_found():
+    scene = corridor(20.0, crowd=False)
+    shaken = scene.true + np.outer(np.sin(np.arange(len(scene.true)) / 13), [0, 0.012, 0])
+    smooth, rough = (estimates_of(each.play())[-1] for each in (scene, replace(scene, true=shaken)))
+    assert (smooth.state, rough.state, rough.robot.driven > 10) == ("healthy", "learning", True)
+    assert smooth.robot.findable_turn < math.radians(4) < rough.robot.findable_turn
 
 
 def test_the_summary_says_how_large_a_knock_could_have_been_found():
