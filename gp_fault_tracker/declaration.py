@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from gp_fault_tracker.errors import InputError
 
-Value = float | int | str | tuple[float, ...]
-_V = TypeVar("_V", bool, float, int, str, tuple[float, ...])
+Value = float | int | str | tuple[float, ...] | tuple[str, ...]
+_V = TypeVar("_V", bool, float, int, str, tuple[float, ...], tuple[str, ...])
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Declaration:
     """A setting's default, which also fixes its type, and what else is allowed.
 
     A ``fixed`` setting cannot change while the tracker runs. A list has the length of its
-    default, or any length if that is empty.
+    default, or any length if that is empty. It has numbers, unless it is one of ``names``.
     """
 
     default: Value
@@ -27,6 +27,7 @@ class Declaration:
     limits: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[str, ...] = ()
     fixed: bool = False
+    names: bool = False
 
     @property
     def allowed(self) -> str:
@@ -35,6 +36,8 @@ class Declaration:
             return ", ".join(self.choices) or "text"
         if isinstance(self.default, bool):
             return "true or false"
+        if self.names:
+            return "a list of names"
         count = ""
         if isinstance(self.default, tuple):
             count = f"{len(self.default)} numbers, " if self.default else "numbers, "
@@ -52,6 +55,12 @@ class Declaration:
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {value!r}")
             return value
+        if self.names:
+            if not (isinstance(value, list | tuple) and all(isinstance(v, str) for v in value)):
+                raise InputError(
+                    f"{name} must be a list of names in square brackets, not {value!r}"
+                )
+            return tuple(filter(None, value))  # ROS cannot read an empty list, but can [""].
         if isinstance(self.default, tuple):
             hint = "; put it in square brackets" if isinstance(value, str) else ""
             if not isinstance(value, list | tuple) or len(self.default) not in (0, len(value)):

@@ -56,7 +56,8 @@ class Estimate:
     are ``range_scale * true + range_offset``, with a ``range_covariance`` of offset and scale.
     ``placement`` is where the scan's frame lies in that of the people, or None if that is unknown.
     ``people_frame_id`` names that frame. ``robot`` is there with ``base.moving``, in each scan
-    that has odometry or needs none.
+    that has odometry or needs none. With several scanners, ``scanner`` is the topic of this one,
+    and the scan ``leads`` if it is one after which the people are published.
     """
 
     stamp_ns: int
@@ -77,6 +78,8 @@ class Estimate:
     placement: Pose | None = _SAME_FRAME
     people_frame_id: str = ""
     robot: Robot | None = None
+    scanner: str = ""
+    leads: bool = True
 
 
 def make_estimate(
@@ -111,6 +114,8 @@ def make_estimate(
         placement=placement,
         people_frame_id=people_frame_id,
         robot=status.robot,
+        scanner=status.scanner,
+        leads=status.leads,
     )
 
 

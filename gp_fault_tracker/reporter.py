@@ -38,7 +38,9 @@ class Reporter:
             shown = [] if health.state == "lost" else relative_to(people, status.nominal)
             shown = in_area(shown, placement, limits)
             step, pose = accepted.scan.geometry.step, Gaussian(health.fault.mean, status.spread)
-            self._target_id = choose_target(shown, self._target_id, step, placement, limits)
+            if status.leads:  # Nobody is too far away for all of several scanners.
+                step *= not status.scanner
+                self._target_id = choose_target(shown, self._target_id, step, placement, limits)
             targets = place_people(shown, pose, health.ranges, placement, frame_id)
         return make_estimate(accepted, status, placement, frame_id, targets, self._target_id)
 
@@ -49,9 +51,8 @@ class Reporter:
             placement, of_lab = None, f"lab.from_tf: {status.conflict}"
         elif lab.frame_id:
             try:
-                stated = lab_placement(
-                    self._transforms, accepted.scan.frame_id, accepted.stamp_ns, lab
-                )
+                frame = status.frame_id if status.scanner else accepted.scan.frame_id
+                stated = lab_placement(self._transforms, frame, accepted.stamp_ns, lab)
                 placement = placement and stated.then(status.correction)
             except InputError as error:
                 placement, of_lab = None, f"lab.from_tf: {error}"

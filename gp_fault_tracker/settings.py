@@ -14,6 +14,8 @@ from gp_fault_tracker.errors import IncompleteSettingsError, InputError
 
 KERNELS = ("matern32", "matern52", "squared_exponential")
 _FEWEST_CORNERS = 3
+MOST_SCANNERS = 16
+"""Scanners of one tracker, which has one core for them all."""
 ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 """Parameters that every node has. They may stand beside the settings."""
 
@@ -37,6 +39,14 @@ class ScanSettings:
         choices=("first", "last"),
         fixed=True,
     )
+    topics: tuple[str, ...] = setting(
+        (), "The topics of several fixed scanners, with the anchor first.", fixed=True, names=True
+    )
+
+    @property
+    def is_network(self) -> bool:
+        """Whether there are several scanners."""
+        return len(self.topics) > 1
 
 
 @dataclass(frozen=True)
@@ -285,8 +295,25 @@ class Settings:
             raise IncompleteSettingsError(
                 "with base.moving, lab.frame_id needs lab.from_tf, as a robot has no fixed lab.pose"
             )
+        self._check_topics()
         if self.base.moving and self.fault.evidence != "scene":
             raise InputError("base.moving needs fault.evidence to be scene")
+
+    def _check_topics(self) -> None:
+        topics = [topic.lstrip("/") for topic in self.scan.topics]
+        if len(topics) > MOST_SCANNERS:
+            raise InputError(
+                f"scan.topics has {len(topics)} scanners, and one tracker takes {MOST_SCANNERS}; "
+                "split the site over several nodes"
+            )
+        if twice := next((topic for topic in topics if topics.count(topic) > 1), None):
+            raise InputError(f"scan.topics has {twice} twice")
+        if self.scan.is_network and self.base.moving:
+            raise InputError(
+                "several scan.topics must be fixed scanners; with base.moving, run one node for each"
+            )
+        if self.scan.is_network and self.scan.frame_id:
+            raise InputError("scan.frame_id cannot be used with several scan.topics")
 
     def as_dict(self) -> dict[str, Value]:
         """Return every value under its dotted name."""

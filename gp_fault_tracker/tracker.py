@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.estimate import Estimate
@@ -12,11 +14,12 @@ from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.pose import as_xy
 from gp_fault_tracker.frames.transforms import Transform, TransformTree
 from gp_fault_tracker.laser.front_end import Status
-from gp_fault_tracker.laser.scanner import Scanner
 from gp_fault_tracker.laser.scans.normalised import frame_of
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.people.people import People
 from gp_fault_tracker.reporter import Reporter
+from gp_fault_tracker.scanners import Scanners
 from gp_fault_tracker.settings import DECLARATIONS, Settings
 from gp_fault_tracker.unused import warn_of_unused
 
@@ -28,7 +31,7 @@ class Tracker:
         self._settings = settings or Settings()
         self._transforms = TransformTree()
         self._base = Base(self._transforms)
-        self._scanner = Scanner(self._base, self._settings)
+        self._scanners = Scanners(self._transforms, self._base, self._settings)
         self._people = People(self._settings.target)
         self._reporter = Reporter(self._transforms)
         warn_of_unused(self._settings, Settings())
@@ -38,12 +41,12 @@ class Tracker:
 
         Raises ``InputError`` if the file of ``reference.path`` does not suit this scanner.
         """
-        settings = self._settings
-        if (accepted := self._scanner.accept(scan, settings)) is None:
+        settings, scanner = self._settings, self._scanners.on(scan.topic)
+        if (accepted := scanner.accept(scan, settings)) is None:
             return None
-        if accepted.restart:
+        if accepted.restart and not self._scanners.network:  # Other scanners still see them.
             self._people.forget()
-        front_end = self._scanner.front_end
+        front_end = scanner.front_end
 
         # 1. Where does the map put the scanner, and what stands in front of that map?
         observed = front_end.observe(accepted, settings)
@@ -84,12 +87,13 @@ class Tracker:
     def reset(self) -> None:
         """Forget the people and the fault hypotheses, and keep the room or the mount."""
         self._people.forget()
-        self._scanner.front_end.reset(self._settings)
+        for scanner in self._scanners:
+            scanner.front_end.reset(self._settings)
 
     def recalibrate(self) -> None:
         """Accept the scanner and its present pose as right, and learn the room or mount again."""
         self._people.forget()
-        self._scanner.recalibrate()
+        self._scanners.recalibrate()
 
     @property
     def settings(self) -> Settings:
@@ -103,7 +107,8 @@ class Tracker:
                 raise InputError(f"{name} cannot change while the tracker runs")
         warn_of_unused(settings, self._settings)
         self._settings = settings
-        self._scanner.retune(settings)
+        for scanner in self._scanners:
+            scanner.retune(settings)
         self._people.retune(settings.target)
 
     @property
@@ -114,17 +119,34 @@ class Tracker:
     @property
     def skipped(self) -> Mapping[str, int]:
         """How many scans have been skipped, by reason."""
-        return self._scanner.skipped
+        return self._scanners.skipped
 
     @property
     def room_points(self) -> Array:
-        """The surfaces of the learnt room or the local map in the scan's frame, shape (n, 2)."""
-        return as_xy(self._scanner.front_end.map_points).copy()
+        """The surfaces of the learnt room or the local map in the scan's frame, shape (n, 2).
+
+        With several scanners, these are the rooms of all that are placed, in the first one's frame.
+        """
+        if not (network := self._scanners.network):
+            return as_xy(self._scanners.on("").front_end.map_points).copy()
+        seats = network.site.seats.items()
+        rooms = [seat.pose.apply(self._scanners.on(t).front_end.map_points) for t, seat in seats]
+        return as_xy(np.concatenate(rooms))
+
+    @property
+    def placements(self) -> tuple[Placement, ...]:
+        """Where each of several scanners stands, in the order of ``scan.topics``."""
+        return self._scanners.network.placements() if self._scanners.network else ()
+
+    def clock_offset(self, topic: str) -> float:
+        """Return the seconds that are added to the stamps of one of several scanners."""
+        network = self._scanners.network
+        return seat.offset if network and (seat := network.site.stations[topic].seat) else 0.0
 
     @property
     def reference_warning(self) -> str:
         """Why the room or mount was not saved to ``reference.path``, or an empty string."""
-        return self._scanner.file_warning
+        return next(iter(self._scanners)).file_warning
 
     @property
     def frame_warning(self) -> str:

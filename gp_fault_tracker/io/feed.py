@@ -9,6 +9,7 @@ from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.frames.base import LONGEST_DELAY_NS
 from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.conversions import Item
+from gp_fault_tracker.io.merge import Merger
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.tracker import Tracker
 
@@ -19,21 +20,28 @@ _MOST_WAITING = 100
 
 
 class WaitingScans:
-    """Scans that came before their transforms or their odometry."""
+    """Scans that came before their transforms, their odometry or other scanners' earlier ones."""
 
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
         self._queue: deque[Scan] = deque()
+        scans = tracker.settings.scan
+        self._merger = Merger(scans.topics, tracker.clock_offset) if scans.is_network else None
         self._patience_ns = (
             LONGEST_DELAY_NS if tracker.settings.base.has_odometry else _LONGEST_WAIT_NS
         )
 
     def add(self, scan: Scan) -> None:
         """Take the next scan."""
-        self._queue.append(scan)
+        if self._merger:
+            self._merger.add(scan)
+        else:
+            self._queue.append(scan)
 
     def ready(self, *, all_of_them: bool = False) -> Iterator[Scan]:
         """Yield, in order, the scans that need not or cannot wait any longer."""
+        if self._merger:
+            self._queue.extend(self._merger.ready(all_of_them=all_of_them))
         while queue := self._queue:
             waited = abs(queue[-1].stamp_ns - queue[0].stamp_ns) > self._patience_ns
             is_due = all_of_them or waited or len(queue) > _MOST_WAITING

@@ -16,6 +16,7 @@ from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
+from gp_fault_tracker.laser.estimation.room.witnesses import Landmark
 from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.mapping.background import SAME_VIEW, Foreground
 from gp_fault_tracker.laser.mapping.reference import Reference
@@ -28,7 +29,7 @@ from gp_fault_tracker.laser.registration.match import Guess
 from gp_fault_tracker.laser.registration.upkeep import Upkeep
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.validator import Accepted
-from gp_fault_tracker.people.evidence import Evidence
+from gp_fault_tracker.people.evidence import Witnesses
 from gp_fault_tracker.people.person import Person, in_scan
 from gp_fault_tracker.settings import Settings
 
@@ -89,10 +90,16 @@ class FixedFrontEnd:
         detected = self._detector.in_foreground(scan, foreground, expected, settings.target)
         return Observed(detected, Sweep(scan, foreground, location))
 
-    def weigh(self, observed: Observed[Sweep], people: Evidence, settings: Settings) -> Status:
-        """Take the room and the people as witnesses."""
+    def weigh(
+        self,
+        observed: Observed[Sweep],
+        people: Witnesses,
+        settings: Settings,
+        landmarks: Sequence[Landmark] = (),
+    ) -> Status:
+        """Take the room, the people and any landmarks from other scanners as witnesses."""
         scan, _, location = observed.evidence
-        health = self._monitor.update(scan, location, people, settings)
+        health = self._monitor.update(scan, location, people, settings, landmarks)
         pose, spread = health.pose, health.fault.covariance
         return Status(health, scan.frame_id, quality=location.quality, pose=pose, spread=spread)
 

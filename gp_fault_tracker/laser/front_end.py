@@ -39,6 +39,9 @@ class Status(NamedTuple):
     in which people are published unless there is a laboratory, or is None if that is not known.
     ``correction`` is its pose in the frame that TF states for the stamp. ``warning`` says what is
     wrong with the odometry, and ``conflict`` why TF cannot be believed about the scanner.
+
+    One of several has its topic as ``scanner``, and ``leads`` if the people are due after this scan.
+    Its ``correction`` is from the frame of the first.
     """
 
     health: Health
@@ -53,6 +56,8 @@ class Status(NamedTuple):
     robot: Robot | None = None
     warning: str = ""
     conflict: str = ""
+    scanner: str = ""
+    leads: bool = True
 
 
 class FrontEnd(Protocol[_E]):

@@ -18,22 +18,26 @@ from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
 from gp_fault_tracker.settings import Settings
 
 
+Starter = Callable[[], FrontEnd[Any]]
+"""What makes one scanner's front ends."""
+
+
+def starter(path: str, base: Base, settings: Settings) -> Starter:
+    """Return what makes the front ends of a scanner by itself, which all share one file."""
+    if settings.base.has_odometry:
+        return partial(MobileFrontEnd, MountFile(path), base)
+    if settings.base.moving:
+        return NoOdometryFrontEnd
+    return partial(FixedFrontEnd, ReferenceFile(path))
+
+
 class Scanner:
     """The first scanner has the file of ``reference.path``. One that stands in for it has none."""
 
-    def __init__(self, base: Base, settings: Settings) -> None:
-        self._base, self._validator = base, ScanValidator()
-        self._start_own = self._starter(settings.reference.path, settings)
-        self._own = self._start_own()
+    def __init__(self, start_own: Starter, start_stand_in: Starter) -> None:
+        self._start_own, self._start_stand_in = start_own, start_stand_in
+        self._own, self._validator = start_own(), ScanValidator()
         self._stand_in: FrontEnd[Any] | None = None
-
-    def _starter(self, path: str, settings: Settings) -> Callable[[], FrontEnd[Any]]:
-        """Return what makes front ends, which all share the one file."""
-        if settings.base.has_odometry:
-            return partial(MobileFrontEnd, MountFile(path), self._base)
-        if settings.base.moving:
-            return NoOdometryFrontEnd
-        return partial(FixedFrontEnd, ReferenceFile(path))
 
     @property
     def front_end(self) -> FrontEnd[Any]:
@@ -53,7 +57,7 @@ class Scanner:
         elif accepted.restart == "scanner":
             if not (accepted.is_replacement or self._stand_in):  # The first was hardly heard.
                 self._own = self._start_own()
-            self._stand_in = self._starter("", settings)() if accepted.is_replacement else None
+            self._stand_in = self._start_stand_in() if accepted.is_replacement else None
         self.front_end.interrupt()
         return accepted
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +25,17 @@ _FOUND_AGAIN = 0.05
 """The least prior weight of somebody who has been lost, so that they can be found again."""
 _AS_DUE = 4.0
 """The NIS within which a person is where they were due, and so shows no jolt."""
+
+
+class Witnesses(Protocol):
+    """What the people show of a scanner, which was at ``pose`` if they are where they were due."""
+
+    @property
+    def pose(self) -> Pose:
+        """In the scanner's nominal frame."""
+
+    def witnesses(self) -> list[Sighting]:
+        """Return the sightings of confirmed people."""
 
 
 class Evidence(NamedTuple):

@@ -52,6 +52,9 @@ def relative_to(people: Sequence[Person], pose: Pose) -> Sequence[Person]:
     """Return people in a pose's own frame. Their sightings stay in the scanner's."""
     if not any(pose):
         return people
+    if pose.upside_down:
+        upright = relative_to(people, pose._replace(upside_down=False))
+        return [_mirrored(person) for person in upright]
     shift, back = pose.shift, pose.turn.conjugate()
     return [
         Person(
@@ -59,3 +62,12 @@ def relative_to(people: Sequence[Person], pose: Pose) -> Sequence[Person]:
         )
         for person in people
     ]
+
+
+def _mirrored(person: Person) -> Person:
+    seen = person.sighting
+    return person._replace(
+        position=person.position.conjugate(),
+        velocity=person.velocity.conjugate(),
+        sighting=seen and seen._replace(centre=seen.centre.conjugate()),
+    )

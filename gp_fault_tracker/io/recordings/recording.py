@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -54,11 +54,13 @@ _log = logging.getLogger(__name__)
 
 def open_recording(
     path: Path,
-    topic: str | None = None,
+    topic: str | Sequence[str] | None = None,
     echo: str = "first",
     deserialise: Deserialiser | None = None,
 ) -> Recording:
     """Open a rosbag2, a ROS 1 bag or a CARMEN log. ``topic`` chooses among several scanners.
+
+    Given several topics, it yields the scans of all, each with its name as ``Scan.topic``.
 
     ``echo`` is that of ``scan.echo``. ``deserialise`` reads ROS 2 messages in place of rosbags.
     """
@@ -85,7 +87,7 @@ class Recording:
         self,
         path: Path,
         files: list[Path],
-        topic: str | None,
+        topic: str | Sequence[str] | None,
         echo: str,
         deserialise: Deserialiser | None,
     ) -> None:
@@ -98,10 +100,16 @@ class Recording:
         if not counts:
             raise InputError(self._why_empty())
         self._counts, self._is_log = counts, carmen in self._containers.values()
-        self._topic = choose_scans(path, counts, topic)
+        wanted = [topic] if topic is None or isinstance(topic, str) else list(topic)
+        self._names = {choose_scans(path, counts, name): name or "" for name in wanted}
+        self._topic = next(iter(self._names))
         self.topic = self._topic.name
-        self.count: int | None = counts[self._topic]
-        self._tf_topics = choose_transforms(path, counts, self._topic)
+        self.count: int | None = sum(counts[each] for each in self._names)
+        self._tf_topics = {
+            found: is_static
+            for each in self._names
+            for found, is_static in choose_transforms(path, counts, each).items()
+        }
         self._nearest = NearestNamespace()
         self.has_transforms = bool(self._tf_topics)
 
@@ -193,15 +201,17 @@ class Recording:
             for message in self._messages(file):
                 if message.topic in others:
                     yield from self._others(file, message)
-                if message.topic != self._topic:
+                if message.topic not in self._names:
                     continue
                 try:
-                    found = container.decode(message.data, self._topic.type, self._deserialise)
+                    found = container.decode(message.data, message.topic.type, self._deserialise)
                 except ValueError as error:
                     skipped, cause = skipped + 1, str(error)
                 else:
                     read += 1
                     scan = found if isinstance(found, Scan) else scan_of(found, self._echo)
+                    if len(self._names) > 1:
+                        scan = replace(scan, topic=self._names[message.topic])
                     yield self._stamped(scan, message)
         if not read:
             cause = next(iter(self._damage.values()), cause)

@@ -25,7 +25,7 @@ class ReferenceFile(SavedFile):
 
     def load(self) -> Reference | None:
         """Return the saved reference, or None if there is none or it is to be replaced."""
-        return self._read(_reference_of)
+        return self._read(reference_of)
 
     def save(self, reference: Reference, *, disturbed: bool) -> None:
         """Write a newly learnt reference, unless it cannot or must not be written."""
@@ -35,16 +35,21 @@ class ReferenceFile(SavedFile):
                 "the scanner moved while the room was being learnt; "
                 "recalibrate if it is now where it should be"
             )
-        arrays = {
-            "angles": [reference.geometry.start, reference.geometry.step],
-            "points": as_xy(reference.points),
-            "noise": reference.noise,
-            "flickers": reference.flickers,
-        }
-        self._write(arrays, refusal)
+        self._write(arrays_of(reference), refusal)
 
 
-def _reference_of(arrays: Mapping[str, Any]) -> Reference:
+def arrays_of(reference: Reference) -> dict[str, Any]:
+    """Return what is saved of a room."""
+    return {
+        "angles": [reference.geometry.start, reference.geometry.step],
+        "points": as_xy(reference.points),
+        "noise": reference.noise,
+        "flickers": reference.flickers,
+    }
+
+
+def reference_of(arrays: Mapping[str, Any]) -> Reference:
+    """Return the room in those arrays, or raise ValueError."""
     (start, step), (x, y) = arrays["angles"].tolist(), arrays["points"].astype(float).T
     noise, flickers = arrays["noise"].astype(float), arrays["flickers"].astype(bool)
     ranges = np.hypot(x, y)

@@ -16,19 +16,20 @@ from gp_fault_tracker.atomic import staged
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
+from gp_fault_tracker.settings import MOST_SCANNERS
 
 _log = logging.getLogger(__name__)
 _Content = TypeVar("_Content")
 
 FORMAT_VERSION = 1
-_MAX_BYTES = 100 * MAX_BEAMS
-"""Several times what the longest scan needs, so that a wrong file cannot fill the memory."""
-_SETTING = {"room": "base.moving off", "mount": "base.moving on"}
+_MAX_BYTES = 40 * MAX_BEAMS * MOST_SCANNERS
+"""More than the longest scans of the largest site need, so that a wrong file cannot fill the memory."""
+_SETTING = {"room": "base.moving off", "mount": "base.moving on", "site": "several scanners"}
 """What a file can hold, and the setting that it is for."""
 
 
 class SavedFile:
-    """It holds a ``room`` or a ``mount``. It is replaced only on request, and backed up."""
+    """It holds a ``room``, a ``mount`` or a ``site``. It is replaced only on request, and backed up."""
 
     def __init__(self, path: str, content: str) -> None:
         self.path = Path(path).expanduser() if path else None
@@ -71,7 +72,8 @@ class SavedFile:
                 raise InputError(
                     f"{path}: has format version {version}; this release reads {FORMAT_VERSION}"
                 )
-            if (held := "mount" if "mount" in arrays else "room") != self._content:
+            held = "site" if "topics" in arrays else "mount" if "mount" in arrays else "room"
+            if held != self._content and (held, self._content) != ("room", "site"):
                 raise InputError(
                     f"{path}: holds a {held}, which was learnt with {_SETTING[held]}. "
                     "It was left as it is; choose another reference.path"

@@ -17,7 +17,8 @@ class Scan:
 
     Beam ``i`` points along ``angle_min + i * angle_increment``. ``stamp_ns`` is the header's
     time in nanoseconds. Any of the usual marks for a beam with no return will do.
-    ``intensities`` and the two times may be left out.
+    ``intensities`` and the two times may be left out. With several scanners, ``topic`` is
+    the one in ``scan.topics`` that sent it.
     """
 
     stamp_ns: int
@@ -30,3 +31,4 @@ class Scan:
     intensities: ArrayLike = ()
     time_increment: float = 0.0
     scan_time: float = 0.0
+    topic: str = ""

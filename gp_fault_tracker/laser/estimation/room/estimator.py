@@ -15,6 +15,8 @@ from gp_fault_tracker.laser.estimation.filter import FaultFilter, Measurement, S
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.room.layout import StateLayout
 from gp_fault_tracker.laser.estimation.room.witnesses import (
+    Landmark,
+    observe_landmarks,
     observe_people,
     observe_ranges,
     observe_room,
@@ -46,7 +48,7 @@ class RoomEstimator:
         self._configure(settings)
         self._layout = self._layout_for(0)
         self._filter = FaultFilter(self._layout.model, settings.fault)
-        self._unchanged_at = -math.inf
+        self._unchanged_at = self._witnessed_at = -math.inf
         self._stamp_ns: int | None = None
         self._origins: dict[int, complex] = {}
         """For each track whose path is in the state, in order, the prior mean of that path."""
@@ -67,18 +69,26 @@ class RoomEstimator:
         self._unchanged_at = scan.time
 
     def step(
-        self, scan: NormalisedScan, match: Match, guess: Pose, sightings: Sequence[Sighting]
+        self,
+        scan: NormalisedScan,
+        match: Match,
+        guess: Pose,
+        sightings: Sequence[Sighting],
+        landmarks: Sequence[Landmark] = (),
     ) -> ScannerBelief:
         """Take in one scan's evidence: its ``match`` to the room, and the people who were seen.
 
-        ``guess`` is the pose at which those people are where they were due.
+        ``guess`` is the pose at which those people are where they were due. Other scanners give
+        the ``landmarks``.
         """
         if self._settings.fault.evidence == "track":
             match = Match.blind(guess)
         believed = self._latest.estimate.item(2)
         match = match._replace(pose=match.pose.near(believed))
         guess = match.completed_by(guess.near(believed))
-        witnesses = self._choose_witnesses(scan.time, guess, () if match.fixes_pose else sightings)
+        self._witnessed_at = scan.time if landmarks else self._witnessed_at
+        is_enough = match.fixes_pose or scan.time - self._witnessed_at < _WITNESS_MEMORY
+        witnesses = self._choose_witnesses(scan.time, guess, () if is_enough else sightings)
         measurements = []
         if match.rank:
             measurements.append(observe_room(match, self._layout, self._settings.match))
@@ -87,6 +97,8 @@ class RoomEstimator:
         if witnesses:
             yaw = guess.yaw if self._settings.fault.yaw_scale else 0.0
             measurements.append(observe_people(witnesses, self._origins, self._layout, yaw))
+        if landmarks:
+            measurements.append(observe_landmarks(landmarks, self._layout, guess))
         if not measurements:
             # The prior alone would pull a drift back to zero, and forget a bias in the end.
             return self._latest

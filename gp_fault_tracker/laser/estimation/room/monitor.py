@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +14,11 @@ from gp_fault_tracker.laser.estimation.filter import ScannerBelief
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.laser.estimation.room.estimator import RoomEstimator
+from gp_fault_tracker.laser.estimation.room.witnesses import Landmark
 from gp_fault_tracker.laser.registration.localiser import Location
 from gp_fault_tracker.laser.registration.match import Guess, Match
 from gp_fault_tracker.laser.scans.normalised import NormalisedScan
-from gp_fault_tracker.people.evidence import Evidence
+from gp_fault_tracker.people.evidence import Witnesses
 from gp_fault_tracker.settings import FaultSettings, Settings
 
 _AT_REST = 0.2
@@ -46,7 +48,12 @@ class RoomMonitor:
         return Match(pose, match.directions, match.variance)
 
     def update(
-        self, scan: NormalisedScan, location: Location, people: Evidence, settings: Settings
+        self,
+        scan: NormalisedScan,
+        location: Location,
+        people: Witnesses,
+        settings: Settings,
+        landmarks: Sequence[Landmark] = (),
     ) -> Health:
         """Take in where the room puts the scanner, and where the people were seen."""
         if location.repeated:
@@ -54,7 +61,7 @@ class RoomMonitor:
         else:
             is_enough = location.match.fixes_pose and settings.fault.evidence == "scene"
             witnesses = [] if is_enough else people.witnesses()
-            belief = self._estimator.step(scan, location.match, people.pose, witnesses)
+            belief = self._estimator.step(scan, location.match, people.pose, witnesses, landmarks)
             self._health = self.assess(scan.time, belief, location, settings.fault)
         return self._health
 

@@ -1,9 +1,10 @@
-"""What the room and the people measure of the state."""
+"""What the room, the people and other scanners measure of the state."""
 
 from __future__ import annotations
 
 import statistics
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,38 @@ _RANGE_SHARE = 4.0
 """The error of the matched range fault, as a multiple of the variance that noise explains."""
 _ORDINARY_NIS = 4.0
 """A sighting whose normalised innovation squared is below this is never taken for an outlier."""
+_SEAT_SD = np.array([0.015, 0.015, 0.002])
+"""Metres and radians by which two scanners may be wrong about where they stand."""
+_SHARED = 3.0
+"""Successive landmarks that share their error, so that they count as one."""
+
+
+class Landmark(NamedTuple):
+    """Somebody who is ``seen`` in the scan, and whom another scanner puts at a ``place``.
+
+    That is in this scanner's nominal frame. The ``variance`` is that of the difference.
+    """
+
+    seen: complex
+    place: complex
+    variance: float
+
+
+def observe_landmarks(
+    landmarks: Sequence[Landmark], layout: StateLayout, guess: Pose
+) -> Measurement:
+    """Return ``R(yaw) seen + (x, y) = place + slow error + noise``, linearised about a guess."""
+    seen, places, variance = (np.array(column) for column in zip(*landmarks, strict=True))
+    nis = np.abs(guess.apply(seen) - places) ** 2 / variance
+    usual = max(_ORDINARY_NIS, 2 * statistics.median_low(nis.tolist()))
+    by_yaw = 1j * guess.turned(seen)
+    jacobian = np.column_stack([np.ones_like(seen), np.full_like(seen, 1j), by_yaw])
+    rows = jacobian @ (layout.pose + _SEAT_SD[:, None] * layout.slow_error)
+    values = places - guess.turned(seen) + by_yaw * guess.yaw
+    noise = _SHARED * variance * np.maximum(nis / usual, 1.0) ** 2
+    return Measurement(
+        np.r_[rows.real, rows.imag], np.r_[values.real, values.imag], np.tile(noise, 2)
+    )
 
 
 def observe_room(match: Match, layout: StateLayout, settings: MatchSettings) -> Measurement:

@@ -1,0 +1,162 @@
+"""Several scanners as one: ``python -m benchmark.networks``. The tests use these too."""
+
+from __future__ import annotations
+
+import csv
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmark.real import data_folder
+from benchmark.tables import print_table, run_parts
+from gp_fault_tracker import Settings, Tracker
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.io.feed import follow
+from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.sim.world import EPOCH_NS, Truth
+
+JUDGED_FROM = 15.0
+FAULTS = {
+    "pair": {"/b/scan": Pose(0.05, -0.04, math.radians(6))},
+    "hall": {"/b/scan": Pose(0.05, -0.04, math.radians(6))},
+    "field": {"/b/scan": Pose(yaw=math.radians(4))},
+}
+
+
+class Site(NamedTuple):
+    """The true ``poses`` and last ``faults`` by topic, and everybody's times, places and beams."""
+
+    poses: Mapping[str, Pose]
+    faults: Mapping[str, Pose]
+    people: list[np.ndarray]
+
+    def truth(self, seconds: float) -> Truth:
+        """Return the people at a time."""
+        places, beams = [], []
+        for times, x, y, hits in self.people:
+            there = times[0] <= seconds <= times[-1]
+            places.append(complex(np.interp(seconds, times, x + 1j * y)) if there else None)
+            beams.append(int(np.interp(seconds, times, hits)))
+        return Truth(seconds, Pose(), tuple(places), tuple(beams))
+
+
+class Result(NamedTuple):
+    """The people's ``scores``, and for each scanner but the first its pose's ``errors`` and ``sds``.
+
+    ``fault_error`` is the largest in yaw at the end, and ``alarms`` counts scans with a false one.
+    ``placed_by`` is when the last scanner was, and ``cost`` is the CPU's share of real time.
+    """
+
+    scores: tuple
+    errors: np.ndarray
+    sds: np.ndarray
+    fault_error: float
+    alarms: int
+    placed_by: float
+    cost: float
+
+
+def settings_for(site: Site, *, stated: bool) -> Settings:
+    """Return those that put people in the hall, with every stated pose or only the anchor's."""
+    lab = {"lab.from_tf": True} if stated else {"lab.pose": next(iter(site.poses.values()))[:3]}
+    return Settings().updated({"scan.topics": list(site.poses), "lab.frame_id": "hall", **lab})
+
+
+def judge(site: Site, items: Iterable, *, stated: bool) -> Result:
+    """Track a site, and compare with its truth."""
+    from benchmark import mot
+
+    tracker, items = Tracker(settings_for(site, stated=stated)), list(items)
+    start = time.process_time()
+    estimates = [estimate for _, estimate in follow(tracker, items)]
+    spent = time.process_time() - start
+    times = [(e.stamp_ns - EPOCH_NS) * 1e-9 + tracker.clock_offset(e.scanner) for e in estimates]
+    led = [
+        (site.truth(t), e.people)
+        for t, e in zip(times, estimates, strict=True)
+        if e.leads and t >= JUDGED_FROM
+    ]
+    others, last = tracker.placements[1:], {e.scanner: e for e in estimates}
+    errors = [
+        p.pose.near(site.poses[p.topic].yaw).vector - site.poses[p.topic].vector
+        if p.pose
+        else [math.inf] * 3
+        for p in others
+    ]
+    return Result(
+        mot.score(*zip(*led, strict=True)),
+        np.array(errors),
+        np.array([p.sd for p in others]),
+        max(abs(last[t].fault.mean[2] - site.faults.get(t, Pose()).yaw) for t in last),
+        sum(e.p_fault > 0.5 for e in estimates if e.scanner not in site.faults),
+        max(
+            (t for t, e in zip(times, estimates, strict=True) if "unplaced" in e.problems),
+            default=0.0,
+        ),
+        spent / times[-1],
+    )
+
+
+def recorded(data: Path, name: str) -> tuple[Site, Iterable]:
+    """Return the truth and the items of a site that comes with the recordings."""
+    folder, people = data / "networks", defaultdict(list)
+    with (folder / f"{name}.scanners.csv").open() as stream:
+        poses = {topic: Pose(*map(float, pose)) for topic, *pose in list(csv.reader(stream))[1:]}
+    for stamp, person, *rest in np.loadtxt(
+        folder / f"{name}.people.csv", delimiter=",", skiprows=1
+    ):
+        people[person].append([stamp - EPOCH_NS * 1e-9, *rest])
+    site = Site(poses, FAULTS[name], [np.array(rows).T for rows in people.values()])
+    return site, open_recording(folder / name, list(poses)).with_transforms()
+
+
+HEADER = ["MOTA", "IDF1", "error (cm)", "in the 95% ellipse", "placed by (s)", "within (cm)"]
+HEADER += ["within (degrees)", "within 2 SD", "knock's error (degrees)", "false alarms", "cores"]
+
+
+def row_of(result: Result) -> list[str]:
+    """Return the cells under ``HEADER``."""
+    (mota, idf1, error, coverage, *_), errors = result.scores, np.abs(result.errors)
+    return [
+        *(
+            f"{mota:.3f}",
+            f"{idf1:.3f}",
+            f"{error:.1f}",
+            f"{coverage:.0%}",
+            f"{result.placed_by:.0f}",
+        ),
+        *(
+            f"{100 * np.hypot(*errors[:, :2].T).max():.1f}",
+            f"{math.degrees(errors[:, 2].max()):.2f}",
+        ),
+        f"{np.sum(errors <= 2 * result.sds)} of {errors.size}",
+        *(f"{math.degrees(result.fault_error):.2f}", str(result.alarms), f"{result.cost:.2f}"),
+    ]
+
+
+def _recorded(job: tuple[str, bool]) -> Result:
+    return judge(*recorded(data_folder(), job[0]), stated=job[1])
+
+
+def bags() -> None:
+    """Track the three sites that come with the recordings, with their stated poses and without."""
+    if data_folder() is None:
+        return
+    jobs = [(name, stated) for name in FAULTS for stated in (True, False)]
+    with ProcessPoolExecutor(2) as pool:
+        results = list(pool.map(_recorded, jobs))
+    rows = [
+        [f"`{n}`", "yes" if s else "no", *row_of(r)]
+        for (n, s), r in zip(jobs, results, strict=True)
+    ]
+    print_table("Recorded sites", ["site", "stated poses", *HEADER], rows)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, bags)

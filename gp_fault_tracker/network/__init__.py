@@ -1,0 +1,1 @@
+"""Several scanners as one: where each stands, and what it witnesses of the others."""

@@ -1,0 +1,79 @@
+"""Which scanners are sending, whose clocks agree, and after which scans people are published."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Sequence
+
+from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
+
+_log = logging.getLogger(__name__)
+
+_START_UP = 3.0
+"""Seconds by which one driver may start later than another."""
+_PERIOD_GAIN = 0.1
+"""The weight of the latest interval in the running mean of a scanner's period."""
+_EARLY = 0.7
+"""The share of the shortest period after which people are due again."""
+
+
+class RollCall:
+    """Keep the site's ``time``, which is that of the scanners whose clocks agree."""
+
+    def __init__(self, topics: Sequence[str]) -> None:
+        self._topics, self.time, self._published = topics, -math.inf, -math.inf
+        self._stamps: dict[str, float] = {}
+        """The latest stamp of each scanner, in the order in which they were last heard."""
+        self._heard: dict[str, float] = {}
+        self._periods = dict.fromkeys(topics, math.inf)
+        self._out_of_step: set[str] = set()
+
+    def hear(self, topic: str, stamp: float) -> None:
+        """Note a scan. Its clock is judged by that of the foremost scanner heard since its last."""
+        order = list(self._stamps)
+        since = order[order.index(topic) + 1 :] if topic in order else order
+        foremost = next(
+            t for t in self._topics if t == topic or (t in since and self.is_in_step(t))
+        )
+        if foremost != topic:
+            self._judge_clock(topic, stamp - self._stamps[foremost], foremost)
+        if 0 < (interval := stamp - self._stamps.pop(topic, -math.inf)) < LONGEST_PERIOD:
+            period = (
+                min(self._periods[topic], LONGEST_PERIOD)
+                if self._periods[topic] < math.inf
+                else interval
+            )
+            self._periods[topic] = period + _PERIOD_GAIN * (interval - period)
+        self._stamps[topic] = stamp
+        if self.is_in_step(topic) and not 0 <= self.time - stamp < LONGEST_PERIOD:
+            if abs(stamp - self.time) > _START_UP:  # All have started, paused or jumped together.
+                self._heard = dict.fromkeys(self._topics, stamp + _START_UP - LONGEST_PERIOD)
+            self.time = stamp
+        self._heard[topic] = self.time
+
+    def _judge_clock(self, topic: str, apart: float, other: str) -> None:
+        if abs(apart) < LONGEST_PERIOD:
+            self._out_of_step.discard(topic)
+        elif topic not in self._out_of_step:
+            self._out_of_step.add(topic)
+            _log.warning(
+                "%s is stamped %+.1f s from %s, so its people are not used until the clocks agree",
+                *(topic, apart, other),
+            )
+
+    def is_in_step(self, topic: str) -> bool:
+        """Say whether a scanner's stamps can be compared with the others'."""
+        return topic not in self._out_of_step
+
+    def is_silent(self, topic: str) -> bool:
+        """Say whether a scanner has stopped sending while others go on."""
+        return self.time - self._heard.get(topic, math.inf) > LONGEST_PERIOD
+
+    def is_turn_to_publish(self, time: float) -> bool:
+        """Say whether the people are due, which is at about the fastest scanner's rate."""
+        period = min(self._periods[t] for t in self._topics if not self.is_silent(t))
+        if -LONGEST_PERIOD < time - self._published < _EARLY * min(period, LONGEST_PERIOD):
+            return False
+        self._published = time
+        return True

@@ -1,0 +1,110 @@
+"""Keep every scanner's room and seat in one file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.laser.mapping.reference import Reference
+from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile, arrays_of, reference_of
+from gp_fault_tracker.laser.mapping.saved import SavedFile
+from gp_fault_tracker.network.graph import UNKNOWNS, Seat
+
+
+class SiteFile(SavedFile):
+    """The ``rooms`` and the ``seats`` of scanners, by topic. It gains those that it lacks.
+
+    A room that one scanner saved is read as the anchor's, and that file is left as it is.
+    """
+
+    def __init__(self, path: str, topics: Sequence[str]) -> None:
+        super().__init__(path, "site")
+        self.rooms: dict[str, Reference] = {}
+        self.seats: dict[str, Seat] = {}
+        self.anchor_frame, self._anchor, self._refusal, self._is_ours = "", topics[0], "", False
+        self._read(self._take)
+        self._earlier = set(self.seats)
+        if self.rooms and not self._refusal:
+            self.allow_replacing()  # With a backup, if a scanner is added.
+
+    def _take(self, arrays: Mapping[str, Any]) -> None:
+        if "topics" not in arrays:
+            self.rooms[self._anchor] = reference_of(arrays)
+            self._refusal = "it holds one scanner's room; choose another path, or recalibrate"
+            return
+        topics, self.anchor_frame = arrays["topics"].tolist(), str(arrays["anchor_frame"])
+        if topics[0] != self._anchor:
+            raise InputError(
+                f"{self.path}: its first scanner is {topics[0]}, and not {self._anchor}. It was "
+                "left as it is; name that one first, or choose another reference.path"
+            )
+        for index, topic in enumerate(topics):
+            own = {k.partition("_")[2]: v for k, v in arrays.items() if k.startswith(f"{index}_")}
+            if "points" in own:
+                self.rooms[topic] = reference_of(own)
+            if "seat" in own:
+                self.seats[topic] = _seat_of(own)
+
+    def keep_room(self, topic: str, room: Reference) -> None:
+        """Add a scanner's room."""
+        self.rooms[topic] = room
+        self._save()
+
+    def keep_seats(self, seats: Mapping[str, Seat], anchor_frame: str) -> None:
+        """Add or refine seats. Those from an earlier run stay, so that a knock since is found."""
+        if new := {t: s for t, s in seats.items() if t not in (self._anchor, *self._earlier)}:
+            self.seats, self.anchor_frame = self.seats | new, anchor_frame
+            self._save()
+
+    def start_afresh(self) -> None:
+        """Forget all, and let what is learnt next replace the file."""
+        self.rooms, self.seats, self._earlier, self._refusal, self._is_ours = (
+            {},
+            {},
+            set(),
+            "",
+            False,
+        )
+        self.allow_replacing()
+
+    def _save(self) -> None:
+        topics = list(dict.fromkeys([self._anchor, *self.rooms, *self.seats]))
+        arrays: dict[str, Any] = {"topics": topics, "anchor_frame": self.anchor_frame}
+        for index, topic in enumerate(topics):
+            own = arrays_of(self.rooms[topic]) if topic in self.rooms else {}
+            if seat := self.seats.get(topic):
+                own |= {"seat": [*seat.pose, seat.offset], "covariance": seat.covariance}
+            arrays |= {f"{index}_{name}": array for name, array in own.items()}
+        self._is_ours |= self._write(arrays, self._refusal, is_ours=self._is_ours)
+
+
+def _seat_of(arrays: Mapping[str, Any]) -> Seat:
+    (x, y, yaw, upside_down, offset), covariance = arrays["seat"].tolist(), arrays["covariance"]
+    if not (
+        covariance.shape == (UNKNOWNS, UNKNOWNS)
+        and np.isfinite(np.r_[arrays["seat"], covariance.ravel()]).all()
+        and np.linalg.eigvalsh(covariance).min() > 0
+    ):
+        raise ValueError("its arrays do not describe a scanner's place")
+    return Seat(Pose(x, y, yaw, bool(upside_down)), offset, covariance.astype(float))
+
+
+class RoomInSite(ReferenceFile):
+    """One scanner's part of a ``SiteFile``."""
+
+    def __init__(self, site: SiteFile, topic: str) -> None:
+        super().__init__(str(site.path or ""))
+        self._site, self._topic = site, topic
+
+    def load(self) -> Reference | None:
+        """Return the scanner's saved room, if there is one."""
+        return self._site.rooms.get(self._topic)
+
+    def save(self, reference: Reference, *, disturbed: bool) -> None:
+        """Keep a newly learnt room, unless the scanner moved meanwhile or saw nothing."""
+        if not (disturbed or reference.is_empty):
+            self._site.keep_room(self._topic, reference)
