@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmark import early_knocks, odd_robots, real_drives
-from benchmark.drives import MOVING, corridor, drive, track
+from benchmark.drives import COARSE, MOVING, corridor, drive, track
 from gp_fault_tracker import Tracker
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.io.feed import follow
@@ -151,3 +151,13 @@ def test_a_real_robot_that_is_taken_for_fixed_has_no_other_problem(data):
     estimates = [estimate for _, estimate in follow(Tracker(), scans)]
     assert {name for e in estimates for name in e.problems} == {"moving"}
     assert estimates[-1].state == "lost"
+
+
+def test_another_scanner_that_is_accepted_has_its_sweep_learnt_afresh():
+    tracker = Tracker(MOVING)
+    circle, half = (list(drive(2, 26.0, scanner=s).play()) for s in (odd_robots.CIRCLE, COARSE))
+    switch, accept = len(half) * 11 // 26, len(half) * 17 // 26
+    before = estimates_of(circle[:switch] + half[switch:accept], tracker)
+    assert "replaced" in before[-1].problems
+    tracker.recalibrate()
+    assert min(e.match_quality for e in estimates_of(half[accept:], tracker)[10:]) > 0.5

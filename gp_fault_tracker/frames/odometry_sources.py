@@ -12,6 +12,8 @@ _log = logging.getLogger(__name__)
 
 _SILENCE = 1.0
 """Seconds after which a source that has sent nothing has stopped."""
+_PAUSE = 0.25
+"""The same if only its poses tell it from another, as they may be those of one noisy source."""
 _ACCELERATION = 20.0
 """Metres, or radians, a second squared. No robot goes there and back more briskly."""
 _STAMP_ERROR = 0.05
@@ -74,7 +76,9 @@ class Sources:
             return False
         if sample.frames != last.frames:
             return True
-        other = self._other if self._left_out >= _SURE else None
+        other = (
+            self._other if self._left_out >= _SURE and sample.seconds_from(last) < _PAUSE else None
+        )
         return bool(other and sample.distance(other) < sample.distance(last))
 
     def _leave_out(self, sample: Sample) -> None:

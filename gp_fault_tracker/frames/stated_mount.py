@@ -55,7 +55,7 @@ class StatedMount:
         self._tree, self._statics, self._said = tree, TransformTree(), set[str]()
         self._first_ns: int | None = None
         self._held: dict[Frames, Pose] = {}
-        self._conflict, self.is_settled = "", False
+        self._conflict, self._conflict_ns, self.is_settled = "", 0, False
 
     def add(self, transform: Transform) -> None:
         """Keep a static transform apart from the tree, in which a moving one can displace it."""
@@ -67,14 +67,17 @@ class StatedMount:
         scan, base, _ = frames
         self._first_ns = self._first_ns or stamp_ns
         has_waited = abs(stamp_ns - self._first_ns) >= _SETTLING_NS
-        tree = next((t for t in (self._tree, self._statics) if _is_rigid(t, frames)), None)
+        tree = next((t for t in (self._statics, self._tree) if _is_rigid(t, frames)), None)
         linked = placement_in(tree, base, scan, stamp_ns) if tree else self._held.get(frames)
         if tree and linked and base in tree.ancestors(scan):
             self._held = {frames: linked}  # Two publishers can take the frame from each other.
-        self.is_settled = has_waited and self._statics.connects(base, scan)
+        self.is_settled = has_waited and tree is self._statics
 
-        if tree is not self._tree and (linked or self._tree.connects(base, scan)):
+        if not _is_rigid(self._tree, frames) and (linked or self._tree.connects(base, scan)):
             self._conflict = _describe_conflict(self._tree.ancestors(scan), base)
+            self._conflict_ns = stamp_ns
+        elif abs(stamp_ns - self._conflict_ns) > _SETTLING_NS:
+            self._conflict = ""
         if linked:
             self._say(
                 logging.INFO, f"the stated mount of {scan!r} on {base!r} is from its transform"
@@ -96,7 +99,9 @@ def _is_rigid(tree: TransformTree, frames: Frames) -> bool:
     """Say whether transforms lead from the base to the scanner, and not through the odometry."""
     if not tree.connects(frames.base, frames.scan):
         return False
-    climbed, _ = tree.route(frames.base, frames.scan)
+    climbed, carriers = tree.route(frames.base, frames.scan)
+    if len(carriers) > 1 and tree.ancestors(carriers[-1])[1] == frames.odometry:
+        return True  # Some bases publish base_link and base_footprint side by side.
     passed = tree.ancestors(frames.base)[1 : len(climbed) + 1]
     return frames.odometry not in passed and all(tree.travel(each) < _PLAY for each in climbed)
 

@@ -72,6 +72,8 @@ class MobileFrontEnd:
         if not self._is_driving:
             self._began_ns = scan.stamp_ns
         is_new = not self._is_driving or reading.upside_down != self._monitor.upside_down
+        if is_new and self._is_driving:  # The turns seemed to go the other way.
+            self._sweep = SweepLearner()
         if not is_new and self._monitor.is_restated(reading):
             # At start-up the map starts again too, so that its frame is still the odometry's.
             is_new = scan.stamp_ns - self._began_ns < LONGEST_DELAY_NS
@@ -82,7 +84,7 @@ class MobileFrontEnd:
         velocity = reading.velocity.at(self._monitor.actual)
         straight = deskewed(scan, velocity, self._sweep.sweep)
         increment = self._locate(scan, straight, reading, settings.match)
-        if self._around.fix.matched:
+        if self._around.fix.matched and not self._monitor.complaint:
             self._sweep.add(Look(scan, self._around.pose, velocity))
         return Observed(self._around.detect(settings.target), Motion(reading, increment))
 
@@ -191,7 +193,8 @@ class MobileFrontEnd:
         self.rewind()
 
     def recalibrate(self) -> None:
-        """Learn the mount again."""
+        """Learn the mount and the sweep again, as this may be another scanner."""
+        self._sweep, self._jitter = SweepLearner(), Jitter()
         self.rewind()
         self._file.relearn()
 

@@ -128,7 +128,7 @@ class RunRecord:
         if self.episodes or was_blind or last.state == "lost" or is_without_odometry(last):
             return []
         if self._robot and last.state == "learning":
-            unlearnt = "the recording ended before the mount was learnt; see base.learn_distance"
+            unlearnt = "the recording ended before the mount was learnt well enough to vouch for"
             return [unlearnt, f"so far, {describe_findable(self._robot.findable_turn)}"]
         if self._robot:  # A drive shows a knock slowly, so the last metres are still in doubt.
             fault = describe_fault(last.fault.mean, last.fault.sd)

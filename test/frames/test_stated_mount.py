@@ -18,7 +18,7 @@ def statements(links):
     for second in (1, 2, 3):
         for link in links.split():
             parent, child = link.replace("=", ">").split(">")
-            pose = {"base": Pose(second * ("odom" in parent)), "cloud": MOUNT}.get(child, Pose())
+            pose = MOUNT if child == "cloud" else Pose(second * ("odom" in parent))
             transform = planar_transform(parent, child, pose, second * 10**9)
             for taker in (tree, stated) * (second == 1 or ">" in link):
                 taker.add(replace(transform, static="=" in link))
@@ -32,6 +32,8 @@ def statements(links):
         ("base=cloud odom>base", 0.2, False),
         ("base>cloud odom>base", 0.2, False),
         ("foot>base foot>cloud odom>foot", 0.2, False),
+        ("base=cloud base>cloud odom>base", 0.2, False),
+        ("odom>base odom>link link=cloud", 0.2, False),
         ("base=cloud map>odom odom>base map>cloud", 0.2, True),
         ("base=cloud odom>base map>cloud", 0.2, True),
         ("map>odom odom>base map>cloud", 0.3, True),
@@ -44,3 +46,17 @@ def test_a_mount_is_rigid_to_the_base(links, x, conflict, caplog):
     assert ("tf_publish_rate:=0" in last.conflict) == ("tf_publish_rate" in caplog.text) == conflict
     assert ("base.mount" in last.fallback) == ("base.mount" in caplog.text)
     assert (last.pose.x, bool(last.fallback)) == (pytest.approx(x), x != 0.2)
+
+
+def test_a_static_mount_outlasts_its_moving_copy_and_a_conflict_that_is_cured():
+    tree = TransformTree()
+    stated, link = StatedMount(tree), planar_transform("base", "cloud", MOUNT, 10**9)
+
+    def after(transform, second):
+        tree.add(transform)
+        stated.add(transform)
+        return stated.at(FRAMES, second * 10**9, SETTINGS)
+
+    assert after(replace(link, static=True), 1) == after(link, 30) == (MOUNT, "", "")
+    assert after(replace(link, parent="map"), 31).conflict
+    assert after(replace(link, static=True), 33) == (MOUNT, "", "")

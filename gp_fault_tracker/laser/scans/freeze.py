@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
+from itertools import pairwise, starmap
+
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
@@ -15,19 +18,21 @@ _NOISE = (0.0035, 0.11)
 """Metres between which a second difference is noise: above rounding, and below an edge."""
 _NOISY_SHARE = 0.2
 """The share of the beams that show noise if a scanner has any. Corners give half as many."""
+_NOISY_CHANGES = 3
+"""Successive changes that must show it. One jolt of a coarse scanner is rough too."""
 
 
 class Freeze:
     """Watch for scans that repeat exactly."""
 
     def __init__(self) -> None:
-        self._ranges = self._before = np.zeros(0)
+        self._distinct = deque[Array](maxlen=_NOISY_CHANGES + 1)
         self._since, self._repeats = 0.0, 0
 
     def repeats(self, scan: NormalisedScan) -> bool:
         """Take the next scan, and say whether it has lasted. One with no return is only blind."""
-        if scan.ranges.tobytes() != self._ranges.tobytes():
-            self._before, self._ranges = self._ranges, scan.ranges
+        if not self._distinct or scan.ranges.tobytes() != self._distinct[-1].tobytes():
+            self._distinct.append(scan.ranges)
             self._since, self._repeats = scan.time, 0
             return False
         self._repeats += 1
@@ -41,8 +46,10 @@ class Freeze:
 
     @property
     def was_noisy(self) -> bool:
-        """Whether the last change had noise. A simulator's scans repeat when nothing moves."""
-        return len(self._before) == len(self._ranges) and _is_rough(self._before, self._ranges)
+        """Whether the last changes had noise. A simulator's scans repeat when nothing moves."""
+        return len(self._distinct) > _NOISY_CHANGES and all(
+            starmap(_is_rough, pairwise(self._distinct))
+        )
 
 
 def _is_rough(before: Array, after: Array) -> bool:

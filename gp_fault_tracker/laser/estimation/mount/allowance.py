@@ -19,7 +19,7 @@ _UNSHOWN_LENGTH = 5.0
 """Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
 _LATELY = 15.0
 """Metres of driving over which a change in the learnt mount comes to be trusted."""
-_BENEFIT = 300.0
+_BENEFIT = 1000.0
 """The factor on a knock's odds that roughly takes its rarity out of them again."""
 
 
