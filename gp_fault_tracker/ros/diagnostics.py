@@ -115,7 +115,8 @@ class Diagnostics:
         tracker = self._tracker
         off = tf.what_is_off(tracker.settings)
         problems += filter(None, [tracker.reference_warning, off or tracker.frame_warning])
-        problems += filter(None, [estimate.robot and describe_jitter(estimate.robot.jitter)])
+        if estimate.robot and (jitter := describe_jitter(estimate.robot.jitter)):
+            problems.append(jitter)
         if self._odometry and "odometry" in estimate.problems:
             problems += filter(None, [self._remind(now, self._odometry.why_silent())])
         message = "; ".join([describe_state(estimate), *problems])

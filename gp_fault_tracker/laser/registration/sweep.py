@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import SURE_SDS, Array
+from gp_fault_tracker.arrays import SURE_SDS, Array, Points
 from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.laser.mapping.local_map import usable
 from gp_fault_tracker.laser.mapping.surfaces import stride, surfaces_of_scan
@@ -62,7 +62,7 @@ class SweepLearner:
     def __init__(self) -> None:
         self.sweep, self._best, self._pairs = Sweep(), Sweep(), 0
         self._recent, self._schedule = deque[Look](), Every(LOOK_INTERVAL)
-        self._sums: Array | float = 0.0
+        self._sums: Array = np.zeros((2, 1))
 
     def interrupt(self) -> None:
         """Note that the next pose is in another map."""
@@ -134,7 +134,7 @@ def _normal_equations(first: Look, second: Look, sweep: Sweep, seams: Array) -> 
     return np.array([(unexplained * by_duration).sum(axis=1), -unexplained @ raw])
 
 
-def _flow(velocity: Twist, points: Array) -> Array:
+def _flow(velocity: Twist, points: Points) -> Points:
     return np.asarray(velocity.shift + 1j * velocity.yaw * points)
 
 
