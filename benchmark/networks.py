@@ -19,9 +19,11 @@ from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.sim.knocks import Knock, pose_at
+from gp_fault_tracker.sim.sites import SiteScene, random_site, topics_of
 from gp_fault_tracker.sim.world import EPOCH_NS, Truth
 
-JUDGED_FROM = 15.0
+JUDGED_FROM, SEEDS = 15.0, range(100, 120)
 FAULTS = {
     "pair": {"/b/scan": Pose(0.05, -0.04, math.radians(6))},
     "hall": {"/b/scan": Pose(0.05, -0.04, math.radians(6))},
@@ -140,6 +142,44 @@ def row_of(result: Result) -> list[str]:
     ]
 
 
+def simulated(scene: SiteScene) -> tuple[Site, list]:
+    """Return the truth and the items of a simulated site."""
+    samples, rows = list(scene.play()), defaultdict(dict)
+    for _, truth in (sample for sample in samples if isinstance(sample, tuple)):
+        for person, (at, beams) in enumerate(zip(truth.people, truth.beams, strict=True)):
+            if at is not None:  # The most beams of one scanner, in each tenth of a second.
+                before = rows[person].get(tick := int(truth.time * 10), [0] * 4)
+                rows[person][tick] = [truth.time, at.real, at.imag, max(beams, before[3])]
+    faults = {t: pose_at(own.knocks, own.duration) for t, own in scene.scenes.items() if own.knocks}
+    site = Site(scene.poses, faults, [np.array([*own.values()]).T for own in rows.values()])
+    return site, [sample[0] if isinstance(sample, tuple) else sample for sample in samples]
+
+
+def random_case(seed: int) -> SiteScene:
+    """Return 2 to 6 scanners, of which any one is knocked. Every fifth site creeps in a field."""
+    rng, topics, is_field = (
+        np.random.default_rng(seed),
+        topics_of(2 + seed % 5),
+        seed % 10 in (1, 7),
+    )
+    turn = math.radians(rng.uniform(3, 6)) * rng.choice([-1, 1])
+    knock = Knock(30.0, 15.0 if is_field else 1.0, Pose(*rng.uniform(-0.05, 0.05, 2), turn))
+    scene = random_site(seed, topics, 1 + 2 * len(topics), 50.0, walls=not is_field)
+    return scene.changed(topics[rng.integers(len(topics))], knocks=[knock])
+
+
+def _random(seed: int) -> Result:
+    return judge(*simulated(random_case(seed)), stated=seed % 4 < 2)
+
+
+def sites() -> None:
+    """Track 20 random sites, of which half have stated poses."""
+    with ProcessPoolExecutor(2) as pool:
+        results = list(pool.map(_random, SEEDS))
+    rows = [[seed, len(r.errors) + 1, *row_of(r)] for seed, r in zip(SEEDS, results, strict=True)]
+    print_table("Random sites", ["seed", "scanners", *HEADER], rows)
+
+
 def _recorded(job: tuple[str, bool]) -> Result:
     return judge(*recorded(data_folder(), job[0]), stated=job[1])
 
@@ -159,4 +199,4 @@ def bags() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, bags)
+    run_parts(__doc__, bags, sites)

@@ -30,6 +30,7 @@ _PUBLIC = {
     "settings": ("Settings",),
     "tracker": ("Tracker",),
     "estimate": ("Estimate", "Target"),
+    "network.network": ("Placement",),
     "laser.estimation.robot": ("Robot",),
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}

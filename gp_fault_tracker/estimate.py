@@ -57,7 +57,8 @@ class Estimate:
     ``placement`` is where the scan's frame lies in that of the people, or None if that is unknown.
     ``people_frame_id`` names that frame. ``robot`` is there with ``base.moving``, in each scan
     that has odometry or needs none. With several scanners, ``scanner`` is the topic of this one,
-    and the scan ``leads`` if it is one after which the people are published.
+    and the scan ``leads`` if it is one after which the people are published. Its stamp is
+    ``clock_offset`` seconds behind the first scanner's clock, and the ``silent`` ones have stopped.
     """
 
     stamp_ns: int
@@ -80,6 +81,8 @@ class Estimate:
     robot: Robot | None = None
     scanner: str = ""
     leads: bool = True
+    clock_offset: float = 0.0
+    silent: tuple[str, ...] = ()
 
 
 def make_estimate(
@@ -116,6 +119,8 @@ def make_estimate(
         robot=status.robot,
         scanner=status.scanner,
         leads=status.leads,
+        clock_offset=status.clock_offset,
+        silent=status.silent,
     )
 
 
@@ -201,7 +206,14 @@ def corrected_sighting(estimate: Estimate, person: Target) -> complex | None:
 
 def steady_frame(estimate: Estimate) -> Pose:
     """Return where the scan's frame lies in one in which the room stands still."""
+    if estimate.scanner and estimate.placement:
+        return estimate.placement
     return estimate.robot.in_map if estimate.robot else _SAME_FRAME
+
+
+def people_stamp_ns(estimate: Estimate) -> int:
+    """Return the people's stamp, which is on the first scanner's clock to the nearest 10 ms."""
+    return estimate.stamp_ns + round(estimate.clock_offset * 100) * 10**7
 
 
 def ellipse(state: Gaussian) -> tuple[float, float, float]:

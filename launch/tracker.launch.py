@@ -16,6 +16,12 @@ SWITCH = ["true", "false", "True", "False"]
 # An empty default marks an argument that was left alone, and so does not override the YAML.
 ARGUMENTS = [
     ("scan", "scan", None, "The scan topic to track from."),
+    (
+        "scans",
+        "",
+        None,
+        "Several scan topics, as a,b with the anchor first. Overrides scan.topics.",
+    ),
     ("moving", "", ["", *SWITCH], "The scanner is on a robot. Overrides base.moving."),
     ("odom", "", None, "The robot's odometry topic, by default odom. Implies moving:=true."),
     ("odometry", "", ["", *SWITCH], "False for a robot that has none. Implies moving:=true."),
@@ -123,6 +129,7 @@ def overrides_of(given):
         ("odometry", "base.moving", bool),
         ("odometry", "base.odometry", is_on),
         ("moving", "base.moving", is_on),
+        ("scans", "scan.topics", names),
         ("reference", "reference.path", text),
         ("tf", "output.tf", is_on),
         ("lab_frame", "lab.frame_id", text),
@@ -137,6 +144,11 @@ def overrides_of(given):
 def is_on(value):
     """Read a switch."""
     return value.lower() == "true"
+
+
+def names(value):
+    """Read a list that commas separate."""
+    return [name.strip() for name in value.split(",") if name.strip()]
 
 
 def text(value):
@@ -161,9 +173,11 @@ def recorded_frame(given, in_odom):
     from gp_fault_tracker import Odometry, Scan, Settings
     from gp_fault_tracker.ros.playlist import open_items
 
-    settings = Settings().updated({"base.moving": in_odom})
+    settings = Settings().updated({"base.moving": in_odom, "scan.topics": names(given["scans"])})
     items = open_items(given["bag"], given["bag_topic"], given["bag_odom_topic"], settings)()
-    first = next(item for item in items if isinstance(item, Odometry if in_odom else Scan))
+    anchors = ("", *settings.scan.topics[:1])
+    scans = (item for item in items if isinstance(item, Scan) and item.topic in anchors)
+    first = next((item for item in items if isinstance(item, Odometry)) if in_odom else scans)
     return first.frame_id.lstrip("/") or Odometry.frame_id
 
 

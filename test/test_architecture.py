@@ -28,6 +28,8 @@ LAYERS = [
     {"laser.detection"},
     {"laser.estimation"},
     {"laser"},
+    {"network"},
+    {"scanners"},
     {"estimate"},
     {"reporter"},
     {"tracker"},

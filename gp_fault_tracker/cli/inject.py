@@ -11,6 +11,7 @@ from gp_fault_tracker.cli.laser_options import (
     read_settings,
 )
 from gp_fault_tracker.cli.trouble_options import read_trouble
+from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.sim.inject import Injector
 
@@ -19,6 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_recording_arguments(parser)
     add_knock_arguments(parser)
+    parser.add_argument(
+        "--knocked", metavar="TOPIC", help="the one of several --topic to knock (default: the last)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -26,8 +30,11 @@ def run(arguments: argparse.Namespace) -> None:
     settings = read_settings(arguments)
     recording = read_recording(arguments, settings, arguments.out)
     injector = Injector(read_knocks(arguments), settings.scan, read_trouble(arguments))
+    topics = settings.scan.topics if settings.scan.is_network else ("",)
+    if (knocked := arguments.knocked or topics[-1]) not in topics:
+        raise InputError(f"--knocked {knocked} must be one of several --topic")
     samples = (
-        injector.add_to(item) if isinstance(item, Scan) else item
+        injector.add_to(item) if isinstance(item, Scan) and item.topic == knocked else item
         for item in recording.with_transforms(recording.odometry_topic(arguments.odom_topic))
     )
     write_with_truth(arguments, filter(None, samples), recording.count)

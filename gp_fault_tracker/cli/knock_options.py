@@ -88,7 +88,7 @@ def read_knocks(arguments: argparse.Namespace) -> list[Knock]:
 
 def write_with_truth(
     arguments: argparse.Namespace,
-    samples: Iterable[Sample],
+    samples: Iterable[Sample | Item],
     count: int | None,
     *,
     crowd: bool = False,

@@ -33,7 +33,14 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_settings(arguments: argparse.Namespace) -> Settings:
     """Return the settings that the arguments ask for."""
-    return load_settings(arguments.params, arguments.set)
+    return _with_topics(load_settings(arguments.params, arguments.set), arguments)
+
+
+def _with_topics(settings: Settings, arguments: argparse.Namespace) -> Settings:
+    topics = getattr(arguments, "topic", None)
+    return (
+        settings.updated({"scan.topics": topics if len(topics) > 1 else []}) if topics else settings
+    )
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,14 +48,20 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", type=Path, metavar="INPUT", help="a rosbag2, ROS 1 bag or CARMEN log"
     )
-    parser.add_argument("--topic", help="the scan topic, if there are several")
+    parser.add_argument(
+        "--topic",
+        action="append",
+        help="the scan topic, if there are several; repeat it for several scanners, the anchor first",
+    )
     parser.add_argument("--odom-topic", help="a robot's odometry topic, if there are several")
     add_settings_arguments(parser)
 
 
 def read_recording(arguments: argparse.Namespace, settings: Settings, *outputs: Path) -> Recording:
     """Open the recording, and refuse outputs that would replace a part of it."""
-    recording = open_recording(arguments.input, arguments.topic, settings.scan.echo)
+    recording = open_recording(
+        arguments.input, arguments.topic or settings.scan.topics or None, settings.scan.echo
+    )
     for source in (
         arguments.input,
         *recording.files,
@@ -61,7 +74,7 @@ def read_recording(arguments: argparse.Namespace, settings: Settings, *outputs: 
 def tracker_settings(arguments: argparse.Namespace) -> Settings:
     """Return the settings for tracking a recording. Whoever names its odometry has a robot."""
     implied = ["base.moving=true"] if arguments.odom_topic else []
-    return load_settings(arguments.params, [*implied, *arguments.set])
+    return _with_topics(load_settings(arguments.params, [*implied, *arguments.set]), arguments)
 
 
 def what_to_track(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -14,22 +14,22 @@ from gp_fault_tracker.cli.laser_options import (
     tracker_settings,
     what_to_track,
 )
-from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.cli.results import Results, SiteResults
+from gp_fault_tracker.estimate import Estimate, people_stamp_ns
 from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.io.feed import follow
+from gp_fault_tracker.io.silences import Silences
 from gp_fault_tracker.io.tables.track_csv import (
     EVENTS_HEADER,
     PEOPLE_HEADER,
+    SCANNERS_HEADER,
     TRACK_HEADER,
-    event_row,
     people_rows,
+    placement_row,
     track_row,
 )
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.hindsight import Hindsight
-from gp_fault_tracker.report.record import RunRecord
-from gp_fault_tracker.report.route import Surroundings
 from gp_fault_tracker.tracker import Tracker
 from gp_fault_tracker.unused import unused_settings
 
@@ -47,9 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Stream the scans through the tracker. No file appears until all are complete."""
     settings, title = tracker_settings(arguments), arguments.input.name
-    tracker, record, hindsight = Tracker(settings), RunRecord(), Hindsight(settings)
-    surroundings, animation = Surroundings(tracker), None
+    tracker, hindsight, animation = Tracker(settings), Hindsight(settings), None
+    results = (SiteResults if settings.scan.is_network else Results)(tracker)
     wanted = dict.fromkeys(("track.csv", "people.csv", "events.csv"), True) | {
+        "scanners.csv": settings.scan.is_network,
         "smoothed.csv": arguments.smooth,
         "report.png": not arguments.no_plot,
         "animation.gif": arguments.animate,
@@ -64,33 +65,32 @@ def run(arguments: argparse.Namespace) -> None:
     with ExitStack() as stack:
         drafts = {n: stack.enter_context(staged(arguments.out / n)) for n in wanted if wanted[n]}
         items = what_to_track(recording, arguments.odom_topic, settings)
-        for scan, estimate in _track(tracker, items, drafts["track.csv"], drafts["people.csv"]):
-            record.add(estimate)
-            surroundings.add(estimate)
+        for scan, estimate in _track(tracker, items, results, drafts):
             if arguments.smooth:
                 hindsight.add(estimate)
             if animation:
-                animation.add(record.visits.time, scan, estimate)
-        _check_use(arguments.input, tracker, record)
+                animation.add(results.people.visits.time, scan, estimate)
+        results.check_use(arguments.input)
 
-        _write(drafts["events.csv"], EVENTS_HEADER, map(event_row, record.episodes))
+        _write(drafts["events.csv"], results.row(EVENTS_HEADER, "scanner"), results.events())
+        if settings.scan.is_network:
+            _write(drafts["scanners.csv"], SCANNERS_HEADER, map(placement_row, tracker.placements))
         if arguments.smooth:
             rows = (row for scan in hindsight.people() for row in people_rows(*scan))
             _write(drafts["smoothed.csv"], PEOPLE_HEADER, rows)
         if not arguments.no_plot:
-            from gp_fault_tracker.report.track import draw_track
-
-            draw_track(drafts["report.png"], record.estimates, surroundings.points, title=title)
+            results.draw(drafts["report.png"], title)
         if animation:
-            animation.save(drafts["animation.gif"], surroundings.points, title=title)
+            room, placements = results.surroundings.points, tracker.placements
+            animation.save(drafts["animation.gif"], room, title=title, placements=placements)
     stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
-    print(*record.summary(tracker.skipped), sep="\n")
+    print(*results.summary(), sep="\n")
     if (
         reference.is_file()
         and "reference.path" not in unused_settings(settings)
         and not tracker.reference_warning
     ):
-        learnt = "mount" if settings.base.moving else "room"
+        learnt = "mount" if settings.base.moving else "site" if tracker.placements else "room"
         print(f"the {learnt} was {'read from' if was_saved else 'saved to'} {reference}")
     print(f"wrote {', '.join(drafts)} in {arguments.out}")
     if stale:
@@ -98,29 +98,23 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _track(
-    tracker: Tracker, items: Iterable[Item], track: Path, people: Path
+    tracker: Tracker, items: Iterable[Item], results: Results, drafts: Mapping[str, Path]
 ) -> Iterator[tuple[Scan, Estimate]]:
     """Yield each scan that is used with its estimate, and write the two tables meanwhile."""
-    with track.open("w") as track_stream, people.open("w") as people_stream:
-        print(TRACK_HEADER, file=track_stream)
+    track, people, silences = drafts["track.csv"], drafts["people.csv"], Silences()
+    with track.open("w", encoding="utf-8") as track_stream, people.open("w") as people_stream:
+        print(results.row(TRACK_HEADER, "scanner"), file=track_stream)
         print(PEOPLE_HEADER, file=people_stream)
         for scan, estimate in follow(tracker, items):
-            print(track_row(estimate), file=track_stream)
-            for row in people_rows(estimate.stamp_ns, estimate.people):
+            for each in (estimate, *silences.after(estimate)):
+                results.add(each)
+                print(results.row(track_row(each), each.scanner), file=track_stream)
+            for row in people_rows(people_stamp_ns(estimate), estimate.people * estimate.leads):
                 print(row, file=people_stream)
             yield scan, estimate
 
 
-def _check_use(recording: Path, tracker: Tracker, record: RunRecord) -> None:
-    """Refuse to write results if no scan was of any use."""
-    if not record.states:
-        reasons = ", ".join(f"{n} {reason}" for reason, n in tracker.skipped.items())
-        raise InputError(f"{recording}: every scan was skipped ({reasons})")
-    if record.unplaced == record.states.total():
-        raise InputError(f"{recording}: {tracker.frame_warning}")
-
-
 def _write(path: Path, header: str, rows: Iterable[str]) -> None:
-    with path.open("w") as stream:
+    with path.open("w", encoding="utf-8") as stream:
         print(header, file=stream)
         stream.writelines(f"{row}\n" for row in rows)

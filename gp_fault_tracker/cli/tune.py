@@ -27,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Maximise the marginal likelihood, and write all settings with the learnt ones changed."""
     before = tracker_settings(arguments)
+    if before.scan.is_network:
+        raise InputError("tune takes one scanner; choose it with one --topic")
     recording = read_recording(arguments, before, arguments.out)
     if arguments.params:
         protect_input(arguments.params, arguments.out)

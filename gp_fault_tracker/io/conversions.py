@@ -26,7 +26,7 @@ def from_time(stamp: Any) -> int:
     return int(stamp.sec) * 10**9 + int(stamp.nanosec)
 
 
-def scan_of(message: Any, echo: str = "first") -> Scan:
+def scan_of(message: Any, echo: str = "first", topic: str = "") -> Scan:
     """Return a LaserScan, or the ``first`` or ``last`` echoes of a MultiEchoLaserScan."""
     ranges, intensities = message.ranges, message.intensities
     if isinstance(ranges, list):
@@ -42,6 +42,7 @@ def scan_of(message: Any, echo: str = "first") -> Scan:
         intensities=np.asarray(intensities, dtype=np.float32),
         time_increment=message.time_increment,
         scan_time=message.scan_time,
+        topic=topic,
     )
 
 

@@ -40,8 +40,8 @@ class Status(NamedTuple):
     ``correction`` is its pose in the frame that TF states for the stamp. ``warning`` says what is
     wrong with the odometry, and ``conflict`` why TF cannot be believed about the scanner.
 
-    One of several has its topic as ``scanner``, and ``leads`` if the people are due after this scan.
-    Its ``correction`` is from the frame of the first.
+    The last four fields are as in ``Estimate``. For one of several scanners, ``correction`` is from
+    the frame of the first.
     """
 
     health: Health
@@ -58,6 +58,8 @@ class Status(NamedTuple):
     conflict: str = ""
     scanner: str = ""
     leads: bool = True
+    clock_offset: float = 0.0
+    silent: tuple[str, ...] = ()
 
 
 class FrontEnd(Protocol[_E]):

@@ -17,7 +17,6 @@ from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.laser.scans.validator import Accepted, ScanValidator
 from gp_fault_tracker.settings import Settings
 
-
 Starter = Callable[[], FrontEnd[Any]]
 """What makes one scanner's front ends."""
 

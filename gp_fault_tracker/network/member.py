@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
+from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.fixed import FixedFrontEnd, Sweep
 from gp_fault_tracker.laser.front_end import Observed, Status
-from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.scans.normalised import FAR
 from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.validator import Accepted
@@ -112,12 +112,17 @@ class Member:
         return status._replace(leads=leads)
 
     def _in_site(self, status: Status, seat: Seat | None) -> Status:
-        status = status._replace(frame_id=self._network.frame_id, scanner=self._topic, leads=False)
+        network = self._network
+        silent = tuple(filter(network.roll_call.is_silent, network.site.stations))
+        status = status._replace(
+            frame_id=network.frame_id, scanner=self._topic, leads=False, silent=silent
+        )
         if seat is None:
             names = (*status.problems.names, "unplaced")
             return status._replace(placement=None, problems=status.problems._replace(names=names))
         pose, axes = seat.pose, seat.pose.axes
         return status._replace(
+            clock_offset=seat.offset,
             placement=pose,
             nominal=pose,
             correction=pose,

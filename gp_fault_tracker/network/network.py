@@ -37,7 +37,6 @@ class Placement:
     sd: Array
     stated: Pose | None
     clock_offset: float
-    is_silent: bool
 
 
 def describe_placement(placement: Placement) -> str:
@@ -110,7 +109,6 @@ class Network:
                     sd=sd,
                     stated=lab.then(station.stated).near(0.0) if station.stated and lab else None,
                     clock_offset=seat.offset if seat else 0.0,
-                    is_silent=self.roll_call.is_silent(topic),
                 )
             )
         return tuple(found)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations, compress
 
 from gp_fault_tracker.people.association import Assignment
 from gp_fault_tracker.people.body import STRIDE
-from gp_fault_tracker.people.coverage import is_at_edge
+from gp_fault_tracker.people.coverage import Look, is_at_edge
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.motion import CENTRE
 from gp_fault_tracker.people.observation import WORTH_A_TRACK, Detection, Looks
@@ -20,9 +20,16 @@ _MOST_BIRTHS = 20
 
 
 def births(
-    evidence: Evidence, places: list[complex], spare: list[int], looks: Sequence[Looks]
+    evidence: Evidence,
+    places: list[complex],
+    spare: list[int],
+    looks: Sequence[Looks],
+    others: Collection[Look],
 ) -> dict[Track, list[Assignment]]:
-    """Return new tracks on the ``spare`` detections, each with its assignments."""
+    """Return new tracks on the ``spare`` detections, each with its assignments.
+
+    Nobody steps out of a shadow where one of the ``others`` had a clear view, so they came in there.
+    """
     observation, detections, born = evidence.observation, evidence.detections, {}
     spare = [k for k in spare if looks[k].person > WORTH_A_TRACK]
     if not spare:
@@ -30,7 +37,9 @@ def births(
     due = evidence.pose.undo(evidence.due.mean[:, CENTRE]).tolist()
     for group in newcomers(spare, detections, list(compress(due, evidence.taken))):
         at_edge = observation.has_room and is_at_edge(observation.view, detections[group[0]].centre)
-        track = Track(observation.time, sum(places[k] for k in group) / len(group), at_edge=at_edge)
+        place = sum(places[k] for k in group) / len(group)
+        at_edge |= any(look.visible(place, 0.0) == 1 for look in others)
+        track = Track(observation.time, place, at_edge=at_edge)
         track.hit(observation.time, [detections[k] for k in group])
         born[track] = [Assignment(slot, k, 1.0) for slot, k in enumerate(group)]
     return born

@@ -107,6 +107,8 @@ def arms(tracks: Sequence[Track]) -> list[tuple[Track, Track]]:
         for part in seen
         if abs(part.position - body.position) < _ARMS_LENGTH
         and not (part.is_torso or part.detections[0].wide or part.detections[-1].wide)
+        # One of several scanners often sees two legs as one, which makes them no torso.
+        and (body.is_torso or len(body.seen_by) <= 1)
     ]
 
 

@@ -76,7 +76,7 @@ class People:
         # Recognition is needed only if there is more to see than people who are sure.
         is_needed = spare or any(taken[row] for row in intervals)
         looks = observation.recognise() if observation.recognise and is_needed else ()
-        if spare and (born := births(evidence, places, spare, looks)):
+        if spare and (born := births(evidence, places, spare, looks, self._looks.values())):
             intervals |= dict.fromkeys(range(len(tracks), len(tracks) + len(born)), CORRELATION)
             tracks, taken = [*tracks, *born], [*taken, *born.values()]
             paths = paths.with_more([track.position for track in born])
@@ -110,22 +110,30 @@ class People:
     def _sight(self, evidence: Evidence, limits: TargetSettings) -> dict[int, float]:
         """Note each hit and miss. Return the rows to judge, each with its interval."""
         observation, due, intervals = evidence.observation, evidence.due, {}
-        self._looks.pop(observation.scanner, None)
+        self._looks.pop(scanner := observation.scanner, None)
         for row, (track, parts) in enumerate(zip(evidence.tracks, evidence.taken, strict=True)):
             track.unsighted += evidence.interval
-            track.unjudged += evidence.interval
+            # Each scanner's errors are its own, so the evidence of several adds up.
+            unjudged = track.unjudged
+            unjudged.setdefault(scanner, 0.0)
+            for each in unjudged:
+                unjudged[each] += evidence.interval
             if parts:
                 track.hit(observation.time, [evidence.detections[k] for _, k, _ in parts])
+                track.seen_by.add(scanner)
+                track.missed_by.clear()
             else:
                 place, sd = due.mean.item(row, CENTRE), math.sqrt(due.variance.item(row, CENTRE))
                 look = Look(observation.stamp_ns, observation.view, evidence.pose)
                 if look.is_outdone(track, place, sd, self._looks.values()):
                     continue
                 track.miss(look.visible(place, sd))
+                if track.visible == 1:
+                    track.missed_by.add(scanner)
             if observation.recognise:
-                if track.unjudged > 0 and not track.is_sure(limits):
-                    intervals[row] = track.unjudged
-                track.unjudged = 0.0
+                if unjudged[scanner] > 0 and not track.is_sure(limits):
+                    intervals[row] = unjudged[scanner]
+                unjudged[scanner] = 0.0
         return intervals
 
 

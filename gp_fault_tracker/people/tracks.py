@@ -35,18 +35,23 @@ class Track:
     Its ``id`` is zero until it is first taken for one. ``detections`` are those of the latest scan,
     and ``visible`` is as in ``Circumstances`` if there were none. ``born``, ``seen`` and ``moved``
     are times, and ``absent`` is the seconds that count against the track since it was last seen.
-    ``unsighted`` and ``unjudged`` are the seconds since a scan last counted as a hit or a miss, and
-    for or against its being a person. ``walked`` is the furthest that it has got in the scans in
+    ``unsighted`` is the seconds since a scan last counted as a hit or a miss. ``unjudged`` has those since
+    each scanner last counted for or against its being a person.
+    ``walked`` is the furthest that it has got in the scans in
     which it looked like somebody walking.
     """
 
     def __init__(self, time: float, place: complex, *, at_edge: bool) -> None:
         self.id, self.existence = 0, Existence()
         self.at_edge = at_edge
-        """Whether it started at the edge of a fixed view, where people come in."""
+        """Whether it started where people come in: at the edge of a fixed view, or in two views."""
+        self.unjudged: dict[str, float] = {}
+        self.seen_by: set[str] = set()
+        self.missed_by: set[str] = set()
+        """The scanners that have had a clear view of its place since it was last seen."""
         self.born = self.seen = time
         self.moved = -math.inf
-        self.absent = self.unsighted = self.unjudged = self.walked = self._torso_share = 0.0
+        self.absent = self.unsighted = self.walked = self._torso_share = 0.0
         self.visible: float | None = 1.0
         self.detections: Sequence[Detection] = ()
         self.position = self.start_place = self.last_place = place
@@ -111,16 +116,21 @@ class Track:
         )
 
     def is_explained(self, limits: TargetSettings) -> bool:
-        """Say whether it is plain how somebody came to be here, in a room that was known empty."""
+        """Say whether it is plain how somebody came to be here, in a room that was known empty.
+
+        Two scanners that see them are proof enough.
+        """
         if self.walked >= limits.min_travel:
             return True
-        return self.existence.probability >= _CONVINCING and not self._is_in_free_space
+        is_plain = len(self.seen_by) > 1 or not self._is_in_free_space
+        return self.existence.probability >= _CONVINCING and is_plain
 
     def is_person(self, time: float, limits: TargetSettings) -> bool:
         """Say whether this is likely enough a person to be reported, and was seen a moment ago."""
         return (
             self.existence.probability >= limits.min_probability
             and time - self.seen <= limits.coast_time
+            and len(self.missed_by) <= 1
             and (limits.standing or self.walked >= limits.min_travel)
             and not self.is_furniture(time, limits)
         )

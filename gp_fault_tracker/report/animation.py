@@ -23,7 +23,8 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.robot import describe_fault
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
 from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.report.palette import person_colour
+from gp_fault_tracker.network.network import Placement
+from gp_fault_tracker.report.palette import person_colour, scanner_colour
 from gp_fault_tracker.report.plan import (
     ROOM,
     UNCORRECTED,
@@ -33,6 +34,7 @@ from gp_fault_tracker.report.plan import (
 )
 from gp_fault_tracker.report.png import quiet_fonts
 from gp_fault_tracker.report.route import in_steady_frame, route_of
+from gp_fault_tracker.report.site import draw_setting
 from gp_fault_tracker.report.thinned import Thinned
 from gp_fault_tracker.settings import Settings
 
@@ -52,34 +54,51 @@ _FAST_OCTREE = 2
 _STATE_COLOURS = {"drift": "#b07000", "bias": "#c02020", "lost": "#7040b0", "healthy": "#107030"}
 
 
+_Look = tuple[Scan, Estimate]
+
+
 class Animation:
     """Collect scans with their estimates, and draw some of them."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._frames: Thinned[tuple[float, Scan, Estimate]] = Thinned(_MOST_FRAMES)
+        self._frames: Thinned[tuple[float, list[_Look], Estimate]] = Thinned(_MOST_FRAMES)
+        self._latest: dict[str, _Look] = {}
 
     def add(self, time: float, scan: Scan, estimate: Estimate) -> None:
         """Take one scan, ``time`` seconds into the run."""
-        self._frames.add((time, scan, in_steady_frame(estimate)))
+        estimate = in_steady_frame(estimate)
+        self._latest[estimate.scanner] = scan, estimate
+        if estimate.leads:
+            looks = [look for topic, look in self._latest.items() if topic not in estimate.silent]
+            self._frames.add((time, looks, estimate))
 
-    def save(self, path: Path, room: Array, *, title: str) -> None:
-        """Write the GIF, whatever the path's suffix."""
+    def save(
+        self, path: Path, room: Array, *, title: str, placements: Sequence[Placement] = ()
+    ) -> None:
+        """Write the GIF, whatever the path's suffix. Several scanners have ``placements``."""
         frames = self._frames.items
         pace = min(max(frames[-1][0] / len(frames), _SHORTEST_FRAME), _LONGEST_FRAME)
         with quiet_fonts():
-            first, *rest = self._pictures(room, title)
+            first, *rest = self._pictures(room, title, placements)
         first.save(path, "GIF", save_all=True, append_images=rest, duration=1000 * pace, loop=0)
 
-    def _pictures(self, room: Array, title: str) -> Iterator[Image.Image]:
-        times, scans, estimates = zip(*self._frames.items, strict=True)
+    def _pictures(
+        self, room: Array, title: str, placements: Sequence[Placement]
+    ) -> Iterator[Image.Image]:
+        times, looks, estimates = zip(*self._frames.items, strict=True)
         figure = Figure(figsize=(6.4, 6.0), dpi=90)
         canvas, axes = FigureCanvasAgg(figure), figure.add_axes((0.09, 0.14, 0.88, 0.79))
-        scenery = self._draw_setting(axes, room, estimates, title)
+        scenery = [] if placements else self._draw_setting(axes, room, estimates, title)
+        if placements:
+            figure.set_size_inches(8.0, 5.4)
+            draw_setting(axes, room, placements, title)
+            places = [p.state.mean[:2] for estimate in estimates for p in estimate.people]
+            axes.update_datalim(np.reshape(places, (-1, 2)))
         canvas.draw()  # type: ignore[no-untyped-call]
         backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
         axes.set_autoscale_on(False)
-        for index, (time, scan) in enumerate(zip(times, scans, strict=True)):
+        for index, (time, latest) in enumerate(zip(times, looks, strict=True)):
             recent = estimates[bisect.bisect_left(times, time - _TRAIL) : index + 1]
             canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
             if robot := recent[-1].robot:  # The picture travels with the robot.
@@ -87,7 +106,9 @@ class Animation:
                 axes.set(xlim=(x - _AROUND, x + _AROUND), ylim=(y - _AROUND, y + _AROUND))
             for line in scenery:
                 axes.draw_artist(line)
-            for artist in (*self._scanner(axes, time, scan, recent[-1]), *_people(axes, recent)):
+            draw = self._member if placements else self._scanner
+            scanners = [artist for look in latest for artist in draw(axes, time, *look)]
+            for artist in (*scanners, *_people(axes, recent)):
                 axes.draw_artist(artist)
                 artist.remove()
             pixels = np.asarray(canvas.buffer_rgba())[:, :, :3]  # type: ignore[no-untyped-call]
@@ -140,6 +161,25 @@ class Animation:
             artists += axes.fill(arrow.real, arrow.imag, color=colour, alpha=0.7, linewidth=0)
         label = axes.text(-0.06, -0.095, text, color=colour, size=9, transform=axes.transAxes)
         return [*artists, label]
+
+    def _member(self, axes: Axes, time: float, scan: Scan, estimate: Estimate) -> list[Artist]:
+        """Draw the corrected scan of one of several, and beside it what is wrong."""
+        if (lab := estimate.placement) is None:
+            return []
+        number, fault = (
+            self._settings.scan.topics.index(estimate.scanner),
+            Pose.of(estimate.fault.mean),
+        )
+        points = lab.apply(fault.apply(range_fault_of(estimate).correct(self._returns(scan))))
+        turn = f" {math.degrees(fault.yaw):+.1f} degrees" * (estimate.state in ("drift", "bias"))
+        text, colour = estimate.state + turn, _STATE_COLOURS.get(estimate.state, ROOM)
+        return [
+            *axes.plot(points.real, points.imag, ".", color=scanner_colour(number), markersize=2.5),
+            axes.text(lab.x + 0.25, lab.y - 0.15, text, color=colour, size=9, va="top"),
+            axes.text(
+                0.9, -0.12, f"{time:.1f} s", size=9, transform=axes.transAxes, backgroundcolor="w"
+            ),
+        ]
 
     def _returns(self, scan: Scan) -> Points:
         ranges = clean_ranges(scan, self._settings.scan)

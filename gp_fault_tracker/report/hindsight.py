@@ -13,6 +13,7 @@ from gp_fault_tracker.estimate import (
     Estimate,
     Target,
     corrected_sighting,
+    people_stamp_ns,
     place_people,
     range_fault_of,
     steady_frame,
@@ -40,7 +41,10 @@ class Hindsight:
             if (place := corrected_sighting(estimate, person)) is not None:
                 self._sightings[person.track_id][len(self._scans)] = place, person.observed_variance
         self._reported.append({person.track_id: person.probability for person in estimate.people})
-        self._scans.append(replace(estimate, people=(), target=None, episode=None))
+        stamp_ns = people_stamp_ns(estimate)
+        self._scans.append(
+            replace(estimate, stamp_ns=stamp_ns, people=(), target=None, episode=None)
+        )
 
     def people(self) -> Iterator[tuple[int, tuple[Target, ...]]]:
         """Yield each scan's stamp, with the people who were between two sightings then.
@@ -69,7 +73,8 @@ class Hindsight:
                     people.append(person._replace(probability=latest[track]))
                 if row + 1 == len(paths[track]):
                     present.remove(track)
-            yield estimate.stamp_ns, self._placed(people, estimate)
+            if estimate.leads:
+                yield estimate.stamp_ns, self._placed(people, estimate)
 
     def _placed(self, people: list[Person], estimate: Estimate) -> tuple[Target, ...]:
         if (lab := estimate.placement) is None:

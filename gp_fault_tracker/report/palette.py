@@ -1,4 +1,6 @@
-"""The colour of each person, the same in RViz and in the reports."""
+"""The colour of each person and scanner, the same in RViz and in the reports."""
+
+import colorsys
 
 Colour = tuple[float, float, float]
 
@@ -13,6 +15,11 @@ _PEOPLE: tuple[Colour, ...] = (
     (0.50, 0.68, 0.15),
 )
 """Red, green and blue. Each can be seen on white and on RViz's dark grey."""
+
+
+def scanner_colour(number: int) -> Colour:
+    """Return the colour of one of several scanners, counted from zero."""
+    return colorsys.hsv_to_rgb((0.08 + 0.382 * number) % 1, 0.75, 0.85)
 
 
 def person_colour(track_id: int) -> Colour:

@@ -60,18 +60,7 @@ def draw_plan(
         lab = room_placement(estimates)
         walls = shown_room(room, estimates, lab)
         axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=3, label="room")
-    tracks: dict[int, list[Target]] = defaultdict(list)
-    rows: dict[int, list[int]] = defaultdict(list)
-    for row, estimate in enumerate(estimates):
-        for person in estimate.people:
-            tracks[person.track_id].append(person)
-            rows[person.track_id].append(row)
-    seen = [p.observed for track in tracks.values() for p in track if p.observed is not None]
-    if seen:
-        axes.plot(*np.transpose(seen), ".", color="#b8b8b8", markersize=2, label="uncorrected")
-        axes.plot([], [], color=person_colour(min(tracks)), label="corrected, ± 1 SD")
-    for number, track in tracks.items():
-        _draw_path(axes, track, rows[number], labelled=len(tracks) <= _MOST_LABELS)
+    draw_people(axes, estimates)
     for number, walk in enumerate(zip(*(row.people for row in truth), strict=True)):
         places = lab.apply(np.array([place for place in walk if place is not None], dtype=complex))
         axes.plot(places.real, places.imag, "k:", linewidth=1, label="_" * bool(number) + "true")
@@ -89,6 +78,22 @@ def draw_plan(
         markerscale=2,
         columnspacing=1,
     )
+
+
+def draw_people(axes: Axes, estimates: Sequence[Estimate]) -> None:
+    """Draw each corrected path, and where the people seemed to be."""
+    tracks: dict[int, list[Target]] = defaultdict(list)
+    rows: dict[int, list[int]] = defaultdict(list)
+    for row, estimate in enumerate(estimates):
+        for person in estimate.people:
+            tracks[person.track_id].append(person)
+            rows[person.track_id].append(row)
+    seen = [p.observed for track in tracks.values() for p in track if p.observed is not None]
+    if seen:
+        axes.plot(*np.transpose(seen), ".", color="#b8b8b8", markersize=2, label="uncorrected")
+        axes.plot([], [], color=person_colour(min(tracks)), label="corrected, ± 1 SD")
+    for number, track in tracks.items():
+        _draw_path(axes, track, rows[number], labelled=len(tracks) <= _MOST_LABELS)
 
 
 def _draw_path(axes: Axes, track: list[Target], rows: list[int], *, labelled: bool) -> None:

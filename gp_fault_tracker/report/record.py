@@ -82,8 +82,11 @@ class RunRecord:
 
     def summary(self, skipped: Mapping[str, int]) -> list[str]:
         """Return a few lines on what happened."""
-        first, last, scans = self.estimates[0], self.estimates[-1], self.states.total()
-        people = list(self.visits.by_id)
+        return [*self.about_people(), *self.about_scanner(skipped)]
+
+    def about_people(self) -> list[str]:
+        """Return those on who was there."""
+        scans, people = self.states.total(), list(self.visits.by_id)
         followed = _count(len(people), "track")
         lines = [
             f"{scans} scans, with a target in {self._tracked / scans:.0%} of them ({followed})"
@@ -91,7 +94,13 @@ class RunRecord:
         lines += map(self.visits.describe, people[:_MOST_LISTED])
         if len(people) > _MOST_LISTED:
             lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
-        if self.unplaced:
+        return lines
+
+    def about_scanner(self, skipped: Mapping[str, int]) -> list[str]:
+        """Return those on the scanner's faults and problems."""
+        first, last, scans = self.estimates[0], self.estimates[-1], self.states.total()
+        lines = []
+        if self.unplaced and not last.scanner:
             lacking = "odometry or no transform" if self._robot else "transform"
             lines.append(
                 f"nobody is reported in {_count(self.unplaced, 'scan')} that had no {lacking}"

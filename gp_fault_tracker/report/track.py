@@ -53,14 +53,14 @@ def draw_track(
     stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
     times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
     visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(len(heights)))
-    _draw_visits(visits, times, estimates)
+    draw_visits(visits, times, estimates)
     if problems:
         _draw_problems(panels.pop(0), times, estimates, problems)
     _draw_fault(panels, times, estimates, truth)
     save_png(figure, path)
 
 
-def _draw_visits(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> None:
+def draw_visits(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> None:
     """Draw a bar for each stretch in which somebody is reported."""
     rows = defaultdict(list)
     for row, estimate in enumerate(estimates):
@@ -121,26 +121,36 @@ def _draw_fault(
     shift.set_ylabel("shift (cm)")
     probability.set(ylabel="p(fault)", xlabel="time (s)", ylim=(-0.08, 1.08))
 
-    states, ends = np.array([estimate.state for estimate in estimates]), np.r_[times[1:], times[-1]]
-    starts = np.flatnonzero(np.r_[True, states[1:] != states[:-1]])
-    spans = np.column_stack([times[starts], np.diff(np.r_[times[starts], ends[-1]])])
     for axes in panels:
-        colours = [_STATES[state] for state in states[starts]]
-        axes.broken_barh(
-            spans.tolist(),
-            (0, 1),
-            transform=axes.get_xaxis_transform(),
-            facecolors=colours,
-            zorder=0,
-        )
-        axes.set_xlim(0, max(times[-1], 1e-3))
+        shade_states(axes, times, estimates)
     for axes, least in ((turn, 0.5), (shift, 2.0)):
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0)
         axes.tick_params(labelbottom=False)
-    swatches = [
+    probability.legend(
+        handles=swatches(estimates),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.6),
+        ncol=5,
+        frameon=False,
+    )
+
+
+def shade_states(axes: Axes, times: Array, estimates: Sequence[Estimate]) -> None:
+    """Colour the background by the state."""
+    states = np.array([estimate.state for estimate in estimates])
+    starts = np.flatnonzero(np.r_[True, states[1:] != states[:-1]])
+    spans = np.column_stack([times[starts], np.diff(np.r_[times[starts], times[-1]])])
+    colours = [_STATES[state] for state in states[starts]]
+    axes.broken_barh(
+        spans.tolist(), (0, 1), transform=axes.get_xaxis_transform(), facecolors=colours, zorder=0
+    )
+    axes.set_xlim(0, max(times[-1], 1e-3))
+
+
+def swatches(estimates: Sequence[Estimate]) -> list[Patch]:
+    """Return the legend of those colours."""
+    states = {estimate.state for estimate in estimates}
+    return [
         Patch(color=colour, label=state) for state, colour in _STATES.items() if state in states
     ]
-    probability.legend(
-        handles=swatches, loc="upper center", bbox_to_anchor=(0.5, -0.6), ncol=5, frameon=False
-    )

@@ -18,6 +18,9 @@ PROBLEMS = {
     "replaced": "another scanner took over the topic; recalibrate if that was meant",
     "odometry": "the robot's odometry is missing, or does not agree with the scans",
     "uneven": "the ground may slope, or scans match poorly, so only a large knock can be found",
+    "unplaced": "where this scanner stands is not known yet, so its people are not reported",
+    "silent": "it has stopped sending",
+    "disagrees": "it disagrees with another scanner, and nothing shows which one moved",
 }
 """What each problem says of the scanner."""
 
@@ -29,7 +32,7 @@ def is_without_odometry(estimate: Estimate) -> bool:
 
 def why_lost(estimate: Estimate) -> str:
     """Say why the state is ``lost``, unless one of the problems does."""
-    if "frozen" in estimate.problems or "odometry" in estimate.problems:
+    if {"frozen", "odometry", "silent"} & {*estimate.problems}:
         return ""
     return _LOST_ON_ROBOT if estimate.robot else LOST_MESSAGE
 

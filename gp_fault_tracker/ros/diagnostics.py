@@ -20,6 +20,7 @@ from gp_fault_tracker.laser.estimation.robot import (
     describe_mount,
 )
 from gp_fault_tracker.laser.scans.clock import REPEATED
+from gp_fault_tracker.network.network import describe_placement
 from gp_fault_tracker.report.wording import describe_problem, why_lost
 from gp_fault_tracker.ros import tf
 from gp_fault_tracker.ros.odometry_input import OdometryInput
@@ -51,6 +52,7 @@ class Diagnostics:
     ) -> None:
         self._odometry = odometry
         self._node, self._tracker, self._scans = node, tracker, scans
+        self._subject = scans.topic if tracker.settings.scan.is_network else "tracker"
         self._estimate: Estimate | None = None
         self._error = ""
         self._reported = time.monotonic()
@@ -93,7 +95,7 @@ class Diagnostics:
         if self._publisher.get_subscription_count():
             status = DiagnosticStatus(
                 level=level,
-                name=f"{self._node.get_fully_qualified_name().lstrip('/')}: tracker",
+                name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {self._subject}",
                 message=message,
                 hardware_id=self._estimate.frame_id if self._estimate else "",
                 values=[KeyValue(key=key, value=value) for key, value in self._values(now).items()],
@@ -122,7 +124,7 @@ class Diagnostics:
         message = "; ".join([describe_state(estimate), *problems])
         if self._odometry and estimate.robot and state in ("learning", "healthy"):
             message += f"; {describe_findable(estimate.robot.findable_turn)}"
-        if state == "lost" or estimate.placement is None:
+        if state == "lost" or not (estimate.placement or "unplaced" in estimate.problems):
             return DiagnosticStatus.ERROR, message
         if problems or state in ("drift", "bias"):
             return DiagnosticStatus.WARN, message
@@ -156,6 +158,9 @@ class Diagnostics:
                 "range offset (m)": f"{estimate.range_offset:.4f}",
                 "range scale": f"{estimate.range_scale:.4f}",
             }
+            for placement in self._tracker.placements:
+                if placement.topic == estimate.scanner:
+                    values["placement"] = describe_placement(placement)
             if self._odometry and (robot := estimate.robot):
                 values |= {
                     "mount": describe_mount(robot),

@@ -15,6 +15,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import yaw_of
+from gp_fault_tracker.report.palette import Colour
 from gp_fault_tracker.ros.messages import set_pose, to_header, to_marker, to_point
 from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
@@ -128,10 +129,24 @@ def _leave_the_robot(markers: list[Marker], estimate: Estimate) -> str:
     return estimate.people_frame_id
 
 
+def state_colour(estimate: Estimate) -> Colour:
+    """Return that of the scanner's state. With a problem, green would say that all is well."""
+    is_qualified = estimate.problems and estimate.state == "healthy"
+    return _STATE_COLOURS["drift" if is_qualified else estimate.state]
+
+
+def label_of(estimate: Estimate) -> str:
+    """Return the state, the fault and the problems. RViz 2 draws a space far too wide."""
+    pose, lines = Pose.of(estimate.fault.mean), [estimate.state]
+    if estimate.state in ("drift", "bias"):
+        lines += [f"{math.degrees(pose.yaw):+.1f}deg", f"{100 * abs(pose.shift):.1f}cm"]
+    return "\n".join([*lines, *estimate.problems])
+
+
 def _scanner(estimate: Estimate) -> Iterator[Marker]:
-    pose, colour = Pose.of(estimate.fault.mean), _STATE_COLOURS[estimate.state]
-    if estimate.problems and estimate.state == "healthy":
-        colour = _STATE_COLOURS["drift"]  # Green would say that all is well.
+    if estimate.scanner:  # One of several has markers of its own.
+        return
+    pose, colour = Pose.of(estimate.fault.mean), state_colour(estimate)
     known = estimate.state not in ("learning", "lost")
     arrows = [("nominal_pose", Pose(), _GREY), *[("estimated_pose", pose, colour)] * known]
     for layer, (name, at, shade) in enumerate(arrows):
@@ -139,11 +154,7 @@ def _scanner(estimate: Estimate) -> Iterator[Marker]:
         arrow.scale.x, arrow.pose.position.z = 1.0, 0.1 * layer
         yield arrow
     label = to_marker("label", Marker.TEXT_VIEW_FACING, colour, 0.3, Pose(-0.8, 0.0))
-    label.text, label.pose.position.z = estimate.state, 0.3
-    if estimate.state in ("drift", "bias"):
-        # RViz 2 draws a space far too wide, so the label has none.
-        label.text += f"\n{math.degrees(pose.yaw):+.1f}deg\n{100 * abs(pose.shift):.1f}cm"
-    label.text = "\n".join([label.text, *estimate.problems])
+    label.text, label.pose.position.z = label_of(estimate), 0.3
     yield label
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped, Vector3Stamped
@@ -15,15 +16,19 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, String
 from visualization_msgs.msg import MarkerArray
 
-from gp_fault_tracker.estimate import Estimate, range_fault_of
+from gp_fault_tracker.estimate import Estimate, people_stamp_ns, range_fault_of
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.report.wording import describe_problem
 from gp_fault_tracker.ros import messages, tf
+from gp_fault_tracker.ros.diagnostics import describe_state
 from gp_fault_tracker.ros.markers import Markers
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.tracker import Tracker
+
+_log = logging.getLogger(__name__)
 
 TOPICS = {
     "state": String,
@@ -56,16 +61,32 @@ def qos_of(topic: str) -> QoSProfile:
 
 
 class Outputs:
-    """Publish estimates."""
+    """Publish estimates on these ``topics``, whose names start with a ``prefix``.
 
-    def __init__(self, node: Node, tracker: Tracker) -> None:
+    One that ``broadcasts`` also publishes transforms, if the settings ask for them.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        tracker: Tracker,
+        topics: Iterable[str] = TOPICS,
+        prefix: str = "~",
+        *,
+        broadcasts: bool = True,
+    ) -> None:
         self._tracker, self._trail, self._markers = tracker, Trail(), Markers()
         self._publishers = {
             topic: node.create_publisher(
-                kind, f"~/{topic}", qos_of(topic), event_callbacks=NO_PUBLISHER_EVENTS
+                TOPICS[topic],
+                f"{prefix}/{topic}",
+                qos_of(topic),
+                event_callbacks=NO_PUBLISHER_EVENTS,
             )
-            for topic, kind in TOPICS.items()
+            for topic in topics
         }
+        self._state, self._broadcasts = "", broadcasts
+        self._problems: tuple[str, ...] | None = None
         self._published: dict[str, float] = {}
         self._node, self._person = node, Odometry()
         self._broadcaster: tf.Broadcaster | None = None
@@ -73,30 +94,56 @@ class Outputs:
 
     def follow_settings(self) -> None:
         """Offer /tf if it is wanted. That is done before the first scan, so that DDS has time."""
-        if self._tracker.settings.output.tf and tf.HAS_TF and not self._broadcaster:
+        is_wanted = self._tracker.settings.output.tf and self._broadcasts
+        if is_wanted and tf.HAS_TF and not self._broadcaster:
             self._broadcaster = tf.Broadcaster(self._node, static=False)
 
     def _broadcast(self, estimate: Estimate) -> None:
         if self._broadcaster and self._tracker.settings.output.tf:
             self._broadcaster.send(tf.transforms_to_publish(estimate))
 
+    def _is_heard(self, topic: str) -> bool:
+        return topic in self._publishers and bool(self._publishers[topic].get_subscription_count())
+
     def clear_trail(self) -> None:
         """Forget the paths so far."""
         self._trail = Trail()
         self._markers.clear_trails()
 
-    def publish_state(self, state: str) -> None:
-        """Announce a new state."""
-        self._publishers["state"].publish(String(data=state))
+    def announce(self, estimate: Estimate) -> None:
+        """Publish and log the state and the problems, if they have changed."""
+        # Problems go first, so that nobody hears "healthy" without what qualifies it.
+        name = estimate.scanner and f"{estimate.scanner}: "
+        before = self._problems or ()
+        if self.publish_problems(estimate.problems):
+            for problem in (each for each in estimate.problems if each not in before):
+                _log.warning("%s%s", name, describe_problem(problem, estimate))
+            for problem in (each for each in before if each not in estimate.problems):
+                _log.info("%s%s: this problem has ended", name, problem)
+        if self.publish_state(estimate.state):
+            calm = estimate.state in ("learning", "healthy")
+            _log.log(
+                logging.INFO if calm else logging.WARNING, "%s%s", name, describe_state(estimate)
+            )
 
-    def publish_problems(self, problems: tuple[str, ...]) -> None:
-        """Announce a new set of problems, which may be empty."""
-        self._publishers["problems"].publish(String(data=" ".join(problems)))
+    def publish_state(self, state: str) -> bool:
+        """Publish the state if it is new, and say whether it was."""
+        if is_new := state != self._state:
+            self._state = state
+            self._publishers["state"].publish(String(data=state))
+        return is_new
+
+    def publish_problems(self, problems: tuple[str, ...]) -> bool:
+        """Do the same with a set of problems, which may be empty."""
+        if is_new := problems != self._problems:
+            self._problems = problems
+            self._publishers["problems"].publish(String(data=" ".join(problems)))
+        return is_new
 
     def publish(self, estimate: Estimate, scan: Scan) -> None:
         """Publish the outputs for one scan, the urgent ones first."""
         header = messages.to_header(estimate.stamp_ns, estimate.frame_id)
-        placed = messages.to_header(estimate.stamp_ns, estimate.people_frame_id)
+        placed = messages.to_header(people_stamp_ns(estimate), estimate.people_frame_id)
         builders: dict[str, Callable[[], object]] = {
             "fault": lambda: messages.to_fault(header, estimate.fault),
             "fault_probability": lambda: Float64(data=float(estimate.p_fault)),
@@ -114,14 +161,14 @@ class Outputs:
             builders["scan_actual"] = lambda: _actual(scan)
             builders["scan_corrected"] = lambda: self._corrected(estimate, scan)
         for topic, build in builders.items():
-            if self._publishers[topic].get_subscription_count():
+            if self._is_heard(topic):
                 self._publishers[topic].publish(build())
-        if self._publishers["tracks"].get_subscription_count():
+        if self._is_heard("tracks"):
             for person in estimate.people:
                 self._publishers["tracks"].publish(
                     messages.to_odometry(placed, person, self._person)
                 )
-        if self._publishers["markers"].get_subscription_count():
+        if self._is_heard("markers"):
             self._markers.follow(estimate, self._tracker.settings.output)
         if target:
             self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
@@ -135,17 +182,20 @@ class Outputs:
             topic: self._published.get(topic, -math.inf) + 1 / rate for topic, rate in rates.items()
         }
         for topic in sorted(due, key=due.__getitem__):
-            if due[topic] <= now and self._publishers[topic].get_subscription_count():
+            if due[topic] <= now and self._is_heard(topic):
                 self._published[topic] = now
                 if topic == "markers":
-                    room = self._tracker.room_points
-                    picture = self._markers.build(estimate, room, self._trail, settings)
+                    picture = self._draw(estimate)
                 else:
                     frame = estimate.people_frame_id
                     poses = [step.pose for step in self._trail.steps]
                     picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
                 self._publishers[topic].publish(picture)
                 return
+
+    def _draw(self, estimate: Estimate) -> MarkerArray:
+        tracker = self._tracker
+        return self._markers.build(estimate, tracker.room_points, self._trail, tracker.settings)
 
     def _corrected(self, estimate: Estimate, scan: Scan) -> LaserScan:
         pose, limits = Pose.of(estimate.fault.mean), self._tracker.settings.scan

@@ -33,14 +33,21 @@ _LONGEST_PAUSE = 2.0
 """Seconds. A longer gap in the recording, or a wild stamp, is not waited out."""
 _POLL = 0.1
 """Seconds between looks for the tracker."""
-_SHARED = ("scan.echo", "base.moving", "base.odometry", "base.mount", "base.upside_down")
+_SHARED = (
+    "scan.echo",
+    "base.moving",
+    "base.odometry",
+    "base.mount",
+    "base.upside_down",
+    "scan.topics",
+)
 """The tracker's settings that the player reads too."""
 _INTERMISSION = 0.5
 """Seconds for the last scans of a pass to arrive."""
 
 
 class PlayerNode(Node):  # type: ignore[misc]
-    """Publish on ``scan`` once the tracker listens, at the pace of the stamps."""
+    """Publish on ``scan``, or on ``scan.topics``, once the tracker listens, at the pace of the stamps."""
 
     def __init__(self) -> None:
         super().__init__("player")
@@ -58,10 +65,14 @@ class PlayerNode(Node):  # type: ignore[misc]
         self._broadcasters = {
             static: tf.Broadcaster(self, static=static)
             for static in (True, False)
-            if tf.HAS_TF and (bag or settings.base.moving)
+            if tf.HAS_TF and (bag or settings.base.moving or settings.scan.is_network)
         }
         self._odometry_publisher = self.create_publisher(OdometryMessage, "odom", 500)
-        self._scan_publisher = self.create_publisher(LaserScan, "scan", 50)
+        topics = settings.scan.topics or ("scan",)
+        self._scan_publishers = {
+            name * settings.scan.is_network: self.create_publisher(LaserScan, name, 50)
+            for name in topics
+        }
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 10)
         self.finished = False
         self._steps, self._due = self._play(), time.monotonic()
@@ -93,11 +104,12 @@ class PlayerNode(Node):  # type: ignore[misc]
 
     def _play(self) -> Iterator[float]:
         """Publish, and yield the seconds to wait in between."""
-        topic = self._scan_publisher.topic_name
+        publishers = self._scan_publishers.values()
+        topic = " and ".join(publisher.topic_name for publisher in publishers)
         if self._awaited:
             _log.info("waiting for the node %s", self._awaited)
             handshake = Handshake(self, self._awaited)
-            while not (handshake.done() and self._scan_publisher.get_subscription_count()):
+            while not (handshake.done() and all(p.get_subscription_count() for p in publishers)):
                 yield _POLL
         while True:
             _log.info("playing on %s", topic)
@@ -112,7 +124,7 @@ class PlayerNode(Node):  # type: ignore[misc]
                 if interval >= 0 or interval < -_LONGEST_PAUSE:  # A late scan keeps the clock.
                     last = scan.stamp_ns
                     self._clock_publisher.publish(ClockMessage(clock=to_time(last)))
-                self._scan_publisher.publish(to_laser_scan(scan))
+                self._scan_publishers[scan.topic].publish(to_laser_scan(scan))
                 others = []
             self._send(others)
             yield _INTERMISSION

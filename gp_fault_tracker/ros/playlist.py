@@ -29,7 +29,7 @@ def open_items(
     """Return what gives each pass of a recording; without a ``bag``, of the demo."""
     settings = settings or Settings()
     if not bag:
-        return _demo(moving=settings.base.moving)
+        return _demo(settings)
     from gp_fault_tracker.io.recordings.recording import open_recording
     from gp_fault_tracker.io.recordings.serialisation import require_rosbags
 
@@ -39,7 +39,8 @@ def open_items(
     except MissingLibraryError:
         deserialise = _deserialise  # So that a rosbag2 plays with what rosdep installs.
     path, base = Path(bag).expanduser(), settings.base
-    recording = open_recording(path, topic or None, settings.scan.echo, deserialise)
+    topics = settings.scan.topics if settings.scan.is_network else topic or settings.scan.topics
+    recording = open_recording(path, topics or None, settings.scan.echo, deserialise)
     if recording.has_transforms and not tf.HAS_TF:
         _log.warning("the bag's transforms are not played, as tf2_msgs is not installed")
     odometry = recording.odometry_topic(odom_topic or None, needed=base.has_odometry)
@@ -53,11 +54,15 @@ def open_items(
     return items
 
 
-def _demo(*, moving: bool) -> Callable[[], Iterable[Item]]:
+def _demo(settings: Settings) -> Callable[[], Iterable[Item]]:
     from gp_fault_tracker.sim.halls import demo_drive
     from gp_fault_tracker.sim.rooms import demo_scene
+    from gp_fault_tracker.sim.sites import demo_site
 
-    samples = demo_drive().play() if moving else demo_scene().play()
+    if settings.scan.is_network:
+        samples: Iterable[Any] = demo_site(settings.scan.topics).play()
+    else:
+        samples = demo_drive().play() if settings.base.moving else demo_scene().play()
     items = [sample[0] if isinstance(sample, tuple) else sample for sample in samples]
     return lambda: items
 

@@ -30,11 +30,11 @@ _LOOK_INTERVAL = 0.5
 
 
 class ScanInput:
-    """Pass each message on ``topic`` to ``on_scan``."""
+    """Pass each message on ``topic``, which has this ``name`` unresolved, to ``on_scan``."""
 
-    def __init__(self, node: Node, on_scan: Callable[[Any], None]) -> None:
+    def __init__(self, node: Node, on_scan: Callable[[Any], None], name: str = "scan") -> None:
         self._node, self._on_scan, self._heard = node, on_scan, False
-        self._kind = LASER_SCAN
+        self._kind, self._name = LASER_SCAN, name
         self._subscription = self._subscribe()
         self.topic: str = self._subscription.topic_name
         node.create_timer(_LOOK_INTERVAL, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -56,7 +56,7 @@ class ScanInput:
     def _subscribe(self) -> Any:
         return self._node.create_subscription(
             _CLASSES[self._kind],
-            "scan",
+            self._name,
             self._hear,
             SCAN_QOS,
             event_callbacks=NO_SUBSCRIPTION_EVENTS,

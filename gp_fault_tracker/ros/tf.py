@@ -98,10 +98,13 @@ class Listener:
     """Pass on each transform that is heard, in the namespaces of the node and of its scans."""
 
     def __init__(
-        self, node: Node, scan_topic: str, on_transforms: Callable[[list[Transform]], None]
+        self,
+        node: Node,
+        scan_topics: Iterable[str],
+        on_transforms: Callable[[list[Transform]], None],
     ) -> None:
         self._node, self._on_transforms, self._nearest = node, on_transforms, NearestNamespace()
-        topics = tf_topics(node.get_fully_qualified_name(), scan_topic)
+        topics = tf_topics(node.get_fully_qualified_name(), *scan_topics)
         self._topics = {topic: topics[topic] for topic in _distinct(node, topics)}
         self._subscriptions: dict[str, Any] = {}
 

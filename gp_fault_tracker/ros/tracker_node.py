@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
+from functools import partial
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -16,14 +17,14 @@ from gp_fault_tracker.frames.transforms import Transform
 from gp_fault_tracker.io.conversions import scan_of
 from gp_fault_tracker.io.feed import WaitingScans
 from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.report.wording import describe_problem
 from gp_fault_tracker.ros import tf
-from gp_fault_tracker.ros.diagnostics import Diagnostics, describe_state
+from gp_fault_tracker.ros.diagnostics import Diagnostics
 from gp_fault_tracker.ros.log import log_through
 from gp_fault_tracker.ros.odometry_input import OdometryInput
 from gp_fault_tracker.ros.outputs import Outputs
 from gp_fault_tracker.ros.parameters import LenientNode, declare_settings, follow_changes
 from gp_fault_tracker.ros.scan_input import ScanInput
+from gp_fault_tracker.ros.site_outputs import SiteOutputs
 from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.tracker import Tracker
 
@@ -34,35 +35,42 @@ _LONGEST_WAIT = 1.0
 
 
 class TrackerNode(LenientNode):
-    """Subscribe to ``scan``, and publish what the tracker makes of it."""
+    """Subscribe to ``scan`` or to ``scan.topics``, and publish what the tracker makes of it."""
 
     def __init__(self) -> None:
         super().__init__("gp_fault_tracker")
         log_through(self)
-        self._tracker, self._state = Tracker(declare_settings(self)), ""
-        self._problems: tuple[str, ...] | None = None
+        self._tracker = Tracker(declare_settings(self))
+        wanted = self._tracker.settings.scan
         follow_changes(self, self._tracker.settings, self._apply)
-        self._outputs = Outputs(self, self._tracker)
+        self._outputs = (SiteOutputs if wanted.is_network else Outputs)(self, self._tracker)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(Trigger, "~/recalibrate", self._recalibrate)
         self._waiting = WaitingScans(self._tracker)
-        scans = ScanInput(self, self._on_scan)
-        self._listener = tf.Listener(self, scans.topic, self._on_transforms)
+        inputs = {
+            name: ScanInput(self, partial(self._on_scan, name), name)
+            for name in wanted.topics or ["scan"]
+        }
+        topics = [scans.topic for scans in inputs.values()]
+        self._listener = tf.Listener(self, topics, self._on_transforms)
         self._follow_tf_settings()
         if warning := tf.why_no_mount(self._tracker.settings):
             _log.warning("%s", warning)
         has_odometry = self._tracker.settings.base.has_odometry
         odometry = OdometryInput(self, self._on_odometry) if has_odometry else None
-        self._diagnostics = Diagnostics(self, self._tracker, scans, odometry)
+        self._diagnostics = {
+            name: Diagnostics(self, self._tracker, scans, odometry)
+            for name, scans in inputs.items()
+        }
         self._has_heard = False
         self.create_timer(_LONGEST_WAIT, self._tidy, clock=Clock(clock_type=ClockType.STEADY_TIME))
         _log.info(
-            "listening on %s", f"{scans.topic} and {odometry.topic}" if odometry else scans.topic
+            "listening on %s", " and ".join([*topics, odometry.topic] if odometry else topics)
         )
 
-    def _on_scan(self, message: Any) -> None:
+    def _on_scan(self, topic: str, message: Any) -> None:
         self._has_heard = True
-        self._waiting.add(scan_of(message, self._tracker.settings.scan.echo))
+        self._waiting.add(scan_of(message, self._tracker.settings.scan.echo, topic))
         self._track_what_is_ready()
 
     def _on_transforms(self, transforms: list[Transform]) -> None:
@@ -86,19 +94,19 @@ class TrackerNode(LenientNode):
             self._track(scan)
 
     def _track(self, scan: Scan) -> None:
-        start, estimate = time.perf_counter(), None
+        start, estimate, diagnostics = time.perf_counter(), None, self._diagnostics[scan.topic]
         try:
             if estimate := self._update(scan):
                 if estimate.restart:
                     self._outputs.clear_trail()
-                self._announce(estimate)
+                self._outputs.announce(estimate)
                 self._outputs.publish(estimate, scan)
         except Exception as error:  # noqa: BLE001 - the node must outlive any one scan.
             estimate = None
-            self._diagnostics.record_failure(error)
-        self._diagnostics.record(estimate, time.perf_counter() - start)
-        if estimate is None and (stalled := self._diagnostics.stalled()):
-            self._announce(stalled)  # The latched topics must not go on saying "healthy".
+            diagnostics.record_failure(error)
+        diagnostics.record(estimate, time.perf_counter() - start)
+        if estimate is None and (stalled := diagnostics.stalled()):
+            self._outputs.announce(stalled)  # The latched topics must not go on saying "healthy".
 
     def _update(self, scan: Scan) -> Estimate | None:
         try:
@@ -108,21 +116,6 @@ class TrackerNode(LenientNode):
         except Exception:
             self._tracker.reset()  # Its state may be half changed.
             raise
-
-    def _announce(self, estimate: Estimate) -> None:
-        # Problems go first, so that nobody hears "healthy" without what qualifies it.
-        if estimate.problems != self._problems:
-            before, self._problems = self._problems or (), estimate.problems
-            self._outputs.publish_problems(estimate.problems)
-            for name in (name for name in estimate.problems if name not in before):
-                _log.warning("%s", describe_problem(name, estimate))
-            for name in (name for name in before if name not in estimate.problems):
-                _log.info("%s: this problem has ended", name)
-        if estimate.state != self._state:
-            self._state = estimate.state
-            self._outputs.publish_state(estimate.state)
-            calm = estimate.state in ("learning", "healthy")
-            _log.log(logging.INFO if calm else logging.WARNING, "%s", describe_state(estimate))
 
     def _apply(self, settings: Settings) -> None:
         if settings.lab != self._tracker.settings.lab:
@@ -153,7 +146,8 @@ class TrackerNode(LenientNode):
 
     @property
     def _learnt(self) -> str:
-        return "mount" if self._tracker.settings.base.moving else "room"
+        settings = self._tracker.settings
+        return "mount" if settings.base.moving else "site" if settings.scan.is_network else "room"
 
     def _done(self, response: Trigger.Response, message: str) -> Trigger.Response:
         self._outputs.clear_trail()

@@ -36,7 +36,8 @@ def write_bag(
 ) -> None:
     """Write a new bag folder, whole or not at all, with the items in the order given.
 
-    Every topic's name starts with the ``namespace``.
+    A scan that names no topic of its own goes on ``topic``. Every topic's name starts with the
+    ``namespace``.
     """
     store = typestore()
     from rosbags.rosbag2 import StoragePlugin, Writer
@@ -83,7 +84,7 @@ def write_bag(
                 raise InputError(f"{path}: a ROS 2 header cannot hold the stamp {item.stamp_ns} ns")
             if isinstance(item, Scan):
                 write_held(item.stamp_ns)
-                write("/" + topic.lstrip("/"), _laser_scan(item), item.stamp_ns)
+                write("/" + (item.topic or topic).lstrip("/"), _laser_scan(item), item.stamp_ns)
             else:
                 held.append(item)  # Its stamp may be far off, so it goes with the next scan.
         write_held(received)

@@ -9,6 +9,7 @@ from gp_fault_tracker.estimate import Estimate, Target
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
+from gp_fault_tracker.network.network import Placement
 
 _PERSON = "track_id,x,y,vx,vy,var_x,cov_xy,var_y"
 _FAULT = "fault_x,fault_y,fault_yaw"
@@ -20,6 +21,7 @@ TRACK_HEADER = (
 )
 PEOPLE_HEADER = f"stamp,{_PERSON},seen,p_person"
 EVENTS_HEADER = f"kind,detected,started,settled,ended,{_FAULT_AND_SD}"
+SCANNERS_HEADER = "topic,frame_id,x,y,yaw,x_sd,y_sd,yaw_sd,upside_down,clock_offset"
 TRUTH_HEADER = f"stamp,{_FAULT},x,y,{_RANGES}"
 PEOPLE_TRUTH_HEADER = "stamp,person,x,y,beams"
 
@@ -52,6 +54,21 @@ def event_row(episode: Episode[Array]) -> str:
     times = (episode.detected, episode.started, episode.settled, episode.ended)
     cells = ["" if time is None else f"{time:.3f}" for time in times]
     return ",".join([episode.kind, *cells, *_numbers((*episode.size, *episode.size_sd))])
+
+
+def placement_row(placement: Placement) -> str:
+    """Return one line of scanners.csv."""
+    pose = placement.pose
+    numbers = _numbers((*pose.vector, *placement.sd)) if pose else [""] * 6
+    side = str(int(pose.upside_down)) if pose else ""
+    names = text_cell(placement.topic), text_cell(placement.frame_id)
+    return ",".join([*names, *numbers, side, *_numbers([placement.clock_offset])])
+
+
+def text_cell(text: str) -> str:
+    """Return a cell that stays text: quoted if need be, and never a spreadsheet's formula."""
+    text = "'" * text.startswith(("=", "+", "-", "@", "\t", "\r")) + text
+    return '"{}"'.format(text.replace('"', '""')) if {*text} & {*',"\r\n'} else text
 
 
 def truth_row(stamp_ns: int, fault: Pose, person: complex | None, ranges: RangeFault) -> str:

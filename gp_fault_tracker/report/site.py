@@ -1,0 +1,94 @@
+"""The pictures of a run with several scanners."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.network.network import Placement
+from gp_fault_tracker.report.palette import Colour, scanner_colour
+from gp_fault_tracker.report.plan import ROOM, draw_people, scanner_outline
+from gp_fault_tracker.report.png import save_png
+from gp_fault_tracker.report.site_record import SiteRecord
+from gp_fault_tracker.report.track import draw_visits, shade_states, swatches
+
+
+def draw_site(
+    path: Path, record: SiteRecord, rooms: Array, placements: Sequence[Placement], *, title: str
+) -> None:
+    """Save the site with everybody's path, and each scanner's fault over time, as a PNG."""
+    count = len(placements)
+    figure = Figure(figsize=(14, max(7, 2 + count)), dpi=110, constrained_layout=True)
+    grid = figure.add_gridspec(count + 1, 2, width_ratios=(1.3, 1))
+    plan, visits = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
+    draw_setting(plan, rooms, placements, title)
+    led = record.people.estimates
+    draw_people(plan, led)
+    plan.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.09), ncol=3, frameon=False, markerscale=2
+    )
+    runs = [record.scanners[placement.topic].estimates for placement in placements]
+    start = runs[0][0].stamp_ns
+    draw_visits(visits, _times(led, start), led)
+    for number, (placement, run) in enumerate(zip(placements, runs, strict=True)):
+        axes = figure.add_subplot(grid[number + 1, 1])
+        problems = dict.fromkeys(name for estimate in run for name in estimate.problems)
+        heading = placement.topic + f" ({', '.join(problems)})" * bool(problems)
+        axes.set_title(heading, loc="left", fontsize=10, parse_math=False)
+        if run:
+            _draw_fault(axes, _times(run, start), run, scanner_colour(number))
+        axes.set(xlim=visits.get_xlim(), ylabel="degrees")
+        axes.tick_params(labelbottom=number + 1 == count)
+    axes.set_xlabel("time (s); the line is the turn, and the dashes are the shift in decimetres")
+    states = swatches([estimate for run in runs for estimate in run])
+    axes.legend(
+        handles=states, loc="upper center", bbox_to_anchor=(0.5, -0.45), ncol=5, frameon=False
+    )
+    save_png(figure, path)
+
+
+def draw_setting(axes: Axes, rooms: Array, placements: Sequence[Placement], title: str) -> None:
+    """Draw the rooms, which are in the anchor's frame, and each scanner that is placed."""
+    walls = (placements[0].pose or Pose()).apply(np.asarray(rooms @ (1, 1j)))
+    axes.plot(walls.real, walls.imag, ".", color=ROOM, markersize=2, label="rooms")
+    for number, placement in enumerate(placements):
+        if pose := placement.pose:
+            arrow, colour = scanner_outline(Pose(), pose), scanner_colour(number)
+            axes.fill(arrow.real, arrow.imag, color=colour, linewidth=0, zorder=3)
+            axes.text(
+                pose.x + 0.25,
+                pose.y,
+                placement.topic,
+                color=colour,
+                weight="bold",
+                parse_math=False,
+            )
+    axes.set_title(title, loc="left", parse_math=False)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def _times(estimates: Sequence[Estimate], start_ns: int) -> Array:
+    stamps = np.array([estimate.stamp_ns - start_ns for estimate in estimates]) * 1e-9
+    return np.asarray(np.diff(stamps, prepend=0.0).clip(0).cumsum())  # Time can jump back.
+
+
+def _draw_fault(axes: Axes, times: Array, run: Sequence[Estimate], colour: Colour) -> None:
+    known = np.array([math.nan if estimate.state == "lost" else 1.0 for estimate in run])
+    x, y, yaw = known * np.array([estimate.fault.mean for estimate in run]).T
+    sd = known * [estimate.fault.sd[2] for estimate in run]
+    axes.fill_between(
+        times, *np.degrees([yaw - sd, yaw + sd]), color=colour, alpha=0.3, linewidth=0
+    )
+    axes.plot(times, np.degrees(yaw), color=colour, linewidth=1.6)
+    axes.plot(times, 10 * np.hypot(x, y), "k--", linewidth=0.8)
+    shade_states(axes, times, run)
+    axes.set_ylim(min(axes.get_ylim()[0], -0.5), max(axes.get_ylim()[1], 0.5))
