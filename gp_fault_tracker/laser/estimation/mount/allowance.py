@@ -18,7 +18,7 @@ from gp_fault_tracker.laser.estimation.mount.increments import Increment
 _UNSHOWN_LENGTH = 5.0
 """Metres without a turn, over which the shift becomes as uncertain as that of a knock."""
 _LATELY = 15.0
-"""Metres of driving over which a change in the learnt mount comes to be trusted."""
+"""Metres of driving over which a change in the learnt mount or floor comes to be trusted."""
 _BENEFIT = 1000.0
 """The factor on a knock's odds that roughly takes its rarity out of them again."""
 
@@ -26,14 +26,14 @@ _BENEFIT = 1000.0
 class Allowance(NamedTuple):
     """``shift`` has the variances along the base's x and y that no turn has yet had to show.
 
-    ``absorbed`` is the radians by which the learnt mount has lately turned.
+    ``absorbed`` is the radians by which the learnt mount and floor have lately turned the travel.
     """
 
     shift: Array = np.zeros(2)
     absorbed: float = 0.0
 
     def after(self, increment: Increment, knock: Array, noise: Array, turned: float) -> Allowance:
-        """Move on by an increment with this ``noise``, in which the learnt mount ``turned``.
+        """Move on by an increment with this ``noise``, in which mount and floor ``turned`` it.
 
         On a straight drive, the variance of the shift grows to that of a ``knock``.
         """

@@ -16,10 +16,10 @@ from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount.allowance import Allowance, suspected_turn
 from gp_fault_tracker.laser.estimation.mount.ground import Ground
 from gp_fault_tracker.laser.estimation.mount.increments import FULL_DISTANCE, Increment
-from gp_fault_tracker.laser.estimation.mount.model import LAG, MOUNT, SIDE_SLIP, MountModel
+from gp_fault_tracker.laser.estimation.mount.model import FLOOR, LAG, MOUNT, SIDE_SLIP, MountModel
 from gp_fault_tracker.laser.estimation.mount.noise import OdometryNoise
 from gp_fault_tracker.laser.estimation.mount.sensitivity import Sensitivity
-from gp_fault_tracker.laser.estimation.mount.witness import observe_odometry
+from gp_fault_tracker.laser.estimation.mount.witness import across_the_floor, observe_odometry
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
 from gp_fault_tracker.settings import Settings
 
@@ -105,11 +105,16 @@ class MountEstimator:
             ),
             mishaps=model.mishaps(increment, self.mount.sd, self.ground.outdoors),
         )
+        before = bank.mean
         bank.step(step)
         travel = min(abs(increment.wheels.shift), abs(increment.scanner.shift))
         self.driven += travel
         self._sensitivity = self._sensitivity.after(travel, (slip + match)[1, 1] + noise[1])
-        turned = may_change * (model.mount.mean + bank.mean[MOUNT] - self.mount.mean)[2]
+        change, across = (
+            bank.mean - before,
+            across_the_floor(increment, self.mount.mean[2] + fault.yaw),
+        )
+        turned = may_change * (change[MOUNT][2] - across @ change[FLOOR])
         knock = np.square(model.prior.jolts[0].scale[:2])
         self._allowance = self._allowance.after(increment, knock, self._noise.of(increment), turned)
         self._sum_up(increment.time)

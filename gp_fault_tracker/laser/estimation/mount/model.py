@@ -80,6 +80,8 @@ _MISHAPS = (
 )
 _TILTED = _Mishap(SLIP, (0.15, 0.15, 0.03), 0.3)
 """On uneven ground the scan's plane tilts, and cuts a bank or the road somewhere else."""
+_SCRUB = _Mishap(SLIP, (0.025, 0.025, 0.02), 0.08)
+"""In a turn, a tyre scrubs or a castor swings round."""
 _SWUNG = _Mishap(PIVOT, (0.3, 0.3), 0.005)
 """In a turn, it is swung round by hand, or about a blocked wheel."""
 _FIRST_SWUNG = _SWUNG._replace(chance=0.05)
@@ -142,7 +144,7 @@ class MountModel(FaultModel):
         """
         swung = _FIRST_SWUNG if mount_sd[:2].max() > _UNLEARNT else _SWUNG
         mishaps = [*_MISHAPS, _TILTED._replace(chance=_TILTED.chance * uneven)]
-        mishaps += [swung] * (increment.turn > FULL_TURN / 2)
+        mishaps += [swung, _SCRUB] * (increment.turn > FULL_TURN / 2)
         chances, variances = np.zeros(len(mishaps) + 1), np.zeros((len(mishaps) + 1, self.size))
         for row, (states, sd, driving, standing) in enumerate(mishaps, start=1):
             chances[row] = standing if increment.stood else driving

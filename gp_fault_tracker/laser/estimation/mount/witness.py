@@ -54,8 +54,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
     by_angle = 1j * min(abs(travel), abs(due)) * _unit(travel)
 
     across = 1j * _unit(wheels.shift)
-    pull = across * cmath.rect(1.0, increment.heading - believed.yaw)
-    askew = identity[SIDE_SLIP][0] + (pull.real, pull.imag) @ identity[FLOOR]
+    askew = identity[SIDE_SLIP][0] + across_the_floor(increment, believed.yaw) @ identity[FLOOR]
     of_distance, of_turn, veer = identity[WHEELS]
     lag, speeding = identity[LAG][0], increment.speeding
     shift_rows = (
@@ -78,6 +77,12 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
         value=np.array([shift.real, shift.imag, scanner.yaw - wheels.yaw]),
         noise_variance=_MAP_DRIFT,
     )
+
+
+def across_the_floor(increment: Increment, mount_yaw: float) -> Array:
+    """Return the unit normal to the travel, in the map's frame."""
+    normal = 1j * _unit(increment.wheels.shift) * cmath.rect(1.0, increment.heading - mount_yaw)
+    return np.array([normal.real, normal.imag])
 
 
 def _planar(rows: Array) -> Points:
