@@ -49,7 +49,7 @@ class Site(NamedTuple):
 
 
 class Result(NamedTuple):
-    """The people's ``scores``, and for each scanner but the first its pose's ``errors`` and ``sds``.
+    """The people's ``scores``, and the ``errors`` and ``sds`` of all poses but the anchor's.
 
     ``fault_error`` is the largest in yaw at the end, and ``alarms`` counts scans with a false one.
     ``placed_by`` is when the last scanner was, and ``cost`` is the CPU's share of real time.

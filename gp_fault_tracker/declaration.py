@@ -56,11 +56,7 @@ class Declaration:
                 raise InputError(f"{name} must be true or false, not {value!r}")
             return value
         if self.names:
-            if not (isinstance(value, list | tuple) and all(isinstance(v, str) for v in value)):
-                raise InputError(
-                    f"{name} must be a list of names in square brackets, not {value!r}"
-                )
-            return tuple(filter(None, value))  # ROS cannot read an empty list, but can [""].
+            return _names(name, value)
         if isinstance(self.default, tuple):
             hint = "; put it in square brackets" if isinstance(value, str) else ""
             if not isinstance(value, list | tuple) or len(self.default) not in (0, len(value)):
@@ -81,6 +77,12 @@ class Declaration:
         if value < self.limits[0] or not value <= self.limits[1]:  # NaN fails the second.
             raise InputError(f"{name} must be {self.allowed}, not {value!r}")
         return float(value)
+
+
+def _names(name: str, value: object) -> tuple[str, ...]:
+    if not (isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)):
+        raise InputError(f"{name} must be a list of names in square brackets, not {value!r}")
+    return tuple(filter(None, value))  # ROS cannot read an empty list, but can [""].
 
 
 def setting(default: _V, description: str, *details: Any, **options: Any) -> _V:

@@ -310,7 +310,7 @@ class Settings:
             raise InputError(f"scan.topics has {twice} twice")
         if self.scan.is_network and self.base.moving:
             raise InputError(
-                "several scan.topics must be fixed scanners; with base.moving, run one node for each"
+                "several scan.topics must be fixed scanners; on a robot, run one node for each"
             )
         if self.scan.is_network and self.scan.frame_id:
             raise InputError("scan.frame_id cannot be used with several scan.topics")

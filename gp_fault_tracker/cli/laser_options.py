@@ -51,7 +51,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--topic",
         action="append",
-        help="the scan topic, if there are several; repeat it for several scanners, the anchor first",
+        help="the scan topic, if there are several; repeat it to use several, the anchor first",
     )
     parser.add_argument("--odom-topic", help="a robot's odometry topic, if there are several")
     add_settings_arguments(parser)

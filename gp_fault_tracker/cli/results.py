@@ -71,7 +71,7 @@ class SiteResults(Results):
     def check_use(self, recording: Path) -> None:
         """Refuse to write results if the anchor never had people to report."""
         anchor, record = next(iter(self._site.scanners.items()))
-        if not (self.people.states and record.states):
+        if not (any(e.leads for e in self.people.estimates) and record.states):
             raise InputError(f"{recording}: it ended before the room of {anchor} was learnt")
         super().check_use(recording)
 

@@ -55,7 +55,7 @@ class Member:
         self._searching_since = math.inf
 
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Sighted] | Status:
-        """Observe as a scanner by itself does, and say where that is in the site, if it is known."""
+        """Observe as a scanner by itself does, and say where that is in the site if known."""
         network, scan, time = self._network, accepted.scan, accepted.stamp_ns * 1e-9
         before, station = network.roll_call.time, network.site.stations[self._topic]
         network.hear(self._topic, accepted, settings)

@@ -26,7 +26,7 @@ _LEAST_SHARED = 8
 """Places that two tracks must have at the same times, to suggest a transform."""
 _LEAST_SPREAD = 0.3
 """Metres: the SD of those places along their way. Across it, less than this is a straight line."""
-_LEAST_AGREEING = 25
+_LEAST_AGREEING = 20
 """Places, of about five a second for each person, that must agree with a pose."""
 _RIVALRY = 0.7
 """The share of them with which another pose makes the answer doubtful."""

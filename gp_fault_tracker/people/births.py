@@ -28,7 +28,7 @@ def births(
 ) -> dict[Track, list[Assignment]]:
     """Return new tracks on the ``spare`` detections, each with its assignments.
 
-    Nobody steps out of a shadow where one of the ``others`` had a clear view, so they came in there.
+    Nobody steps out of a shadow where one of the ``others`` had a clear view: they came in there.
     """
     observation, detections, born = evidence.observation, evidence.detections, {}
     spare = [k for k in spare if looks[k].person > WORTH_A_TRACK]

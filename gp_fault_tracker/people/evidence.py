@@ -120,6 +120,12 @@ def gather_evidence(
     return evidence
 
 
+def _prior_weight(track: Track) -> float:
+    if not track.id:
+        return 1.0
+    return _FOUND_AGAIN if track.has_vanished else max(track.existence.probability, _FOUND_AGAIN)
+
+
 def _share_out(
     observation: Observation, pose: Pose, tracks: Sequence[Track], due: Moments
 ) -> tuple[list[Detection], list[list[Assignment]]]:
@@ -131,8 +137,7 @@ def _share_out(
         pose.turn,
     )
     priors = [
-        (max(track.existence.probability, _FOUND_AGAIN) if track.id else 1.0)
-        * _HIDDEN_LEG ** view.hides((leg - shift) / turn)
+        _prior_weight(track) * _HIDDEN_LEG ** view.hides((leg - shift) / turn)
         for track, legs in zip(tracks, due.mean[:, LEGS[0] :].tolist(), strict=True)
         for leg in legs
     ]

@@ -108,7 +108,7 @@ def arms(tracks: Sequence[Track]) -> list[tuple[Track, Track]]:
         if abs(part.position - body.position) < _ARMS_LENGTH
         and not (part.is_torso or part.detections[0].wide or part.detections[-1].wide)
         # One of several scanners often sees two legs as one, which makes them no torso.
-        and (body.is_torso or len(body.seen_by) <= 1)
+        and (body.is_torso or not body.is_corroborated)
     ]
 
 
@@ -129,7 +129,9 @@ def who_was_lost(new: Track, tracks: Sequence[Track]) -> Track | None:
     unseen = (old for old in tracks if old.id and old.seen < new.seen)
     lost = [old for old in unseen if old.seen < new.born + _OVERLAP or _may_be_one_stride(old, new)]
     best = max(lost, key=density, default=None)
-    newcomer = _NEW_AT_EDGE if new.at_edge else _NEW_INSIDE
+    # A site's doors are not at the edges of its views. Whoever vanished in plain view took one.
+    is_at_door = new.at_edge or bool(best and best.has_vanished)
+    newcomer = _NEW_AT_EDGE if is_at_door else _NEW_INSIDE
     return best if best and density(best) > newcomer else None
 
 

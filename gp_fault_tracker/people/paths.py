@@ -11,6 +11,8 @@ import numpy as np
 from gp_fault_tracker.arrays import Array, Indices, Points, Table
 from gp_fault_tracker.people.motion import AHEAD, CENTRE, VELOCITY, MotionModel
 
+_LEAST_WEIGHT = 1e-30
+"""That of a mode. Scanners can share a stamp, and then no time passes in which it would recover."""
 _LARGEST_MISFIT = 200.0
 """Keeps the weight of a mode that the data rule out above zero, as it is divided by."""
 
@@ -103,7 +105,7 @@ class Paths(NamedTuple):
             weights = weights / (np.exp(np.minimum(misfit, _LARGEST_MISFIT)) * variance)[..., 0]
         covariance += _outer(means)
         weights /= np.add.reduce(weights, axis=1, keepdims=True)
-        return Paths(model, raw * weights, self.origins)
+        return Paths(model, raw * np.maximum(weights, _LEAST_WEIGHT), self.origins)
 
     def moments(self) -> Moments:
         """Return the mean and variance of each person's readouts, over all modes."""

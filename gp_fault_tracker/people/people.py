@@ -113,7 +113,7 @@ class People:
         self._looks.pop(scanner := observation.scanner, None)
         for row, (track, parts) in enumerate(zip(evidence.tracks, evidence.taken, strict=True)):
             track.unsighted += evidence.interval
-            # Each scanner's errors are its own, so the evidence of several adds up.
+            # Each scanner's errors are its own, so several recognise a newcomer sooner.
             unjudged = track.unjudged
             unjudged.setdefault(scanner, 0.0)
             for each in unjudged:
@@ -133,7 +133,7 @@ class People:
             if observation.recognise:
                 if unjudged[scanner] > 0 and not track.is_sure(limits):
                     intervals[row] = unjudged[scanner]
-                unjudged[scanner] = 0.0
+                unjudged |= dict.fromkeys(unjudged if track.id else [scanner], 0.0)
         return intervals
 
 

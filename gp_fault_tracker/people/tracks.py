@@ -35,10 +35,9 @@ class Track:
     Its ``id`` is zero until it is first taken for one. ``detections`` are those of the latest scan,
     and ``visible`` is as in ``Circumstances`` if there were none. ``born``, ``seen`` and ``moved``
     are times, and ``absent`` is the seconds that count against the track since it was last seen.
-    ``unsighted`` is the seconds since a scan last counted as a hit or a miss. ``unjudged`` has those since
-    each scanner last counted for or against its being a person.
-    ``walked`` is the furthest that it has got in the scans in
-    which it looked like somebody walking.
+    ``unsighted`` is the seconds since a scan last counted as a hit or a miss. ``unjudged`` has
+    those since each scanner last counted for or against its being a person. ``walked`` is the
+    furthest that it has got in the scans in which it looked like somebody walking.
     """
 
     def __init__(self, time: float, place: complex, *, at_edge: bool) -> None:
@@ -67,6 +66,16 @@ class Track:
     def hidden(self) -> bool:
         """Whether it is in a shadow."""
         return self.visible is not None and self.visible < _HIDDEN_AGEING
+
+    @property
+    def is_corroborated(self) -> bool:
+        """Whether more than one scanner has seen it."""
+        return len(self.seen_by) > 1
+
+    @property
+    def has_vanished(self) -> bool:
+        """Whether somebody whom several scanners saw is missing in plain view."""
+        return self.is_corroborated and bool(self.missed_by)
 
     @property
     def has_walked(self) -> bool:
@@ -106,11 +115,15 @@ class Track:
         return max(self.detections[0].space, self.detections[-1].space) > Space.UNKNOWN
 
     def is_sure(self, limits: TargetSettings) -> bool:
-        """Say whether this is a reported walker, just seen in free space or on the move."""
+        """Say whether this is a reported walker, seen in free space, by several or on the move."""
         return (
             self.existence.log_odds > _SURE
             and bool(self.id and self.detections)
-            and (self._is_in_free_space or self.seen - self.moved < _ON_THE_MOVE)
+            and (
+                self._is_in_free_space
+                or self.is_corroborated
+                or self.seen - self.moved < _ON_THE_MOVE
+            )
             and self.walked >= (_STEP if limits.standing else limits.min_travel)
             and self.existence.probability >= limits.min_probability
         )
@@ -122,7 +135,7 @@ class Track:
         """
         if self.walked >= limits.min_travel:
             return True
-        is_plain = len(self.seen_by) > 1 or not self._is_in_free_space
+        is_plain = self.is_corroborated or not self._is_in_free_space
         return self.existence.probability >= _CONVINCING and is_plain
 
     def is_person(self, time: float, limits: TargetSettings) -> bool:

@@ -19,7 +19,7 @@ class SiteRecord:
     def add(self, estimate: Estimate) -> None:
         """Take one scanner's estimate."""
         self.scanners[estimate.scanner].add(replace(estimate, people=(), target=None))
-        if estimate.leads:
+        if estimate.leads or not self.people.states:  # The first starts its clock.
             self.people.add(replace(estimate, episode=None))
 
     def summary(self, placements: Sequence[Placement], skipped: Mapping[str, int]) -> list[str]:

@@ -23,13 +23,13 @@ _Content = TypeVar("_Content")
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 40 * MAX_BEAMS * MOST_SCANNERS
-"""More than the longest scans of the largest site need, so that a wrong file cannot fill the memory."""
+"""More than the largest site needs, so that a wrong file cannot fill the memory."""
 _SETTING = {"room": "base.moving off", "mount": "base.moving on", "site": "several scanners"}
 """What a file can hold, and the setting that it is for."""
 
 
 class SavedFile:
-    """It holds a ``room``, a ``mount`` or a ``site``. It is replaced only on request, and backed up."""
+    """It holds a ``room``, a ``mount`` or a ``site``. It is backed up before it is replaced."""
 
     def __init__(self, path: str, content: str) -> None:
         self.path = Path(path).expanduser() if path else None
