@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -180,6 +181,23 @@ def sites() -> None:
     print_table("Random sites", ["seed", "scanners", *HEADER], rows)
 
 
+def cost() -> None:
+    """Track 30 people with more and more scanners of one hall, all at 15 Hz."""
+    scene, rows = random_site(0, topics_of(8), 30, 60.0), []
+    for topic, own in scene.scenes.items():
+        scene = scene.changed(topic, scanner=replace(own.scanner, rate=15.0))
+    scans = [sample[0] for sample in scene.play() if isinstance(sample, tuple)]
+    for count in (2, 4, 8):
+        tracker = Tracker(Settings().updated({"scan.topics": topics_of(count)}))
+        own = [scan for scan in scans if scan.topic in topics_of(count)]
+        times = [(time.process_time(), e) for _, e in follow(tracker, own)][-15 * 15 * count :]
+        spent, people = times[-1][0] - times[0][0], np.mean([len(e.people) for _, e in times])
+        rows.append(
+            [count, f"{people:.0f}", f"{1e3 * spent / len(times):.1f}", f"{spent / 15:.2f}"]
+        )
+    print_table("The last 15 s of a minute", ["scanners", "people", "ms a scan", "cores"], rows)
+
+
 def _recorded(job: tuple[str, bool]) -> Result:
     return judge(*recorded(data_folder(), job[0]), stated=job[1])
 
@@ -199,4 +217,4 @@ def bags() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, bags, sites)
+    run_parts(__doc__, bags, sites, cost)

@@ -134,7 +134,12 @@ def test_a_member_is_noticed_under_any_name():
 def test_every_public_member_of_the_tracker_and_its_results_is_documented():
     tracker = gp_fault_tracker.Tracker()
     assert {name for name in dir(tracker) if not name.startswith("_")} == documented("Tracker")
-    for kind in (gp_fault_tracker.Estimate, gp_fault_tracker.Target, gp_fault_tracker.Robot):
+    for kind in (
+        gp_fault_tracker.Estimate,
+        gp_fault_tracker.Target,
+        gp_fault_tracker.Robot,
+        gp_fault_tracker.Placement,
+    ):
         assert {field.name for field in fields(kind)} == documented(kind.__name__)
 
 

@@ -65,7 +65,7 @@ def solve(
     seats, order = dict(seats), {name: UNKNOWNS * k for k, name in enumerate(seats)}
     free = np.repeat([name in priors for name in seats], UNKNOWNS)
     columns = {
-        names: Pair(*(np.array(column) for column in zip(*pairs, strict=True)))
+        names: Pair._make(map(np.array, zip(*pairs, strict=True)))
         for names, pairs in edges.items()
         if pairs
     }

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gp_fault_tracker.arrays import SURE_SDS, Array, Mask, Points
+from gp_fault_tracker.arrays import SURE_SDS, Array, Indices, Mask, Points
 from gp_fault_tracker.frames.pose import Pose, as_xy
 from gp_fault_tracker.network.trails import places_at
 
@@ -88,7 +88,7 @@ def find_pose(own: Sequence[Trail], placed: Sequence[Trail], stated: Pose | None
     return best.pose if np.count_nonzero(unseen) < best.count else None
 
 
-def _guesses(places: Points, tracks: Array, theirs: Points, sides: Sequence[bool]) -> list[Pose]:
+def _guesses(places: Points, tracks: Indices, theirs: Points, sides: Sequence[bool]) -> list[Pose]:
     """Return the pose of each pair of tracks that have the same shape, the longest first."""
     found, is_known = [], np.isfinite(theirs)
     for track in np.unique(tracks):

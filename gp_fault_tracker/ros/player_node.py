@@ -47,7 +47,7 @@ _INTERMISSION = 0.5
 
 
 class PlayerNode(Node):  # type: ignore[misc]
-    """Publish on ``scan``, or on ``scan.topics``, once the tracker listens, at the pace of the stamps."""
+    """Publish on ``scan`` or ``scan.topics`` once the tracker listens, at the stamps' pace."""
 
     def __init__(self) -> None:
         super().__init__("player")

@@ -194,3 +194,10 @@ def test_rviz_reads_tf_where_a_live_robot_has_it(
         client.node.create_publisher(TFMessage, published, 1)
         words = rviz_arguments(launch("moving:=true", "rviz:=true", *arguments))
     assert next((word for word in words if word.startswith("/tf:=")), None) == remapped
+
+
+def test_the_demo_with_several_scanners(launch, rviz_arguments):
+    process = launch("demo:=true", "scans:=left,right,far", "rate:=2", "rviz:=true")
+    assert says(process, "right: bias: yaw")
+    assert "far is at <origin" in process.output()
+    assert "laser_0" in rviz_arguments(process)
