@@ -60,6 +60,24 @@ def in_site(observation: Observation, seat: Pose, reach: float) -> Observation:
     )
 
 
+class PrivateEvidence(NamedTuple):
+    """The ``evidence`` of a scanner's own tracks as ``Witnesses``, under negative ids.
+
+    Its bank would otherwise take the site's people for those who had the same ids before.
+    """
+
+    evidence: Evidence
+
+    @property
+    def pose(self) -> Pose:
+        """The scanner's, at which the people are where they were due."""
+        return self.evidence.pose
+
+    def witnesses(self) -> list[Sighting]:
+        """Return the sightings of confirmed people."""
+        return [s._replace(track_id=-s.track_id) for s in self.evidence.witnesses()]
+
+
 class OwnEvidence(NamedTuple):
     """The site's ``evidence`` as ``Witnesses`` in the frames of the scanner at ``seat``."""
 

@@ -16,7 +16,7 @@ from gp_fault_tracker.laser.front_end import Observed, Status
 from gp_fault_tracker.laser.scans.normalised import FAR
 from gp_fault_tracker.laser.scans.schedule import Every
 from gp_fault_tracker.laser.scans.validator import Accepted
-from gp_fault_tracker.network.frames import OwnEvidence, in_site, upright
+from gp_fault_tracker.network.frames import OwnEvidence, PrivateEvidence, in_site, upright
 from gp_fault_tracker.network.graph import Seat
 from gp_fault_tracker.network.network import Network
 from gp_fault_tracker.network.site import Seen
@@ -85,7 +85,7 @@ class Member:
         station = site.stations[self._topic]
         evidence = self._private.associate(observed.detected, settings)
         if not (is_ours and station.seat):
-            status = self._own.weigh(observed, evidence, settings)
+            status = self._own.weigh(observed, PrivateEvidence(evidence), settings)
         people = self._private.update(evidence, (status or evidence).pose, settings.target)
         if status:
             status = status._replace(problems=self._own.learn(observed, status, people, settings))

@@ -26,6 +26,8 @@ _LEAST_SHARED = 8
 """Places that two tracks must have at the same times, to suggest a transform."""
 _LEAST_SPREAD = 0.3
 """Metres: the SD of those places along their way. Across it, less than this is a straight line."""
+_LEAST_VARIETY = 0.45
+"""m/s: the SD of their velocities. People who keep one pace and heading are like any others."""
 _LEAST_AGREEING = 20
 """Places, of about five a second for each person, that must agree with a pose."""
 _RIVALRY = 0.7
@@ -67,6 +69,7 @@ def find_pose(own: Sequence[Trail], placed: Sequence[Trail], stated: Pose | None
     times, places = (np.concatenate(column) for column in zip(*own, strict=True))
     tracks = np.repeat(np.arange(len(own)), [len(trail[0]) for trail in own])
     every = math.ceil(len(times) / _MOST_PLACES)
+    velocities = np.concatenate([np.gradient(at, when) for when, at in own])[::every]
     times, places, tracks = times[::every], places[::every], tracks[::every]
     theirs = np.array([places_at(times, trail) for trail in placed])
     sides = [stated.upside_down] if stated else [False, True]
@@ -77,7 +80,7 @@ def find_pose(own: Sequence[Trail], placed: Sequence[Trail], stated: Pose | None
     as_stated = [each for each in candidates if stated and _is_near(each.pose, stated)]
     if as_stated and as_stated[0].count > _RIVALRY * candidates[0].count:
         candidates = as_stated
-    elif not candidates or _spread(places[candidates[0].agreeing])[0] < _LEAST_SPREAD:
+    elif not (candidates and _is_distinctive(candidates[0], places, velocities)):
         return None
     best = candidates[0]
     if best.count < _LEAST_AGREEING or any(_is_rival(each, best, places) for each in candidates):
@@ -119,12 +122,13 @@ def _refined(pose: Pose, places: Points, theirs: Points) -> _Candidate:
     return _Candidate(pose, agreeing)
 
 
-def _spread(places: Points) -> tuple[float, float]:
-    """Return the SDs of places along their minor and major axes."""
-    if not len(places):
-        return 0.0, 0.0
-    whole, pseudo = places.var(), abs(((places - places.mean()) ** 2).mean())
-    return math.sqrt(max(whole - pseudo, 0.0) / 2), math.sqrt((whole + pseudo) / 2)
+def _is_distinctive(found: _Candidate, places: Points, velocities: Points) -> bool:
+    """Say whether the places that agree are off one line, and were not all walked alike."""
+    if found.count < _LEAST_AGREEING:
+        return False
+    about = places[found.agreeing] - places[found.agreeing].mean()
+    across = math.sqrt(max(about.var() - abs((about**2).mean()), 0.0) / 2)
+    return bool(across > _LEAST_SPREAD and velocities[found.agreeing].std() > _LEAST_VARIETY)
 
 
 def _is_near(pose: Pose, stated: Pose) -> bool:

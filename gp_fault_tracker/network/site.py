@@ -29,6 +29,8 @@ _VELOCITY_SD = 0.3
 """m/s: the error of the velocity that carries the one to the time of the other."""
 _CENTRE_SD = 0.015
 """Metres by which two scanners' centres of one person differ, as each sees another side."""
+_SAME_SEAT = 0.3
+"""Metres that a typical point may move between two searches that found the same seat."""
 _GROWTH = 1.15
 """The graph is solved again whenever it has this many times the pairs."""
 
@@ -44,6 +46,7 @@ class Seen(NamedTuple):
 @dataclass
 class Station:
     """One scanner. Its ``seat`` is None until it is placed, and was first that of the ``prior``.
+    The last search may have found a ``candidate`` for it.
 
     It ``is_confirmed`` once people have shown that seat, and it may be one that ``was_saved``.
     ``seen`` has the people of its latest scan, at the stamp ``time``. It ``has_room`` if that fixed
@@ -52,6 +55,7 @@ class Station:
 
     seat: Seat | None = None
     prior: Seat | None = None
+    candidate: Seat | None = None
     stated: Pose | None = None
     is_confirmed: bool = False
     was_saved: bool = False
@@ -92,6 +96,7 @@ class Site:
     def search(self, topic: str, offset: float) -> None:
         """Try to place a scanner, supposing that its clock lacks ``offset`` seconds."""
         station = self.stations[topic]
+        offset = station.candidate.offset if station.candidate else offset
         placed = [
             (times + other.seat.offset, other.seat.pose.apply(places))
             for other in self.stations.values()
@@ -99,7 +104,10 @@ class Site:
             for times, places in other.trails
         ]
         own = [(times + offset, places) for times, places in station.trails]
-        if pose := find_pose(own, placed, station.stated):
+        pose, before = find_pose(own, placed, station.stated), station.candidate
+        station.candidate = pose and Seat(pose, offset)
+        # A chance fit seldom outlasts the next search's sightings.
+        if pose and before and _is_same(pose, before.pose):
             station.seat = station.prior = Seat(pose, offset, np.diag(_FOUND_SD**2))
             station.is_confirmed, self._solved_with = True, 0
             self._edges = {names: e for names, e in self._edges.items() if topic not in names}
@@ -190,3 +198,7 @@ class Site:
         edges = (edge for names, edge in self._edges.items() if topic in names)
         station = self.stations[topic]
         return station.was_saved or (station.is_confirmed and any(e.is_settled for e in edges))
+
+
+def _is_same(pose: Pose, other: Pose) -> bool:
+    return pose.upside_down == other.upside_down and pose.distance(other) < _SAME_SEAT

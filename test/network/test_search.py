@@ -31,9 +31,16 @@ def test_a_bend_places_a_scanner_among_people_whom_only_one_sees(upside_down):
         ([LINE], [LINE]),
         ([LINE, LINE + 1.5j], [LINE, LINE + 1.5j]),
         ([BEND, BEND + 1.5], [BEND]),
+        ([LINE, LINE + 1.5j - 1], [-LINE, 1 - LINE - 1.5j]),
         ([BEND], [LINE]),
     ],
-    ids=["one straight line", "two in step", "one of two in step", "nobody shared"],
+    ids=[
+        "one straight line",
+        "two in step",
+        "one of two in step",
+        "another pair in step",
+        "nobody shared",
+    ],
 )
 def test_what_fits_more_than_one_pose_or_none_places_nothing(placed, own):
     assert search(placed, own) is None
