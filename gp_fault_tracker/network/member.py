@@ -69,8 +69,9 @@ class Member:
                 return self._in_site(status, None)
         seat = station.seat or Seat()
         self._reach = scan.ranges.max(initial=self._reach, where=scan.ranges < FAR)
+        reach = (self._reach + STRIDE) * observed.evidence.location.matched  # Or it misses nobody.
         detected = replace(
-            in_site(observed.detected, seat.pose, self._reach + STRIDE),
+            in_site(observed.detected, seat.pose, reach),
             scanner=self._topic,
             stamp_ns=accepted.stamp_ns + round(seat.offset * 1e9),
             is_new_frame=network.roll_call.time < before - LONGEST_PERIOD,

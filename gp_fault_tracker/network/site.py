@@ -46,9 +46,9 @@ class Seen(NamedTuple):
 @dataclass
 class Station:
     """One scanner. Its ``seat`` is None until it is placed, and was first that of the ``prior``.
-    The last search may have found a ``candidate`` for it.
 
     It ``is_confirmed`` once people have shown that seat, and it may be one that ``was_saved``.
+    Until then, the last search may have found a ``candidate``.
     ``seen`` has the people of its latest scan, at the stamp ``time``. It ``has_room`` if that fixed
     its pose, and ``is_at_rest`` if that pose is sure.
     """

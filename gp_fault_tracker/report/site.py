@@ -40,8 +40,7 @@ def draw_site(
     draw_visits(visits, _times(led, start), led)
     for number, (placement, run) in enumerate(zip(placements, runs, strict=True)):
         axes = figure.add_subplot(grid[number + 1, 1])
-        problems = dict.fromkeys(name for estimate in run for name in estimate.problems)
-        heading = placement.topic + f" ({', '.join(problems)})" * bool(problems)
+        heading = ", ".join([placement.topic, *_spells(_times(run, start), run)])
         axes.set_title(heading, loc="left", fontsize=10, parse_math=False)
         if run:
             _draw_fault(axes, _times(run, start), run, scanner_colour(number))
@@ -79,6 +78,13 @@ def draw_setting(axes: Axes, rooms: Array, placements: Sequence[Placement], titl
 def _times(estimates: Sequence[Estimate], start_ns: int) -> Array:
     stamps = np.array([estimate.stamp_ns - start_ns for estimate in estimates]) * 1e-9
     return np.asarray(np.diff(stamps, prepend=0.0).clip(0).cumsum())  # Time can jump back.
+
+
+def _spells(times: Array, run: Sequence[Estimate]) -> list[str]:
+    """Name each problem, with when it first and last showed."""
+    names = dict.fromkeys(name for estimate in run for name in estimate.problems)
+    shown = {name: times[[name in estimate.problems for estimate in run]] for name in names}
+    return [f"{name} from {own[0]:.0f} to {own[-1]:.0f} s" for name, own in shown.items()]
 
 
 def _draw_fault(axes: Axes, times: Array, run: Sequence[Estimate], colour: Colour) -> None:

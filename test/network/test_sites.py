@@ -90,6 +90,23 @@ def test_a_silent_scanner_drops_out_and_comes_back_and_the_ids_stay(gone):
     assert {(e.state, e.problems) for e in last_of(estimates).values()} == {("healthy", ())}
 
 
+@pytest.mark.parametrize("problem", ["frozen", "blocked"])
+def test_so_does_one_that_is_frozen_or_covered(problem):
+    scans = items_of(pair())[2:]
+    then = next(scan.ranges for scan in scans if scan.topic == A and seconds(scan) > 17)
+    ranges = then if problem == "frozen" else np.full(len(then), 0.12)
+    spoilt = [
+        replace(s, ranges=ranges) if s.topic == A and 17 < seconds(s) < 21 else s for s in scans
+    ]
+    _, estimates = run(spoilt)
+    during = [e for e in estimates if 20 < seconds(e) < 21]
+    assert (last_of(during)[A].state, last_of(during)[A].problems) == ("lost", (problem,))
+    assert {e.scanner for e in during if e.leads} == {B}
+    before = {p.track_id for e in estimates if 16 < seconds(e) < 17 for p in e.people}
+    assert len(before & {person.track_id for person in last_of(during)[B].people}) >= 3
+    assert {(e.state, e.problems) for e in last_of(estimates).values()} == {("healthy", ())}
+
+
 def test_a_scanner_on_another_clock_adds_nobody_and_is_warned_of(caplog):
     _, alone = run(i for i in items_of(pair()) if getattr(i, "topic", "") == A)
     in_hall = {"lab_frame_id": "hall", "lab_from_tf": True}

@@ -35,16 +35,22 @@ def test_the_node_gives_the_estimates_of_replay_and_names_the_scanner_that_moved
             client.listen(f"{name} problems", String, f"gp_fault_tracker/scanners/{name}/problems")
         assert client.wait(lambda: all(p.get_subscription_count() for p in publishers.values()))
         assert client.wait(lambda: len(client.heard["diagnostics"]) > 3)
-        heard = client.heard
-        for count, (topic, message) in enumerate(sent):
-            publishers[topic].publish(message)
-            client.pause(0.004)
-            assert client.wait(lambda count=count: len(heard["fault_probability"]) > count - 8)
+        heard, replayed = client.heard, []
+
+        def sent_in_step():
+            """Send each scan once the node is as far as replay, so that both get one order."""
+            for topic, message in sent:
+                assert client.wait(lambda: len(heard["fault_probability"]) == len(replayed))
+                publishers[topic].publish(message)
+                yield scan_of(message, topic=topic)
+
+        for _, estimate in follow(
+            Tracker(Settings().updated({"scan.topics": TOPICS})), sent_in_step()
+        ):
+            replayed.append(estimate)
         assert client.wait(lambda: len(heard["fault_probability"]) == len(sent))
         client.pause(1.2)
 
-    tracker = Tracker(Settings().updated({"scan.topics": TOPICS}))
-    replayed = [e for _, e in follow(tracker, (scan_of(m, topic=topic) for topic, m in sent))]
     for name, topic in zip("ab", TOPICS, strict=True):
         expected = [e.p_fault for e in replayed if e.scanner == topic]
         assert [m.data for m in heard[name]] == pytest.approx(expected, abs=1e-6)
