@@ -106,7 +106,9 @@ def make_nodes(context):
     if is_on(given["rviz"]):
         in_odom = overrides.get("base.moving", False) and overrides.get("base.odometry", True)
         live_frame = "odom" if in_odom else SICK_FRAME
-        frame = given["fixed_frame"] or (recorded_frame(given, in_odom) if playing else live_frame)
+        frame = given["fixed_frame"] or (
+            recorded_frame(given, in_odom, params_file) if playing else live_frame
+        )
         nodes.append(
             Node(
                 package="rviz2",
@@ -168,17 +170,29 @@ def tf_remappings(given, playing):
     return [(f"/{name}", prefix + name) for name in ("tf", "tf_static") if space]
 
 
-def recorded_frame(given, in_odom):
+def recorded_frame(given, in_odom, params_file):
     """Return the frame of the first scan that will be played, or of a robot's first odometry."""
     from gp_fault_tracker import Odometry, Scan, Settings
     from gp_fault_tracker.ros.playlist import open_items
 
-    settings = Settings().updated({"base.moving": in_odom, "scan.topics": names(given["scans"])})
+    topics = names(given["scans"]) or topics_in(params_file)
+    settings = Settings().updated({"base.moving": in_odom, "scan.topics": topics})
     items = open_items(given["bag"], given["bag_topic"], given["bag_odom_topic"], settings)()
     anchors = ("", *settings.scan.topics[:1])
     scans = (item for item in items if isinstance(item, Scan) and item.topic in anchors)
     first = next((item for item in items if isinstance(item, Odometry)) if in_odom else scans)
     return first.frame_id.lstrip("/") or Odometry.frame_id
+
+
+def topics_in(params_file):
+    """Return the file's ``scan.topics``. Whatever is wrong with it is the node's to report."""
+    from gp_fault_tracker import InputError
+    from gp_fault_tracker.io.settings_file import load_settings
+
+    try:
+        return load_settings(params_file).scan.topics
+    except InputError:
+        return ()
 
 
 def stop_on_failure(event, context):

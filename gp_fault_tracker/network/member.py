@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gp_fault_tracker.arrays import Points
-from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.fixed import FixedFrontEnd, Sweep
 from gp_fault_tracker.laser.front_end import Observed, Status
@@ -57,7 +56,7 @@ class Member:
     def observe(self, accepted: Accepted, settings: Settings) -> Observed[Sighted] | Status:
         """Observe as a scanner by itself does, and say where that is in the site if known."""
         network, scan, time = self._network, accepted.scan, accepted.stamp_ns * 1e-9
-        before, station = network.roll_call.time, network.site.stations[self._topic]
+        station = network.site.stations[self._topic]
         network.hear(self._topic, accepted, settings)
         observed = self._own.observe(accepted, settings)
         is_ours = network.roll_call.is_in_step(self._topic) and not accepted.is_replacement
@@ -74,7 +73,7 @@ class Member:
             in_site(observed.detected, seat.pose, reach),
             scanner=self._topic,
             stamp_ns=accepted.stamp_ns + round(seat.offset * 1e9),
-            is_new_frame=network.roll_call.time < before - LONGEST_PERIOD,
+            is_new_frame=network.roll_call.sets_people_back(time),
         )
         return Observed(detected, Sighted(observed, time, seat))
 
@@ -190,4 +189,4 @@ class Member:
     @property
     def file_warning(self) -> str:
         """Why the site was not saved."""
-        return self._network.file.warning
+        return self._network.file.caveat

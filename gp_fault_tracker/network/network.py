@@ -64,14 +64,14 @@ class Network:
         self._transforms, self._topics, self.settings = transforms, settings.scan.topics, settings
         self.file = SiteFile(settings.reference.path, self._topics)
         self.site, self.roll_call = Site(self._topics, self.file.seats), RollCall(self._topics)
-        self._frames: dict[str, str] = {}
+        self._frames = {self._topics[0]: self.file.anchor_frame}
         self._announced = {self._topics[0]}
         self._stamp_ns = 0
 
     @property
     def frame_id(self) -> str:
-        """That of the anchor's scans, or an empty string until one has come."""
-        return self._frames.get(self._topics[0], self.file.anchor_frame)
+        """That of the anchor's scans, or an empty string until that is known."""
+        return self._frames[self._topics[0]]
 
     def hear(self, topic: str, accepted: Accepted, settings: Settings) -> None:
         """Note a scan, and look up its scanner's stated pose until that is known."""

@@ -27,17 +27,23 @@ class RollCall:
         """The latest stamp of each scanner, in the order in which they were last heard."""
         self._heard: dict[str, float] = {}
         self._periods = dict.fromkeys(topics, math.inf)
+        self._accompanied: dict[str, float] = {}
         self._out_of_step: set[str] = set()
+        self._people_time = -math.inf
 
     def hear(self, topic: str, stamp: float) -> None:
         """Note a scan. Its clock is judged by that of the foremost scanner heard since its last."""
         order = list(self._stamps)
         since = order[order.index(topic) + 1 :] if topic in order else order
-        foremost = next(
-            t for t in self._topics if t == topic or (t in since and self.is_in_step(t))
-        )
-        if foremost != topic:
-            self._judge_clock(topic, stamp - self._stamps[foremost], foremost)
+        others = [t for t in self._topics if t in since and self.is_in_step(t)]
+        if others:
+            self._accompanied[topic] = stamp
+            if not self.is_in_step(topic) or self._topics.index(others[0]) < self._topics.index(
+                topic
+            ):
+                self._judge_clock(topic, stamp - self._stamps[others[0]], others[0])
+        elif abs(stamp - self._accompanied.get(topic, stamp)) > LONGEST_PERIOD:
+            self._out_of_step.discard(topic)  # The others have stopped, so its clock is the site's.
         if 0 < (interval := stamp - self._stamps.pop(topic, -math.inf)) < LONGEST_PERIOD:
             period = (
                 min(self._periods[topic], LONGEST_PERIOD)
@@ -69,6 +75,11 @@ class RollCall:
     def is_silent(self, topic: str) -> bool:
         """Say whether a scanner has stopped sending while others go on."""
         return self.time - self._heard.get(topic, math.inf) > LONGEST_PERIOD
+
+    def sets_people_back(self, stamp: float) -> bool:
+        """Note a scan that the people take, and say whether time has jumped back for them."""
+        before, self._people_time = self._people_time, stamp
+        return stamp < before - LONGEST_PERIOD
 
     def is_turn_to_publish(self, time: float) -> bool:
         """Say whether the people are due, which is at about the fastest scanner's rate."""

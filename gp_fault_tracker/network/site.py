@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
 from gp_fault_tracker.laser.estimation.room.witnesses import Landmark
 from gp_fault_tracker.network.edge import Edge
 from gp_fault_tracker.network.graph import Pair, Seat, residuals, solve
@@ -191,6 +192,7 @@ class Site:
             self._is_vouched_for(first, second) == self._is_vouched_for(second, first)
             for (first, second), edge in self._edges.items()
             if edge.disagrees and topic in (first, second)
+            if abs(self.stations[first].time - self.stations[second].time) < LONGEST_PERIOD
         )
 
     def is_settled(self, topic: str) -> bool:

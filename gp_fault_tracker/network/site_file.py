@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,8 @@ from gp_fault_tracker.laser.mapping.reference import Reference
 from gp_fault_tracker.laser.mapping.reference_file import ReferenceFile, arrays_of, reference_of
 from gp_fault_tracker.laser.mapping.saved import SavedFile
 from gp_fault_tracker.network.graph import UNKNOWNS, Seat
+
+_log = logging.getLogger(__name__)
 
 
 class SiteFile(SavedFile):
@@ -26,9 +29,10 @@ class SiteFile(SavedFile):
         self.rooms: dict[str, Reference] = {}
         self.seats: dict[str, Seat] = {}
         self.anchor_frame, self._anchor, self._refusal, self._is_ours = "", topics[0], "", False
+        self._names, self._disturbed = {topic.lstrip("/"): topic for topic in topics}, set[str]()
         self._read(self._take)
         self._earlier = set(self.seats)
-        if self.rooms and not self._refusal:
+        if (self.rooms or self.seats) and not self._refusal:
             self.allow_replacing()  # With a backup, if a scanner is added.
 
     def _take(self, arrays: Mapping[str, Any]) -> None:
@@ -36,7 +40,8 @@ class SiteFile(SavedFile):
             self.rooms[self._anchor] = reference_of(arrays)
             self._refusal = "it holds one scanner's room; choose another path, or recalibrate"
             return
-        topics, self.anchor_frame = arrays["topics"].tolist(), str(arrays["anchor_frame"])
+        topics = [self._names.get(topic.lstrip("/"), topic) for topic in arrays["topics"].tolist()]
+        self.anchor_frame = str(arrays["anchor_frame"])
         if topics[0] != self._anchor:
             raise InputError(
                 f"{self.path}: its first scanner is {topics[0]}, and not {self._anchor}. It was "
@@ -54,9 +59,27 @@ class SiteFile(SavedFile):
         self.rooms[topic] = room
         self._save()
 
+    def leave_out(self, topic: str) -> None:
+        """Save no seat that rests on a room which was learnt while this scanner moved."""
+        self._disturbed.add(topic)
+        if self.path:
+            _log.warning("%s", self.caveat)
+
+    @property
+    def caveat(self) -> str:
+        """Why the file lacks something, or an empty string."""
+        if not (self.path and self._disturbed):
+            return self.warning
+        return (
+            f"{self.path}: lacks {', '.join(sorted(self._disturbed))}, which moved while the room "
+            "was being learnt; recalibrate if all are now where they should be"
+        )
+
     def keep_seats(self, seats: Mapping[str, Seat], anchor_frame: str) -> None:
         """Add or refine seats. Those from an earlier run stay, so that a knock since is found."""
-        if new := {t: s for t, s in seats.items() if t not in (self._anchor, *self._earlier)}:
+        others = {self._anchor, *self._earlier, *self._disturbed}
+        new = {topic: seat for topic, seat in seats.items() if topic not in others}
+        if new and self._anchor not in self._disturbed:
             self.seats, self.anchor_frame = self.seats | new, anchor_frame
             self._save()
 
@@ -69,6 +92,7 @@ class SiteFile(SavedFile):
             "",
             False,
         )
+        self._disturbed.clear()
         self.allow_replacing()
 
     def _save(self) -> None:
@@ -106,5 +130,7 @@ class RoomInSite(ReferenceFile):
 
     def save(self, reference: Reference, *, disturbed: bool) -> None:
         """Keep a newly learnt room, unless the scanner moved meanwhile or saw nothing."""
-        if not (disturbed or reference.is_empty):
+        if disturbed:
+            self._site.leave_out(self._topic)
+        elif not reference.is_empty:
             self._site.keep_room(self._topic, reference)

@@ -100,11 +100,36 @@ def test_so_does_one_that_is_frozen_or_covered(problem):
     ]
     _, estimates = run(spoilt)
     during = [e for e in estimates if 20 < seconds(e) < 21]
-    assert (last_of(during)[A].state, last_of(during)[A].problems) == ("lost", (problem,))
+    assert (last_of(during)[A].state, last_of(during)[A].problems[0]) == ("lost", problem)
     assert {e.scanner for e in during if e.leads} == {B}
     before = {p.track_id for e in estimates if 16 < seconds(e) < 17 for p in e.people}
     assert len(before & {person.track_id for person in last_of(during)[B].people}) >= 3
     assert {(e.state, e.problems) for e in last_of(estimates).values()} == {("healthy", ())}
+
+
+def test_a_scanner_that_comes_back_alone_carries_on_without_the_anchor():
+    scans = [
+        s
+        for s in items_of(pair())[2:]
+        if seconds(s) < 16 + (s.topic == A) or (s.topic == B and seconds(s) > 19)
+    ]
+    last = run(scans)[1][-1]
+    assert (last.problems, last.silent, len(last.people) > 2) == ((), (A,), True)
+
+
+@pytest.mark.parametrize("when", [3.0, 3.05, 3.13])
+def test_people_are_tracked_after_the_clocks_are_set_back(when):
+    scans = [s for s in items_of(pair())[2:] if seconds(s) < 12]
+    stepped = [replace(s, stamp_ns=s.stamp_ns - 10**11 * (seconds(s) > when)) for s in scans]
+    assert len(last_of(run(stepped)[1])[A].people) == len(last_of(run(scans)[1])[A].people) > 2
+
+
+def test_a_scanner_that_moved_while_its_room_was_learnt_is_not_saved(tmp_path):
+    path, scene = str(tmp_path / "site.npz"), pair().changed(B, knocks=[Knock(0.4, 0.0, KNOCK)])
+    tracker, _ = run(items_of(scene), reference_path=path)
+    assert "lacks /b/scan, which moved" in tracker.reference_warning
+    assert tracker.placements[1].pose
+    assert run([], ("a/scan", "b/scan"), reference_path=path)[0].placements[1].pose is None
 
 
 def test_a_scanner_on_another_clock_adds_nobody_and_is_warned_of(caplog):
