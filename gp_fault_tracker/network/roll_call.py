@@ -26,30 +26,16 @@ class RollCall:
         self._stamps: dict[str, float] = {}
         """The latest stamp of each scanner, in the order in which they were last heard."""
         self._heard: dict[str, float] = {}
-        self._periods = dict.fromkeys(topics, math.inf)
+        self._periods: dict[str, float] = {}
         self._accompanied: dict[str, float] = {}
         self._out_of_step: set[str] = set()
         self._people_time = -math.inf
 
     def hear(self, topic: str, stamp: float) -> None:
-        """Note a scan. Its clock is judged by that of the foremost scanner heard since its last."""
-        order = list(self._stamps)
-        since = order[order.index(topic) + 1 :] if topic in order else order
-        others = [t for t in self._topics if t in since and self.is_in_step(t)]
-        if others:
-            self._accompanied[topic] = stamp
-            if not self.is_in_step(topic) or self._topics.index(others[0]) < self._topics.index(
-                topic
-            ):
-                self._judge_clock(topic, stamp - self._stamps[others[0]], others[0])
-        elif abs(stamp - self._accompanied.get(topic, stamp)) > LONGEST_PERIOD:
-            self._out_of_step.discard(topic)  # The others have stopped, so its clock is the site's.
+        """Note a scan."""
+        self._compare_clocks(topic, stamp)
         if 0 < (interval := stamp - self._stamps.pop(topic, -math.inf)) < LONGEST_PERIOD:
-            period = (
-                min(self._periods[topic], LONGEST_PERIOD)
-                if self._periods[topic] < math.inf
-                else interval
-            )
+            period = self._periods.get(topic, interval)
             self._periods[topic] = period + _PERIOD_GAIN * (interval - period)
         self._stamps[topic] = stamp
         if self.is_in_step(topic) and not 0 <= self.time - stamp < LONGEST_PERIOD:
@@ -57,6 +43,18 @@ class RollCall:
                 self._heard = dict.fromkeys(self._topics, stamp + _START_UP - LONGEST_PERIOD)
             self.time = stamp
         self._heard[topic] = self.time
+
+    def _compare_clocks(self, topic: str, stamp: float) -> None:
+        """Judge a scanner's clock by that of the foremost one heard since its last scan."""
+        order = list(self._stamps)
+        since = order[order.index(topic) + 1 :] if topic in order else order
+        if other := next((t for t in self._topics if t in since and self.is_in_step(t)), None):
+            self._accompanied[topic] = stamp
+            is_junior = self._topics.index(other) < self._topics.index(topic)
+            if is_junior or not self.is_in_step(topic):
+                self._judge_clock(topic, stamp - self._stamps[other], other)
+        elif abs(stamp - self._accompanied.get(topic, stamp)) > LONGEST_PERIOD:
+            self._out_of_step.discard(topic)  # The others have stopped, so its clock is the site's.
 
     def _judge_clock(self, topic: str, apart: float, other: str) -> None:
         if abs(apart) < LONGEST_PERIOD:
@@ -83,8 +81,8 @@ class RollCall:
 
     def is_turn_to_publish(self, time: float) -> bool:
         """Say whether the people are due, which is at about the fastest scanner's rate."""
-        period = min(self._periods[t] for t in self._topics if not self.is_silent(t))
-        if -LONGEST_PERIOD < time - self._published < _EARLY * min(period, LONGEST_PERIOD):
+        periods = (period for t, period in self._periods.items() if not self.is_silent(t))
+        if -LONGEST_PERIOD < time - self._published < _EARLY * min(periods, default=0.0):
             return False
         self._published = time
         return True

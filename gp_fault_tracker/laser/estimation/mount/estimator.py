@@ -110,10 +110,8 @@ class MountEstimator:
         travel = min(abs(increment.wheels.shift), abs(increment.scanner.shift))
         self.driven += travel
         self._sensitivity = self._sensitivity.after(travel, (slip + match)[1, 1] + noise[1])
-        change, across = (
-            bank.mean - before,
-            across_the_floor(increment, self.mount.mean[2] + fault.yaw),
-        )
+        change = bank.mean - before
+        across = across_the_floor(increment, self.mount.mean[2] + fault.yaw)
         turned = may_change * (change[MOUNT][2] - across @ change[FLOOR])
         knock = np.square(model.prior.jolts[0].scale[:2])
         self._allowance = self._allowance.after(increment, knock, self._noise.of(increment), turned)
