@@ -22,6 +22,7 @@ for run in runs:
     take = {"Odometry": tracker.add_odometry, "Transform": tracker.add_transform}
     results.append([])
     for number, (kind, fields) in enumerate(run, start=1):
+        fields.pop("topic", None)  # Earlier releases have one scanner, and no such field.
         item = getattr(package, kind)(**fields)
         waiting.append(item) if kind == "Scan" else take[kind](item)
         while waiting and (number == len(run) or not tracker.waits_for(waiting[0])):

@@ -111,7 +111,11 @@ def gather_evidence(
         observation, interval, tracks, paths, due, pose, *_share_out(observation, pose, tracks, due)
     )
     if len(observation.fixed) < DEGREES_OF_FREEDOM:
-        known = [row for row, track in enumerate(tracks) if _is_expected(track, observation)]
+        known = [
+            row
+            for row, track in enumerate(tracks)
+            if _is_expected(track, observation, is_seen=bool(evidence.taken[row]))
+        ]
         as_due = sum(evidence.witness(row).nis < _AS_DUE for row in known if evidence.taken[row])
         if 2 * as_due <= len(known) > 0:
             pose = find_jolt(due.select(np.array(known)), observation, prior)
@@ -120,13 +124,14 @@ def gather_evidence(
     return evidence
 
 
-def _is_expected(track: Track, observation: Observation) -> bool:
+def _is_expected(track: Track, observation: Observation, *, is_seen: bool) -> bool:
     """Say whether somebody should show in this scan, and is not only in other scanners' view."""
     if not track.id or track.absent:
         return False
-    is_ours = track.seen_by <= {observation.scanner}
+    if is_seen or track.seen_by <= {observation.scanner}:
+        return True
     place = observation.pose.undo(track.position)
-    return is_ours or (observation.view.covers(place) and not observation.view.hides(place))
+    return observation.view.covers(place) and not observation.view.hides(place)
 
 
 def _prior_weight(track: Track) -> float:
