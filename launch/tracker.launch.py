@@ -163,9 +163,8 @@ def tf_remappings(given, playing):
     from gp_fault_tracker.ros.tf_namespace import tf_namespace
 
     own = given["namespace"]
-    space = (given["tf_namespace"] or (own if playing else tf_namespace(own, given["scan"]))).strip(
-        "/"
-    )
+    chosen = given["tf_namespace"] or (own if playing else tf_namespace(own, given["scan"]))
+    space = chosen.strip("/")
     prefix = "" if space == own.strip("/") else f"/{space}/"
     return [(f"/{name}", prefix + name) for name in ("tf", "tf_static") if space]
 
