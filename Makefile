@@ -27,6 +27,7 @@ benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.early_knocks
 	$(BIN)/python -m benchmark.odd_robots
 	$(BIN)/python -m benchmark.networks
+	$(BIN)/python -m benchmark.rigs
 	$(BIN)/python -m benchmark.speed
 
 picture: demo

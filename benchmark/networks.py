@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -198,6 +198,17 @@ def cost() -> None:
     print_table("The last 15 s of a minute", ["scanners", "people", "ms a scan", "cores"], rows)
 
 
+def hour() -> None:
+    """Track four people with three scanners for an hour, in which nothing moves."""
+    tracker, counts = Tracker(Settings().updated({"scan.topics": topics_of(3)})), Counter()
+    samples = random_site(0, topics_of(3), 4, 3600.0).play()
+    for _, e in follow(tracker, (s[0] for s in samples if isinstance(s, tuple))):
+        counts.update([e.state, *e.problems, *["alarm"] * (e.p_fault > 0.5)])
+    print_table(
+        "A healthy hour", ["state, problem or alarm", "scans"], [*map(list, counts.items())]
+    )
+
+
 def _recorded(job: tuple[str, bool]) -> Result:
     return judge(*recorded(data_folder(), job[0]), stated=job[1])
 
@@ -217,4 +228,4 @@ def bags() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, bags, sites, cost)
+    run_parts(__doc__, bags, sites, cost, hour)

@@ -9,7 +9,7 @@
       max_range: 30.0  # 0.5 to 200 m
       # Which echo of each beam of a MultiEchoLaserScan is used.
       echo: "first"  # first, last; read at start-up only
-      # The topics of several fixed scanners, with the anchor first.
+      # The topics of several scanners, with the anchor first.
       # topics: []  # a list of names; read at start-up only
 
     reference:

@@ -16,6 +16,7 @@ from gp_fault_tracker.laser.estimation.robot import Robot
 from gp_fault_tracker.laser.front_end import Status
 from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.validator import Accepted
+from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.people.person import Person
 
 SD_95 = 2.448
@@ -206,9 +207,25 @@ def corrected_sighting(estimate: Estimate, person: Target) -> complex | None:
 
 def steady_frame(estimate: Estimate) -> Pose:
     """Return where the scan's frame lies in one in which the room stands still."""
-    if estimate.scanner and estimate.placement:
-        return estimate.placement
-    return estimate.robot.in_map if estimate.robot else _SAME_FRAME
+    if estimate.robot:
+        return estimate.robot.in_map
+    return (estimate.placement if estimate.scanner else None) or _SAME_FRAME
+
+
+def from_the_anchor(estimate: Estimate, placements: Sequence[Placement]) -> Estimate:
+    """Return the estimate of one of a robot's scanners, with the frame and place of the first."""
+    if not (placements and estimate.robot and estimate.placement):
+        return estimate
+    anchor, own = placements[0], next(p for p in placements if p.topic == estimate.scanner)
+    if not (anchor.pose and own.pose):
+        return estimate
+    back = own.pose.inverse().then(anchor.pose)
+    return replace(
+        estimate,
+        frame_id=anchor.frame_id,
+        placement=estimate.placement.then(back),
+        robot=replace(estimate.robot, in_map=estimate.robot.in_map.then(back)),
+    )
 
 
 def people_stamp_ns(estimate: Estimate) -> int:

@@ -25,7 +25,7 @@ class Reporter:
 
     def __init__(self, transforms: TransformTree) -> None:
         self._transforms, self._target_id = transforms, 0
-        self.warning, self._logged = "", ("", "")
+        self.warning, self._logged = "", dict[str, tuple[str, str]]()
 
     def estimate(
         self, accepted: Accepted, status: Status, people: Sequence[Person], settings: Settings
@@ -51,15 +51,18 @@ class Reporter:
             placement, of_lab = None, f"lab.from_tf: {status.conflict}"
         elif lab.frame_id:
             try:
-                frame = status.frame_id if status.scanner else accepted.scan.frame_id
+                is_seated = status.scanner and not status.robot
+                frame = status.frame_id if is_seated else accepted.scan.frame_id
                 stated = lab_placement(self._transforms, frame, accepted.stamp_ns, lab)
                 placement = placement and stated.then(status.correction)
             except InputError as error:
                 placement, of_lab = None, f"lab.from_tf: {error}"
         # Odometry that is only a little late is not worth a line in the log.
         lasting = status.warning if status.health.state == "lost" else "", of_lab
-        for warning, before in zip(lasting, self._logged, strict=True):
+        for warning, before in zip(
+            lasting, self._logged.get(status.scanner, ("", "")), strict=True
+        ):
             if warning and not before:
                 _log.warning("%s; nobody is reported meanwhile", warning)
-        self.warning, self._logged = status.warning or of_lab, lasting
+        self.warning, self._logged[status.scanner] = status.warning or of_lab, lasting
         return placement

@@ -40,7 +40,7 @@ class ScanSettings:
         fixed=True,
     )
     topics: tuple[str, ...] = setting(
-        (), "The topics of several fixed scanners, with the anchor first.", fixed=True, names=True
+        (), "The topics of several scanners, with the anchor first.", fixed=True, names=True
     )
 
     @property
@@ -308,10 +308,8 @@ class Settings:
             )
         if twice := next((topic for topic in topics if topics.count(topic) > 1), None):
             raise InputError(f"scan.topics has {twice} twice")
-        if self.scan.is_network and self.base.moving:
-            raise InputError(
-                "several scan.topics must be fixed scanners; on a robot, run one node for each"
-            )
+        if self.scan.is_network and self.base.moving and not self.base.odometry:
+            raise InputError("several scan.topics on a robot need base.odometry")
         if self.scan.is_network and self.scan.frame_id:
             raise InputError("scan.frame_id cannot be used with several scan.topics")
 

@@ -129,9 +129,9 @@ class Tracker:
         """
         if not (network := self._scanners.network):
             return as_xy(self._scanners.on("").front_end.map_points).copy()
-        seats = network.site.seats.items()
-        rooms = [seat.pose.apply(self._scanners.on(t).front_end.map_points) for t, seat in seats]
-        return as_xy(np.concatenate(rooms))
+        seats = network.seats.items()
+        rooms = [seat.apply(self._scanners.on(t).front_end.map_points) for t, seat in seats]
+        return as_xy(np.concatenate([np.zeros(0, dtype=complex), *rooms]))
 
     @property
     def placements(self) -> tuple[Placement, ...]:
@@ -140,8 +140,7 @@ class Tracker:
 
     def clock_offset(self, topic: str) -> float:
         """Return the seconds that are added to the stamps of one of several scanners."""
-        network = self._scanners.network
-        return seat.offset if network and (seat := network.site.stations[topic].seat) else 0.0
+        return self._scanners.network.clock_offset(topic) if self._scanners.network else 0.0
 
     @property
     def reference_warning(self) -> str:

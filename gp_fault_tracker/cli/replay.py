@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
             if arguments.smooth:
                 hindsight.add(estimate)
             if animation:
-                animation.add(results.people.visits.time, scan, estimate)
+                animation.add(results.people.visits.time, scan, estimate, tracker.placements)
         results.check_use(arguments.input)
 
         _write(drafts["events.csv"], results.row(EVENTS_HEADER, "scanner"), results.events())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import Estimate, from_the_anchor
 from gp_fault_tracker.io.tables.track_csv import event_row, text_cell
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.report.route import Surroundings
@@ -62,7 +62,9 @@ class SiteResults(Results):
 
     def add(self, estimate: Estimate) -> None:
         """Take the next estimate."""
-        self._site.add(estimate)
+        self._site.add(estimate, anchored := from_the_anchor(estimate, self._tracker.placements))
+        if estimate.leads:
+            self.surroundings.add(anchored)
 
     def row(self, row: str, scanner: str) -> str:
         """Add the scanner's topic."""
@@ -72,7 +74,8 @@ class SiteResults(Results):
         """Refuse to write results if the anchor never had people to report."""
         anchor, record = next(iter(self._site.scanners.items()))
         if not (any(e.leads for e in self.people.estimates) and record.states):
-            raise InputError(f"{recording}: it ended before the room of {anchor} was learnt")
+            why = self._tracker.frame_warning or f"it ended before the room of {anchor} was learnt"
+            raise InputError(f"{recording}: {why}")
         super().check_use(recording)
 
     def events(self) -> Iterator[str]:
@@ -85,9 +88,7 @@ class SiteResults(Results):
         """Write report.png."""
         from gp_fault_tracker.report.site import draw_site
 
-        draw_site(
-            path, self._site, self._tracker.room_points, self._tracker.placements, title=title
-        )
+        draw_site(path, self._site, self.surroundings.points, self._tracker.placements, title=title)
 
     def summary(self) -> list[str]:
         """Return a few lines on what happened."""

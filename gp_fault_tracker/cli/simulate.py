@@ -16,12 +16,14 @@ from gp_fault_tracker.cli.knock_options import (
 )
 from gp_fault_tracker.cli.trouble_options import flag, read_trouble
 from gp_fault_tracker.errors import InputError
+from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS
 from gp_fault_tracker.settings import MOST_SCANNERS
 from gp_fault_tracker.sim.crowds import random_crowd
 from gp_fault_tracker.sim.halls import random_drive
+from gp_fault_tracker.sim.rigs import RigScene, rig_of
 from gp_fault_tracker.sim.rooms import random_scene
-from gp_fault_tracker.sim.sites import SITE_FRAME, random_site, topics_of
+from gp_fault_tracker.sim.sites import SITE_FRAME, SiteScene, random_site, topics_of
 from gp_fault_tracker.sim.world import Scanner
 
 _OPTIONS = {
@@ -62,8 +64,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Play the scene into a bag."""
-    if arguments.drive and arguments.scanners > 1:
-        raise InputError("several --scanners are fixed ones, so they cannot --drive")
     defaults = _DRIVE if arguments.drive else _SITE if arguments.scanners > 1 else _FIXED
     for name, default in defaults.items():
         if getattr(arguments, name) is None:
@@ -95,7 +95,11 @@ def run(arguments: argparse.Namespace) -> None:
 def _write_site(arguments: argparse.Namespace) -> None:
     """Write several scanners. The truth is that of the last, and has the people in the hall."""
     topics, duration = topics_of(arguments.scanners), arguments.duration
-    site = random_site(arguments.seed, topics, arguments.people, duration)
+    site: RigScene | SiteScene
+    if arguments.drive:
+        site = rig_of(random_drive(arguments.seed, duration, arguments.people), topics)
+    else:
+        site = random_site(arguments.seed, topics, arguments.people, duration)
     site = site.changed(topics[-1], knocks=read_knocks(arguments), trouble=read_trouble(arguments))
     samples = (
         sample[0] if isinstance(sample, tuple) and sample[0].topic != topics[-1] else sample
@@ -103,5 +107,6 @@ def _write_site(arguments: argparse.Namespace) -> None:
     )
     count = sum(round(duration * scene.scanner.rate) for scene in site.scenes.values())
     write_with_truth(arguments, samples, count, crowd=True)
+    frame = Odometry.child_frame_id if arguments.drive else SITE_FRAME
     for topic, (x, y, yaw, _) in site.poses.items():
-        print(f"{topic} is at x {x:.3f}, y {y:.3f} and yaw {yaw:.4f} in the frame {SITE_FRAME}")
+        print(f"{topic} is at x {x:.3f}, y {y:.3f} and yaw {yaw:.4f} in the frame {frame}")

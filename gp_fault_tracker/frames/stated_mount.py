@@ -49,13 +49,19 @@ def stated_mount(base: BaseSettings) -> Pose:
 
 
 class StatedMount:
-    """Find a rigid link in the ``tree``. Once it ``is_settled``, moving transforms add nothing."""
+    """Find a rigid link in the ``tree``."""
 
     def __init__(self, tree: TransformTree) -> None:
         self._tree, self._statics, self._said = tree, TransformTree(), set[str]()
         self._first_ns: int | None = None
         self._held: dict[Frames, Pose] = {}
-        self._conflict, self._conflict_ns, self.is_settled = "", 0, False
+        self._conflicts: dict[str, tuple[str, int]] = {}
+        self._settled: dict[str, bool] = {}
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every scanner's mount is static, so that moving transforms add nothing."""
+        return bool(self._settled) and all(self._settled.values())
 
     def add(self, transform: Transform) -> None:
         """Keep a static transform apart from the tree, in which a moving one can displace it."""
@@ -70,21 +76,20 @@ class StatedMount:
         tree = next((t for t in (self._statics, self._tree) if _is_rigid(t, frames)), None)
         linked = placement_in(tree, base, scan, stamp_ns) if tree else self._held.get(frames)
         if tree and linked and base in tree.ancestors(scan):
-            self._held = {frames: linked}  # Two publishers can take the frame from each other.
-        self.is_settled = has_waited and tree is self._statics
+            self._held[frames] = linked  # Two publishers can take the frame from each other.
+        self._settled[scan] = has_waited and tree is self._statics
 
         if not _is_rigid(self._tree, frames) and (linked or self._tree.connects(base, scan)):
-            self._conflict = _describe_conflict(self._tree.ancestors(scan), base)
-            self._conflict_ns = stamp_ns
-        elif abs(stamp_ns - self._conflict_ns) > _SETTLING_NS:
-            self._conflict = ""
+            self._conflicts[scan] = _describe_conflict(self._tree.ancestors(scan), base), stamp_ns
+        conflict, seen_ns = self._conflicts.get(scan, ("", 0))
+        conflict *= abs(stamp_ns - seen_ns) <= _SETTLING_NS
         if linked:
             self._say(
                 logging.INFO, f"the stated mount of {scan!r} on {base!r} is from its transform"
             )
-            found = Statement(linked, "", self._conflict)
+            found = Statement(linked, "", conflict)
         else:
-            found = Statement(stated_mount(settings), _describe_fallback(frames), self._conflict)
+            found = Statement(stated_mount(settings), _describe_fallback(frames), conflict)
         if has_waited:
             self._say(logging.WARNING, found.warning)
         return found

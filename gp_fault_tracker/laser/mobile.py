@@ -18,6 +18,7 @@ from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increm
 from gp_fault_tracker.laser.estimation.mount.jitter import Jitter
 from gp_fault_tracker.laser.estimation.mount.monitor import MountMonitor
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile
+from gp_fault_tracker.laser.estimation.mount.partner import Testimony
 from gp_fault_tracker.laser.estimation.mount.vibration import Vibration
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.robot import Robot, describe_mount
@@ -35,9 +36,10 @@ _log = logging.getLogger(__name__)
 
 
 class Motion(NamedTuple):
-    """The robot's own ``reading``, and the ``increment`` that the scan ends, if it does."""
+    """The robot's own ``reading``, the deskewed ``scan``, and any ``increment`` that it ends."""
 
     reading: BaseReading
+    scan: NormalisedScan
     increment: Increment | None
 
 
@@ -86,7 +88,8 @@ class MobileFrontEnd:
         increment = self._locate(scan, straight, reading, settings.match)
         if self._around.fix.matched and not self._monitor.complaint:
             self._sweep.add(Look(scan, self._around.pose, velocity))
-        return Observed(self._around.detect(settings.target), Motion(reading, increment))
+        motion = Motion(reading, self._around.scan, increment)
+        return Observed(self._around.detect(settings.target), motion)
 
     def _without_odometry(self, stamp_ns: int, cause: str) -> Status:
         """Hold the fault and place nobody. After a moment, that is a problem."""
@@ -128,9 +131,13 @@ class MobileFrontEnd:
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
         """Take the odometry as the witness."""
-        (reading, increment), fix = observed.evidence, self._around.fix
+        return self.watch(observed.evidence, None)
+
+    def watch(self, motion: Motion, partner: Testimony | None) -> Status:
+        """Take the odometry and any other scanner as the witnesses."""
+        (reading, _, increment), fix = motion, self._around.fix
         monitor, unexplained = self._monitor, self._increments.unexplained
-        monitor.update(increment, unexplained)
+        monitor.update(increment, unexplained, partner)
         health, spread = monitor.health(unexplained)
         mount, from_above = monitor.mount, Pose(upside_down=reading.upside_down)
         nominal = self._nominal_in_map()
@@ -202,6 +209,11 @@ class MobileFrontEnd:
         """Carry on with new scales and rates."""
         if self._is_driving:
             self._monitor.estimator.retune(settings)
+
+    @property
+    def monitor(self) -> MountMonitor:
+        """The watch on the mount, from the first scan that has odometry."""
+        return self._monitor
 
     def _nominal_in_map(self) -> Pose:
         return self._around.pose.then(self._monitor.estimator.health.pose.inverse())

@@ -27,6 +27,7 @@ _log = logging.getLogger(__name__)
 class Placement:
     """Where the scanner on a ``topic`` is supposed to be in the people's frame, as learnt.
 
+    On a robot, this is on the base.
     ``pose`` is None until it is placed, and has the SDs ``sd`` in x, y and yaw. ``stated`` is the
     pose that TF gives, if any. ``clock_offset`` is the seconds that are added to its stamps.
     """
@@ -112,6 +113,15 @@ class Network:
                 )
             )
         return tuple(found)
+
+    def clock_offset(self, topic: str) -> float:
+        """Return the seconds that a scanner's clock lacks, against the anchor's."""
+        return seat.offset if (seat := self.site.stations[topic].seat) else 0.0
+
+    @property
+    def seats(self) -> dict[str, Pose]:
+        """The pose of each scanner that is placed, in the anchor's frame."""
+        return {topic: seat.pose for topic, seat in self.site.seats.items()}
 
     def keep_seats(self) -> None:
         """Save the seats that enough people have shown, and log each new one."""

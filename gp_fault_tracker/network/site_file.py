@@ -18,6 +18,27 @@ from gp_fault_tracker.network.graph import UNKNOWNS, Seat
 _log = logging.getLogger(__name__)
 
 
+def joined(parts: Mapping[str, Mapping[str, Any]], index: str) -> dict[str, Any]:
+    """Return the arrays of each topic as those of one file, which lists the topics as ``index``."""
+    numbered = enumerate(parts.values())
+    return {index: list(parts)} | {f"{k}_{n}": v for k, own in numbered for n, v in own.items()}
+
+
+def parts_of(
+    arrays: Mapping[str, Any], index: str, topics: Sequence[str]
+) -> dict[str, dict[str, Any]]:
+    """Undo that. A leading slash does not matter, and the ``topics`` keep their spelling."""
+    names = {topic.lstrip("/"): topic for topic in topics}
+    return {
+        names.get(topic.lstrip("/"), topic): {
+            name.partition("_")[2]: array
+            for name, array in arrays.items()
+            if name.startswith(f"{number}_")
+        }
+        for number, topic in enumerate(arrays[index].tolist())
+    }
+
+
 class SiteFile(SavedFile):
     """The ``rooms`` and the ``seats`` of scanners, by topic. It gains those that it lacks.
 
@@ -29,7 +50,7 @@ class SiteFile(SavedFile):
         self.rooms: dict[str, Reference] = {}
         self.seats: dict[str, Seat] = {}
         self.anchor_frame, self._anchor, self._refusal, self._is_ours = "", topics[0], "", False
-        self._names, self._disturbed = {topic.lstrip("/"): topic for topic in topics}, set[str]()
+        self._topics, self._disturbed = topics, set[str]()
         self._read(self._take)
         self._earlier = set(self.seats)
         if (self.rooms or self.seats) and not self._refusal:
@@ -40,15 +61,14 @@ class SiteFile(SavedFile):
             self.rooms[self._anchor] = reference_of(arrays)
             self._refusal = "it holds one scanner's room; choose another path, or recalibrate"
             return
-        topics = [self._names.get(topic.lstrip("/"), topic) for topic in arrays["topics"].tolist()]
+        parts = parts_of(arrays, "topics", self._topics)
         self.anchor_frame = str(arrays["anchor_frame"])
-        if topics[0] != self._anchor:
+        if (first := next(iter(parts))) != self._anchor:
             raise InputError(
-                f"{self.path}: its first scanner is {topics[0]}, and not {self._anchor}. It was "
+                f"{self.path}: its first scanner is {first}, and not {self._anchor}. It was "
                 "left as it is; name that one first, or choose another reference.path"
             )
-        for index, topic in enumerate(topics):
-            own = {k.partition("_")[2]: v for k, v in arrays.items() if k.startswith(f"{index}_")}
+        for topic, own in parts.items():
             if "points" in own:
                 self.rooms[topic] = reference_of(own)
             if "seat" in own:
@@ -96,13 +116,12 @@ class SiteFile(SavedFile):
         self.allow_replacing()
 
     def _save(self) -> None:
-        topics = list(dict.fromkeys([self._anchor, *self.rooms, *self.seats]))
-        arrays: dict[str, Any] = {"topics": topics, "anchor_frame": self.anchor_frame}
-        for index, topic in enumerate(topics):
-            own = arrays_of(self.rooms[topic]) if topic in self.rooms else {}
-            if seat := self.seats.get(topic):
-                own |= {"seat": [*seat.pose, seat.offset], "covariance": seat.covariance}
-            arrays |= {f"{index}_{name}": array for name, array in own.items()}
+        parts: dict[str, dict[str, Any]] = {self._anchor: {}}
+        parts |= {topic: arrays_of(room) for topic, room in self.rooms.items()}
+        for topic, seat in self.seats.items():
+            own = {"seat": [*seat.pose, seat.offset], "covariance": seat.covariance}
+            parts[topic] = parts.get(topic, {}) | own
+        arrays = joined(parts, "topics") | {"anchor_frame": self.anchor_frame}
         self._is_ours |= self._write(arrays, self._refusal, is_ours=self._is_ours)
 
 

@@ -18,7 +18,7 @@ from matplotlib.patches import Ellipse
 from PIL import Image
 
 from gp_fault_tracker.arrays import Array, Points
-from gp_fault_tracker.estimate import SD_95, Estimate, ellipse, range_fault_of
+from gp_fault_tracker.estimate import SD_95, Estimate, ellipse, from_the_anchor, range_fault_of
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.robot import describe_fault
 from gp_fault_tracker.laser.scans.normalised import FAR, clean_ranges
@@ -65,10 +65,12 @@ class Animation:
         self._frames: Thinned[tuple[float, list[_Look], Estimate]] = Thinned(_MOST_FRAMES)
         self._latest: dict[str, _Look] = {}
 
-    def add(self, time: float, scan: Scan, estimate: Estimate) -> None:
-        """Take one scan, ``time`` seconds into the run."""
-        estimate = in_steady_frame(estimate)
-        self._latest[estimate.scanner] = scan, estimate
+    def add(
+        self, time: float, scan: Scan, estimate: Estimate, placements: Sequence[Placement] = ()
+    ) -> None:
+        """Take one scan, ``time`` seconds into the run. Several scanners have ``placements``."""
+        self._latest[estimate.scanner] = scan, in_steady_frame(estimate)
+        estimate = in_steady_frame(from_the_anchor(estimate, placements))
         if estimate.leads:
             looks = [look for topic, look in self._latest.items() if topic not in estimate.silent]
             self._frames.add((time, looks, estimate))
@@ -89,8 +91,9 @@ class Animation:
         times, looks, estimates = zip(*self._frames.items, strict=True)
         figure = Figure(figsize=(6.4, 6.0), dpi=90)
         canvas, axes = FigureCanvasAgg(figure), figure.add_axes((0.09, 0.14, 0.88, 0.79))
-        scenery = [] if placements else self._draw_setting(axes, room, estimates, title)
-        if placements:
+        is_site = placements and not self._settings.base.moving
+        scenery = [] if is_site else self._draw_setting(axes, room, estimates, title)
+        if is_site:
             figure.set_size_inches(8.0, 5.4)
             draw_setting(axes, room, placements, title)
             places = [p.state.mean[:2] for estimate in estimates for p in estimate.people]
@@ -127,8 +130,12 @@ class Animation:
             walls, home = shown_room(room, estimates, lab), scanner_outline(Pose(), lab)
             axes.plot(walls.real, walls.imag, "o", color=_WALLS, markersize=5, label="room")
             axes.fill(home.real, home.imag, color=ROOM, alpha=0.5, linewidth=0)
-        axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")
-        axes.plot([], [], "k.", label="corrected scan")
+        topics = self._settings.scan.topics if self._settings.scan.is_network else ()
+        for number, topic in enumerate(topics):
+            axes.plot([], [], ".", color=scanner_colour(number), label=topic.replace("$", r"\$"))
+        if not topics:
+            axes.plot([], [], ".", color=UNCORRECTED, label="raw scan")
+            axes.plot([], [], "k.", label="corrected scan")
         places = [person.state.mean[:2] for estimate in estimates for person in estimate.people]
         axes.update_datalim(np.reshape(places, (-1, 2)))
         axes.set_title(title, loc="left", parse_math=False)
@@ -173,9 +180,15 @@ class Animation:
         points = lab.apply(fault.apply(range_fault_of(estimate).correct(self._returns(scan))))
         turn = f" {math.degrees(fault.yaw):+.1f} degrees" * (estimate.state in ("drift", "bias"))
         text, colour = estimate.state + turn, _STATE_COLOURS.get(estimate.state, ROOM)
+        beside = lab.shift + 0.25 - 0.15j
+        if estimate.robot:  # There the scanners are too near each other for a label each.
+            beside = complex(axes.get_xlim()[0] + 0.3, axes.get_ylim()[1] - 0.3 - 0.6 * number)
+            text = f"{estimate.scanner}: {text}"
         return [
             *axes.plot(points.real, points.imag, ".", color=scanner_colour(number), markersize=2.5),
-            axes.text(lab.x + 0.25, lab.y - 0.15, text, color=colour, size=9, va="top"),
+            axes.text(
+                beside.real, beside.imag, text, color=colour, size=9, va="top", parse_math=False
+            ),
             axes.text(
                 0.9, -0.12, f"{time:.1f} s", size=9, transform=axes.transAxes, backgroundcolor="w"
             ),

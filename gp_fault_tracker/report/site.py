@@ -10,13 +10,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Points
 from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.report.palette import Colour, scanner_colour
-from gp_fault_tracker.report.plan import ROOM, draw_people, scanner_outline
+from gp_fault_tracker.report.plan import ROOM, ROUTE, draw_people, scanner_outline
 from gp_fault_tracker.report.png import save_png
+from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.report.site_record import SiteRecord
 from gp_fault_tracker.report.track import draw_visits, shade_states, swatches
 
@@ -29,8 +30,11 @@ def draw_site(
     figure = Figure(figsize=(14, max(7, 2 + count)), dpi=110, constrained_layout=True)
     grid = figure.add_gridspec(count + 1, 2, width_ratios=(1.3, 1))
     plan, visits = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
-    draw_setting(plan, rooms, placements, title)
-    led = record.people.estimates
+    led = [*map(in_steady_frame, record.people.estimates)]
+    if len(route := route_of(led)):
+        _draw_drive(plan, rooms, route, title)
+    else:
+        draw_setting(plan, rooms, placements, title)
     draw_people(plan, led)
     plan.legend(
         loc="upper center", bbox_to_anchor=(0.5, -0.09), ncol=3, frameon=False, markerscale=2
@@ -70,6 +74,16 @@ def draw_setting(axes: Axes, rooms: Array, placements: Sequence[Placement], titl
                 weight="bold",
                 parse_math=False,
             )
+    _label(axes, title)
+
+
+def _draw_drive(axes: Axes, surroundings: Array, route: Points, title: str) -> None:
+    axes.plot(*surroundings.T, ".", color=ROOM, markersize=1, markeredgewidth=0.5, label="map")
+    axes.plot(route.real, route.imag, "--", color=ROUTE, linewidth=0.8, label="robot")
+    _label(axes, title)
+
+
+def _label(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", parse_math=False)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="datalim")

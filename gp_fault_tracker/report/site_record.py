@@ -16,11 +16,11 @@ class SiteRecord:
     def __init__(self, topics: Sequence[str]) -> None:
         self.people, self.scanners = RunRecord(), {topic: RunRecord() for topic in topics}
 
-    def add(self, estimate: Estimate) -> None:
-        """Take one scanner's estimate."""
+    def add(self, estimate: Estimate, anchored: Estimate) -> None:
+        """Take one scanner's estimate, and the same as it is ``anchored`` on a robot."""
         self.scanners[estimate.scanner].add(replace(estimate, people=(), target=None))
         if estimate.leads or not self.people.states:  # The first starts its clock.
-            self.people.add(replace(estimate, episode=None))
+            self.people.add(replace(anchored, episode=None))
 
     def summary(self, placements: Sequence[Placement], skipped: Mapping[str, int]) -> list[str]:
         """Return a few lines on the people, and a few on each scanner."""
@@ -28,8 +28,9 @@ class SiteRecord:
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         for number, placement in enumerate(placements):
             record = self.scanners[placement.topic]
+            is_exact = not (number or self.people.estimates[-1].robot)
             lines.append(
-                describe_placement(placement) if number else f"{placement.topic} is the anchor"
+                f"{placement.topic} is the anchor" if is_exact else describe_placement(placement)
             )
             own = record.about_scanner({}) if record.states else ["no scan was of use"]
             lines += [f"  {line}" for line in own]

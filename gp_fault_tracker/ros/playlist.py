@@ -56,11 +56,14 @@ def open_items(
 
 def _demo(settings: Settings) -> Callable[[], Iterable[Item]]:
     from gp_fault_tracker.sim.halls import demo_drive
+    from gp_fault_tracker.sim.rigs import demo_rig
     from gp_fault_tracker.sim.rooms import demo_scene
     from gp_fault_tracker.sim.sites import demo_site
 
-    if settings.scan.is_network:
-        samples: Iterable[Any] = demo_site(settings.scan.topics).play()
+    if settings.scan.is_network and settings.base.moving:
+        samples: Iterable[Any] = demo_rig(settings.scan.topics).play()
+    elif settings.scan.is_network:
+        samples = demo_site(settings.scan.topics).play()
     else:
         samples = demo_drive().play() if settings.base.moving else demo_scene().play()
     items = [sample[0] if isinstance(sample, tuple) else sample for sample in samples]

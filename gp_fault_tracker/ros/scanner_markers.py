@@ -26,10 +26,10 @@ _LINE = 1.0
 
 
 def scanner_markers(
-    number: int, estimate: Estimate | None, scan: Scan | None, anchor: Pose, settings: Settings
+    number: int, estimate: Estimate | None, scan: Scan | None, origin: Pose, settings: Settings
 ) -> Iterator[Marker]:
-    """Yield one marker in each namespace. The ``anchor`` is at this pose in the people's frame."""
-    shown = {marker.ns: marker for marker in _shown(number, estimate, scan, anchor, settings)}
+    """Yield one marker in each namespace. Their frame has this ``origin`` in the people's."""
+    shown = {marker.ns: marker for marker in _shown(number, estimate, scan, origin, settings)}
     for name in SCANNER_NAMESPACES:
         marker = shown.get(name) or Marker(ns=name, action=Marker.DELETE)
         marker.id = number
@@ -37,16 +37,16 @@ def scanner_markers(
 
 
 def _shown(
-    number: int, estimate: Estimate | None, scan: Scan | None, anchor: Pose, settings: Settings
+    number: int, estimate: Estimate | None, scan: Scan | None, origin: Pose, settings: Settings
 ) -> Iterator[Marker]:
     if estimate is None:
         return
     colour, place = scanner_colour(number), complex(-2.0, _LINE * number)
     if estimate.placement:
-        pose = anchor.inverse().then(estimate.placement).then(Pose.of(estimate.fault.mean))
+        pose = origin.inverse().then(estimate.placement).then(Pose.of(estimate.fault.mean))
         arrow, place = (
             to_marker("scanners", Marker.ARROW, colour, 0.08, pose),
-            pose.apply(-0.8 + 0j),
+            pose.apply(1.8 + 0j if estimate.robot else -0.8 + 0j),
         )
         arrow.scale.x = 1.0
         yield arrow

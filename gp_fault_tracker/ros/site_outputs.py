@@ -8,7 +8,8 @@ from dataclasses import replace
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from gp_fault_tracker.estimate import Estimate
+from gp_fault_tracker.estimate import Estimate, from_the_anchor
+from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.silences import Silences
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.wording import PROBLEMS
@@ -72,19 +73,20 @@ class SiteOutputs(Outputs):
         worst = max(each.p_fault for each in self._latest.values())
         self._worst.publish(replace(own, p_fault=worst), scan)
         if estimate.leads:
-            super().publish(estimate, scan)
+            super().publish(from_the_anchor(estimate, self._tracker.placements), scan)
 
     def _draw(self, estimate: Estimate) -> MarkerArray:
-        """Draw all in the anchor's frame, so that RViz needs no TF."""
-        anchor = self._tracker.placements[0]
-        picture = super()._draw(replace(estimate, frame_id=anchor.frame_id, placement=anchor.pose))
-        if anchor.pose:
-            template = picture.markers[0]
-            for number, topic in enumerate(self._own):
-                latest, scan = self._latest.get(topic), self._scans.get(topic)
-                for marker in scanner_markers(
-                    number, latest, scan, anchor.pose, self._tracker.settings
-                ):
-                    marker.header, marker.lifetime = template.header, template.lifetime
-                    picture.markers.append(marker)
+        """Draw fixed scanners in the anchor's frame, so that RViz needs no TF."""
+        anchor, settings = self._tracker.placements[0], self._tracker.settings
+        if not estimate.robot:
+            estimate = replace(estimate, frame_id=anchor.frame_id, placement=anchor.pose)
+        picture = super()._draw(estimate)
+        first = picture.markers[0]
+        origin = estimate.placement if first.header.frame_id == estimate.frame_id else Pose()
+        for number, topic in enumerate(self._own if origin else ()):
+            latest, scan = self._latest.get(topic), self._scans.get(topic)
+            for marker in scanner_markers(number, latest, scan, origin or Pose(), settings):
+                marker.header, marker.lifetime = first.header, first.lifetime
+                marker.frame_locked = first.frame_locked
+                picture.markers.append(marker)
         return picture

@@ -58,23 +58,25 @@ class SiteScene:
 
     def _scans(self, number: int, topic: str) -> Iterator[tuple[Scan, Truth]]:
         pose, lag_ns = self.poses[topic], round(self.lags.get(topic, 0.0) * 1e9)
-        sense = -1 if pose.upside_down else 1
 
         def carrier(times: Array) -> tuple[Points, Points]:
             return np.full(len(times), pose.shift), np.full(len(times), pose.turn)
 
         for scan, truth in self.scenes[topic].play(carrier):
-            yield (
-                replace(
-                    scan,
-                    stamp_ns=scan.stamp_ns - lag_ns,
-                    angle_min=sense * scan.angle_min,
-                    angle_increment=sense * scan.angle_increment,
-                    frame_id=f"laser_{number}",
-                    topic=topic,
-                ),
-                truth,
-            )
+            scan = replace(scan, stamp_ns=scan.stamp_ns - lag_ns)
+            yield as_sent(scan, number, topic, upside_down=pose.upside_down), truth
+
+
+def as_sent(scan: Scan, number: int, topic: str, *, upside_down: bool) -> Scan:
+    """Return a simulated scan as that of one of several scanners."""
+    sense = -1 if upside_down else 1
+    return replace(
+        scan,
+        angle_min=sense * scan.angle_min,
+        angle_increment=sense * scan.angle_increment,
+        frame_id=f"laser_{number}",
+        topic=topic,
+    )
 
 
 def topics_of(count: int) -> list[str]:

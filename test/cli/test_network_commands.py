@@ -63,3 +63,14 @@ def test_a_site_is_simulated_knocked_and_replayed(tmp_path, capsys):
 def test_a_name_stays_one_cell_of_text(text):
     assert next(csv.reader([text_cell(text)])) == [text]
     assert text_cell("=1+1") == "'=1+1"
+
+
+def test_a_robot_with_two_scanners_is_simulated_and_replayed(tmp_path, capsys):
+    drive = "--drive", "--scanners", 2, "--people", 2, "--duration", 35, "--at", 25
+    assert cli("simulate", "--out", tmp_path / "bag", *drive) == 0
+    options = "--set", "base.moving=true", "--animate", "--smooth"
+    assert cli("replay", tmp_path / "bag", "--out", tmp_path, *BOTH, *options) == 0
+    assert '/a/scan is at <origin xyz="0.' in capsys.readouterr().out
+    assert [event["scanner"] for event in rows(tmp_path / "events.csv")] == ["/b/scan"]
+    assert [round(float(row["x"]), 1) for row in rows(tmp_path / "scanners.csv")] == [0.4, -0.4]
+    assert len(rows(tmp_path / "smoothed.csv")) > 100

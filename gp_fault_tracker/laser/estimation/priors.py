@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gp_fault_tracker.faults.prior import Drift, FaultPrior, Jolt
 from gp_fault_tracker.people.motion import named_kernel
 from gp_fault_tracker.settings import BaseSettings, FaultSettings
 
+_Kind = TypeVar("_Kind", Drift, Jolt)
 _Kinds = tuple[tuple[float, ...], ...]
 """Kinds of knock, as multiples of the shift and yaw scales. A drift has its time scale too."""
 _ON_A_STAND = (
@@ -21,8 +23,13 @@ _ON_A_MOUNT = (
     *((0.8, 0.6, 1.0), (0.4, 0.3, 50.0)),  # A knock and a creep. A mount gives less than a stand.
     *((0.5, 0.6), (0.5, 5.0)),  # A bump and a twist.
 )
+_NUDGE = ((0.1, 0.2),)
+"""A jolt that is worth a hypothesis only where another scanner can show it."""
 _RARITY = 0.3
 """The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
+_STILL = (0.0, 0.0, 0.0)
+_MODESTY = 4.0
+"""How much likelier a partner's knock is taken to be, so that even evidence raises no alarm."""
 _RANGES = (0.05, 0.02)
 """The prior SDs of a change in the ranges' offset, in metres, and in their scale."""
 _WARM_UP = (0.02, 0.005)
@@ -55,12 +62,24 @@ def _knocks(
     return drifts, jolts
 
 
-def mount_prior(fault: FaultSettings) -> FaultPrior:
-    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount.
+def _with_partner(kinds: list[_Kind]) -> list[_Kind]:
+    """Return each kind of knock to one's own scanner, and then to the other."""
+    own, partners = [], []
+    for kind in kinds:
+        own.append(replace(kind, scale=(*kind.scale, *_STILL)))
+        partners.append(replace(kind, scale=(*_STILL, *kind.scale), rate=_MODESTY * kind.rate))
+    return own + partners
+
+
+def mount_prior(fault: FaultSettings, *, is_paired: bool = False) -> FaultPrior:
+    """Return the prior on the ``(x, y, yaw)`` of a knock to a mount, and then to a partner's.
 
     Each jolt has a whole and a spread form, of which only one is possible at a time.
     """
-    drifts, jolts = _knocks(_ON_A_MOUNT, fault, _RARITY * fault.rate / len(_ON_A_MOUNT))
+    kinds = _ON_A_MOUNT + _NUDGE * is_paired
+    drifts, jolts = _knocks(kinds, fault, _RARITY * fault.rate / len(_ON_A_MOUNT))
+    if is_paired:
+        drifts, jolts = _with_partner(drifts), _with_partner(jolts)
     return FaultPrior(
         drifts=tuple(drifts),
         jolts=tuple(replace(jolt, rate=2 * jolt.rate) for jolt in jolts),

@@ -24,12 +24,19 @@ _Content = TypeVar("_Content")
 FORMAT_VERSION = 1
 _MAX_BYTES = 40 * MAX_BEAMS * MOST_SCANNERS
 """More than the largest site needs, so that a wrong file cannot fill the memory."""
-_SETTING = {"room": "base.moving off", "mount": "base.moving on", "site": "several scanners"}
-"""What a file can hold, and the setting that it is for."""
+_CONTENTS = {
+    "rig": ("mounts", "several scanners on a robot"),
+    "site": ("topics", "several fixed scanners"),
+    "mount": ("mount", "base.moving on"),
+    "room": ("version", "base.moving off"),
+}
+"""What a file can hold, with the first array that tells it, and the setting that it is for."""
+_ANCHORS_PART = {"site": "room", "rig": "mount"}
+"""What a single scanner saves, which several can read as their anchor's."""
 
 
 class SavedFile:
-    """It holds a ``room``, a ``mount`` or a ``site``. It is backed up before it is replaced."""
+    """It holds one of ``_CONTENTS``, and is backed up before it is replaced."""
 
     def __init__(self, path: str, content: str) -> None:
         self.path = Path(path).expanduser() if path else None
@@ -72,10 +79,10 @@ class SavedFile:
                 raise InputError(
                     f"{path}: has format version {version}; this release reads {FORMAT_VERSION}"
                 )
-            held = "site" if "topics" in arrays else "mount" if "mount" in arrays else "room"
-            if held != self._content and (held, self._content) != ("room", "site"):
+            held = next(name for name, (key, _) in _CONTENTS.items() if key in arrays)
+            if held not in (self._content, _ANCHORS_PART.get(self._content)):
                 raise InputError(
-                    f"{path}: holds a {held}, which was learnt with {_SETTING[held]}. "
+                    f"{path}: holds a {held}, which was learnt with {_CONTENTS[held][1]}. "
                     "It was left as it is; choose another reference.path"
                 )
             return dict(arrays)

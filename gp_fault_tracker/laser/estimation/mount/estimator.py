@@ -11,13 +11,22 @@ from gp_fault_tracker.arrays import SURE_SDS, Array
 from gp_fault_tracker.faults.episode_log import EpisodeLog
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.estimation.filter import FaultFilter, Measurement, Step
+from gp_fault_tracker.laser.estimation.filter import NO_RANGES, FaultFilter, Measurement, Step
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount.allowance import Allowance, suspected_turn
 from gp_fault_tracker.laser.estimation.mount.ground import Ground
 from gp_fault_tracker.laser.estimation.mount.increments import FULL_DISTANCE, Increment
-from gp_fault_tracker.laser.estimation.mount.model import FLOOR, LAG, MOUNT, SIDE_SLIP, MountModel
+from gp_fault_tracker.laser.estimation.mount.model import (
+    APART,
+    FLOOR,
+    LAG,
+    MOUNT,
+    OWN_FAULT,
+    SIDE_SLIP,
+    MountModel,
+)
 from gp_fault_tracker.laser.estimation.mount.noise import OdometryNoise
+from gp_fault_tracker.laser.estimation.mount.partner import PartnerWitness, Testimony
 from gp_fault_tracker.laser.estimation.mount.sensitivity import Sensitivity
 from gp_fault_tracker.laser.estimation.mount.witness import across_the_floor, observe_odometry
 from gp_fault_tracker.laser.estimation.priors import alarm_threshold
@@ -33,6 +42,8 @@ _LONGEST_LAG = 0.5
 """Seconds between the two clocks that are allowed for, at most."""
 _LOOSE = 0.02
 """Metres. A match with this SD, as along a corridor, can slide even while the robot stands."""
+_FINER = 0.5
+"""The share of the alarm's threshold that holds between two scanners, whose scans are exact."""
 _TICK = 0.05
 """Seconds. Intervals are whole multiples of this, so that they share their matrices."""
 _LONGEST_UNBRANCHED = 60.0
@@ -44,11 +55,13 @@ class MountEstimator:
 
     ``mount`` is the scanner's pose on the base without the fault, and ``whole`` is the covariance
     of the two together, in the fault's axes. ``driven`` is the metres of evidence so far.
-    ``findable_turn`` is the least that could now be found, on this ``ground``.
+    ``findable_turn`` is the least that could now be found, on this ``ground``. With a partner,
+    ``p_either`` is the probability that one of the two has moved.
     """
 
     def __init__(self, prior: Gaussian, settings: Settings, *, is_known: bool = False) -> None:
-        self._model, self._is_known = MountModel(prior, settings.fault), is_known
+        self._model = MountModel(prior, settings.fault, is_paired=settings.scan.is_network)
+        self._is_known, self._partner, self.p_either = is_known, PartnerWitness(), 0.0
         self._filter, self._settings = FaultFilter(self._model, settings.fault), settings
         self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
         self.driven, self._has_started, self._allowance = 0.0, False, Allowance()
@@ -61,7 +74,8 @@ class MountEstimator:
 
     def retune(self, settings: Settings) -> None:
         """Carry on with new scales and rates."""
-        self._model, self._settings = MountModel(self._model.mount, settings.fault), settings
+        self._model = MountModel(self._model.mount, settings.fault, is_paired=self._model.is_paired)
+        self._settings = settings
         self._filter.retune(self._model, settings.fault.hypotheses)
 
     @property
@@ -71,13 +85,13 @@ class MountEstimator:
             _CHECK_DISTANCE if self._is_known else self._settings.base.learn_distance
         )
 
-    def step(self, increment: Increment) -> None:
-        """Take in one increment."""
+    def step(self, increment: Increment, partner: Testimony | None = None) -> None:
+        """Take in one increment, and where the ``partner`` was at its end."""
         bank, model = self._filter, self._model
         if self._is_known and not self._has_started:
             self._suppose_a_knock(increment.time)
         self._has_started = True
-        fault = Pose.of(model.fault_rows @ bank.mean)
+        fault = Pose.of(model.fault_rows[OWN_FAULT] @ bank.mean)
         slip, to_fault = self._slip_covariance(increment, fault), fault.axes
         side_slip, match = self.ground.side_slip, to_fault @ increment.end_error @ to_fault.T
         bank.transform(*model.transition(increment.distance, side_slip, slip, match))
@@ -91,6 +105,10 @@ class MountEstimator:
         # If the mount turned in this increment, it is not known how far along that was.
         turned = max(innovation[2] ** 2 - SURE_SDS**2 * variance[2], 0.0)
         noise = noise + np.array([0.0, turned * increment.distance**2 / 12, 0.0])
+        measurement = Measurement(rows, value, noise)
+        if partner:
+            theirs = self._partner.observe(partner, model, fault)
+            measurement = Measurement(*map(np.concatenate, zip(measurement, theirs, strict=True)))
 
         interval = min(_TICK * max(round(increment.duration / _TICK), 1), _LONGEST_UNBRANCHED)
         # What the first metres show counts as right. A twist soon after them restarts the learning.
@@ -99,7 +117,7 @@ class MountEstimator:
             start=increment.time - increment.duration,
             interval=interval,
             exposure=interval * (1 if increment.stood else may_change * self.ground.exposure),
-            measurement=Measurement(rows, value, noise),
+            measurement=measurement,
             possible=model.possible(
                 increment, twists=self._is_known or increment.stood or not self.is_learning
             ),
@@ -116,6 +134,11 @@ class MountEstimator:
         knock = np.square(model.prior.jolts[0].scale[:2])
         self._allowance = self._allowance.after(increment, knock, self._noise.of(increment), turned)
         self._sum_up(increment.time)
+
+    @property
+    def partner(self) -> Gaussian | None:
+        """Where the partner is in this scanner's frame, without their faults, if that was seen."""
+        return self._partner.nominal(self._filter.moments(np.eye(self._model.size)[APART]))
 
     def _suppose_a_knock(self, time: float) -> None:
         jolts = np.array([change.kind in ("stay", "jolt") for change in self._model.changes])
@@ -142,10 +165,12 @@ class MountEstimator:
         unshown = axes.T @ self._allowance.covariance(bank.mean[SIDE_SLIP][0]) @ axes
         self.lag = float(np.clip(bank.mean[LAG][0], -_LONGEST_LAG, _LONGEST_LAG))
 
-        belief = bank.belief(threshold := alarm_threshold(base))
+        belief = replace(bank.belief(threshold := alarm_threshold(base)), ranges=NO_RANGES)
+        if model.is_paired:
+            self.p_either = bank.fault_probability(np.tile(threshold * _FINER, 2))
         usual = model.prior.jolts[0].scale[2]
         unshown[2, 2] += suspected_turn(bank, belief.fault.mean[2], usual)
-        self.whole = bank.moments(axes.T @ own + model.fault_rows).covariance + unshown
+        self.whole = bank.moments(axes.T @ own + model.fault_rows[OWN_FAULT]).covariance + unshown
         health = Health.of(belief, self._episodes.follow(time, belief, threshold)).widened(unshown)
         self.findable_turn = self._sensitivity.findable_turn(
             bank.moments(np.eye(model.size)).covariance

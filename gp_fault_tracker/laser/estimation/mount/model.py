@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,14 @@ BEFORE = slice(18, 21)
 """The fault plus the error of the match, at the start of the increment."""
 SIDEWAYS = slice(21, 24)
 """The odometry's further error in x, y and yaw for each metre sideways, as mecanum rollers slip."""
-_SIZE = SIDEWAYS.stop
+APART = slice(24, 27)
+"""Where another scanner on the robot, the partner, is in this one's frame, before any fault."""
+APART_LAG = slice(27, 28)
+"""Seconds by which the two scanners' lags differ from what has been allowed for."""
+OVERLAP = slice(28, 31)
+"""The error of matching the partner's scan to this one's, where both see the same place."""
+OWN_FAULT, PARTNERS_FAULT = slice(0, 3), slice(3, 6)
+"""The components of the fault. The last three, like those states, exist only with a partner."""
 
 
 class _Slow(NamedTuple):
@@ -51,6 +59,11 @@ _SLOW = (
     _Slow(LAG, (0.1,), 2000.0),
     _Slow(PIVOT, (0.006, 0.006), 5.0),
     _Slow(FLOOR, (0.0065, 0.0065), 500.0),
+)
+_PAIRED = (
+    _Slow(APART, (0.2, 0.2, 0.1), math.inf),
+    _Slow(APART_LAG, (0.01,), 5.0),
+    _Slow(OVERLAP, (0.01, 0.01, 0.0015), 1.0),
 )
 _SIDE_SLIP_LENGTH = 15.0
 """The same length for the side-slip, whose SD depends on the ground."""
@@ -88,6 +101,8 @@ _FIRST_SWUNG = _SWUNG._replace(chance=0.05)
 """The first turn is suspected of that far more, so that it cannot settle the mount by itself."""
 _UNLEARNT = 0.08
 """Metres: the SD of the mount's shift until then."""
+_MISMATCH = _Mishap(OVERLAP, (0.08, 0.08, 0.03), 0.02, 0.02)
+"""The two scanners see different things, as at different heights."""
 
 _SPREAD_JOLT = (0.025, 0.025, 0.015)
 """SDs of the part of a jolt that falls in the increments before and after, on a drive."""
@@ -99,25 +114,27 @@ class MountModel(FaultModel):
     They change with distance and not with time, so ``transition`` moves them on, and not the bank.
     """
 
-    def __init__(self, mount: Gaussian, fault: FaultSettings) -> None:
-        prior = np.zeros((_SIZE, _SIZE))
+    def __init__(self, mount: Gaussian, fault: FaultSettings, *, is_paired: bool = False) -> None:
+        size = OVERLAP.stop if is_paired else SIDEWAYS.stop
+        self._slow = (*_SLOW, *_PAIRED * is_paired)
+        prior, spread = np.zeros((2, size, size))
         prior[MOUNT, MOUNT] = mount.covariance
-        for states, sd, _ in _SLOW:
+        for states, sd, _ in self._slow:
             prior[states, states] = np.diag(sd) ** 2
-        spread = np.zeros((_SIZE, _SIZE))
         spread[BEFORE, BEFORE] = np.diag(_SPREAD_JOLT) ** 2
-        super().__init__(StateSpace(0 * prior, prior, np.zeros(_SIZE)), mount_prior(fault), spread)
-        self.mount = mount
+        signal = StateSpace(0 * prior, prior, np.zeros(size))
+        super().__init__(signal, mount_prior(fault, is_paired=is_paired), spread)
+        self.mount, self.is_paired = mount, is_paired
 
     def transition(
         self, distance: float, side_slip: float, slip: Array, match: Array
     ) -> tuple[Array, Array]:
         """Return the map and the noise that start an increment, with its SD and covariances."""
         linear, noise = np.eye(self.size), np.zeros((self.size, self.size))
-        linear[BEFORE] = self.fault_rows + linear[MATCH]
+        linear[BEFORE] = self.fault_rows[OWN_FAULT] + linear[MATCH]
         linear[SLIP] = linear[MATCH] = 0.0
         noise[SLIP, SLIP], noise[MATCH, MATCH] = slip, match
-        for states, sd, length in (*_SLOW, _Slow(SIDE_SLIP, (side_slip,), _SIDE_SLIP_LENGTH)):
+        for states, sd, length in (*self._slow, _Slow(SIDE_SLIP, (side_slip,), _SIDE_SLIP_LENGTH)):
             kept = np.exp(-distance / length)
             linear[states] *= kept
             noise[states, states] = (1 - kept**2) * np.diag(sd) ** 2
@@ -145,6 +162,7 @@ class MountModel(FaultModel):
         swung = _FIRST_SWUNG if mount_sd[:2].max() > _UNLEARNT else _SWUNG
         mishaps = [*_MISHAPS, _TILTED._replace(chance=_TILTED.chance * uneven)]
         mishaps += [swung, _SCRUB] * (increment.turn > FULL_TURN / 2)
+        mishaps += [_MISMATCH] * self.is_paired
         chances, variances = np.zeros(len(mishaps) + 1), np.zeros((len(mishaps) + 1, self.size))
         for row, (states, sd, driving, standing) in enumerate(mishaps, start=1):
             chances[row] = standing if increment.stood else driving

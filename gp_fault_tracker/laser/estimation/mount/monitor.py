@@ -14,6 +14,7 @@ from gp_fault_tracker.laser.estimation.mount.agreement import Agreement
 from gp_fault_tracker.laser.estimation.mount.estimator import MountEstimator
 from gp_fault_tracker.laser.estimation.mount.increments import Increment
 from gp_fault_tracker.laser.estimation.mount.mount_file import MountFile, mirrored
+from gp_fault_tracker.laser.estimation.mount.partner import Testimony
 from gp_fault_tracker.laser.scans.geometry import BeamGeometry
 from gp_fault_tracker.settings import Settings
 
@@ -67,7 +68,9 @@ class MountMonitor:
         is_other = reading.mount.distance(self._first.mount) > _SAME_MOUNT
         return is_other and self._is_new and self.estimator.is_learning
 
-    def update(self, increment: Increment | None, unexplained: Array) -> None:
+    def update(
+        self, increment: Increment | None, unexplained: Array, partner: Testimony | None = None
+    ) -> None:
         """Take the increment that a scan ended, if any, and what the wheels do not explain."""
         if increment:
             self._agreement.add(increment)
@@ -76,7 +79,9 @@ class MountMonitor:
             return
         if self._is_new and self.estimator.is_learning and (prior := self._new_prior(increment)):
             self.estimator = self.estimator.afresh(prior)
-        self.estimator.step(increment.unseen() if self.complaint else increment)
+        if self.complaint:
+            increment = increment.unseen()
+        self.estimator.step(increment, None if self.estimator.is_learning else partner)
         if not (self.estimator.is_learning or self.complaint):
             self._file.keep(self.mount, self._geometry, self.estimator.driven)
 

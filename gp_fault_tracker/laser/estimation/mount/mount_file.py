@@ -21,7 +21,9 @@ def mirrored(pose: Gaussian) -> Gaussian:
     return Gaussian(_MIRROR * pose.mean, np.outer(_MIRROR, _MIRROR) * pose.covariance)
 
 
-class _Saved(NamedTuple):
+class SavedMount(NamedTuple):
+    """A ``mount`` on the base, and the ``geometry`` of its scanner."""
+
     mount: Gaussian
     geometry: BeamGeometry
 
@@ -31,8 +33,14 @@ class MountFile(SavedFile):
 
     def __init__(self, path: str) -> None:
         super().__init__(path, "mount")
-        self._saved = self._read(_saved_of)
+        self._saved = self._load()
         self._due, self._is_ours = 0.0 if self._saved is None else np.inf, False
+
+    def _load(self) -> SavedMount | None:
+        return self._read(mount_of)
+
+    def _store(self, mount: SavedMount) -> None:
+        self._is_ours |= self._write(arrays_of(mount), is_ours=self._is_ours)
 
     def known(self, geometry: BeamGeometry) -> Gaussian | None:
         """Return the mount on the base, if one has been learnt. It is settled from now on."""
@@ -51,17 +59,23 @@ class MountFile(SavedFile):
         """Take the mount that ``driven`` metres have shown, and write it now and then."""
         if driven < self._due:
             return
-        self._saved, self._due = _Saved(mount, geometry), _FURTHER * driven
-        arrays = {
-            "mount": mount.mean,
-            "covariance": mount.covariance,
-            "angles": [geometry.start, geometry.step],
-            "beams": geometry.count,
-        }
-        self._is_ours |= self._write(arrays, is_ours=self._is_ours)
+        self._saved, self._due = SavedMount(mount, geometry), _FURTHER * driven
+        self._store(self._saved)
 
 
-def _saved_of(arrays: Mapping[str, Any]) -> _Saved:
+def arrays_of(saved: SavedMount) -> dict[str, Any]:
+    """Return what is written of a mount."""
+    mount, geometry = saved
+    return {
+        "mount": mount.mean,
+        "covariance": mount.covariance,
+        "angles": [geometry.start, geometry.step],
+        "beams": geometry.count,
+    }
+
+
+def mount_of(arrays: Mapping[str, Any]) -> SavedMount:
+    """Return the mount in those arrays, or raise ValueError."""
     mean, covariance = arrays["mount"].astype(float), arrays["covariance"].astype(float)
     start, step = arrays["angles"].tolist()
     if not (
@@ -71,4 +85,4 @@ def _saved_of(arrays: Mapping[str, Any]) -> _Saved:
         and np.linalg.eigvalsh(covariance).min() >= 0
     ):
         raise ValueError("its arrays do not describe a mount")
-    return _Saved(Gaussian(mean, covariance), BeamGeometry(start, step, int(arrays["beams"])))
+    return SavedMount(Gaussian(mean, covariance), BeamGeometry(start, step, int(arrays["beams"])))

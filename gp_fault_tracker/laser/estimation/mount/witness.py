@@ -16,6 +16,7 @@ from gp_fault_tracker.laser.estimation.mount.model import (
     LAG,
     MATCH,
     MOUNT,
+    OWN_FAULT,
     PIVOT,
     SIDE_SLIP,
     SIDEWAYS,
@@ -40,7 +41,7 @@ def observe_odometry(increment: Increment, model: MountModel, state: Array) -> M
     origin = Pose.of(model.mount.mean)
     nominal = Pose.of(model.mount.mean + state[MOUNT])
     # Rows for the mount less its origin, and for how far the scanner moved on the base.
-    fault_now = model.fault_rows + identity[MATCH]
+    fault_now = model.fault_rows[OWN_FAULT] + identity[MATCH]
     mount = identity[MOUNT] + nominal.axes @ (fault_now + identity[BEFORE]) / 2
     moved = nominal.axes @ (fault_now - identity[BEFORE])
     believed = Pose.of(model.mount.mean + mount @ state)
