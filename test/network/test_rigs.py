@@ -49,13 +49,14 @@ def test_the_other_scanner_leads_while_the_anchor_is_silent():
     _, estimates = run(rigs.circled(201, 25.0), keep)
     meanwhile = [e for e in estimates if 16.5 < rigs.seconds(e) < 19]
     assert all(e.leads and e.silent == (FRONT,) for e in meanwhile)
-    assert [len(e.people) for e in (meanwhile[10], estimates[-1])] == [1, 1]
+    seen = [len(e.people) for e in (meanwhile[10], meanwhile[-1], estimates[-1])]
+    assert seen == [0, 1, 1]  # The walker passes in front, and comes round to the back again.
     assert len({p.track_id for e in estimates for p in e.people}) == 1
 
 
 def test_a_mount_that_is_not_stated_is_learnt_and_all_are_kept_in_one_file(tmp_path):
     def keep(item):
-        return not (isinstance(item, Transform) and item.child_frame_id == "laser_1")
+        return not (isinstance(item, Transform) and item.child == "laser_1")
 
     rig, settings = rigs.circled(201, 50.0), rigs.SETTINGS
     settings = settings.updated({"reference.path": str(tmp_path / "rig.npz")})

@@ -62,13 +62,12 @@ def _knocks(
     return drifts, jolts
 
 
-def _with_partner(kinds: list[_Kind]) -> list[_Kind]:
-    """Return each kind of knock to one's own scanner, and then to the other."""
-    own, partners = [], []
-    for kind in kinds:
-        own.append(replace(kind, scale=(*kind.scale, *_STILL)))
-        partners.append(replace(kind, scale=(*_STILL, *kind.scale), rate=_MODESTY * kind.rate))
-    return own + partners
+def _to_own(kind: _Kind) -> _Kind:
+    return replace(kind, scale=(*kind.scale, *_STILL))
+
+
+def _to_partner(kind: _Kind) -> _Kind:
+    return replace(kind, scale=(*_STILL, *kind.scale), rate=_MODESTY * kind.rate)
 
 
 def mount_prior(fault: FaultSettings, *, is_paired: bool = False) -> FaultPrior:
@@ -79,7 +78,8 @@ def mount_prior(fault: FaultSettings, *, is_paired: bool = False) -> FaultPrior:
     kinds = _ON_A_MOUNT + _NUDGE * is_paired
     drifts, jolts = _knocks(kinds, fault, _RARITY * fault.rate / len(_ON_A_MOUNT))
     if is_paired:
-        drifts, jolts = _with_partner(drifts), _with_partner(jolts)
+        drifts = [move(drift) for move in (_to_own, _to_partner) for drift in drifts]
+        jolts = [move(jolt) for move in (_to_own, _to_partner) for jolt in jolts]
     return FaultPrior(
         drifts=tuple(drifts),
         jolts=tuple(replace(jolt, rate=2 * jolt.rate) for jolt in jolts),
