@@ -11,6 +11,10 @@
       echo: "first"  # first, last; read at start-up only
       # The topics of several scanners, with the anchor first.
       # topics: []  # a list of names; read at start-up only
+      # The bottom of the slice of a PointCloud2, as z in the cloud's frame. Lower, it may take in what the lidar stands on.
+      min_height: -0.01  # -20 to 20 m; read at start-up only
+      # The top of that slice.
+      max_height: 0.3  # -20 to 20 m; read at start-up only
 
     reference:
       # File for the learnt room, or a robot's mount: loaded if it exists, otherwise written. Empty keeps none.
@@ -102,7 +106,7 @@
       # Most paths published per second.
       path_rate: 2.0  # 0.1 to 100 Hz
       # Most marker arrays published per second.
-      marker_rate: 5.0  # 0.1 to 100 Hz
+      marker_rate: 30.0  # 0.1 to 100 Hz
       # Publish the fault and the target as transforms on /tf.
       tf: false  # true or false
 
@@ -129,3 +133,7 @@
       min_shift: 0.03  # 0.001 to 1 m
       # On a robot, a smaller turn raises no alarm.
       min_yaw: 0.015  # 0.0001 to 1 rad
+
+    # zones:
+    #   # x, y pairs in the people's frame. Two points are a counting line, and more are a polygon. Empty removes it.
+    #   door: [2.0, -1.0, 2.0, 1.0]

@@ -31,6 +31,7 @@ _PUBLIC = {
     "tracker": ("Tracker",),
     "estimate": ("Estimate", "Target"),
     "network.network": ("Placement",),
+    "people.zones.counter": ("ZoneCount",),
     "laser.estimation.robot": ("Robot",),
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}

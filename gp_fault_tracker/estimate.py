@@ -18,6 +18,7 @@ from gp_fault_tracker.laser.scans.range_fault import RangeFault
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.people.person import Person
+from gp_fault_tracker.people.zones.counter import ZoneCount
 
 SD_95 = 2.448
 """SDs to the edge of an ellipse that holds 95% of a Gaussian in the plane."""
@@ -60,6 +61,7 @@ class Estimate:
     that has odometry or needs none. With several scanners, ``scanner`` is the topic of this one,
     and the scan ``leads`` if it is one after which the people are published. Its stamp is
     ``clock_offset`` seconds behind the first scanner's clock, and the ``silent`` ones have stopped.
+    ``zones`` has the counts of each zone and line in the settings.
     """
 
     stamp_ns: int
@@ -84,6 +86,7 @@ class Estimate:
     leads: bool = True
     clock_offset: float = 0.0
     silent: tuple[str, ...] = ()
+    zones: tuple[ZoneCount, ...] = ()
 
 
 def make_estimate(
@@ -93,6 +96,7 @@ def make_estimate(
     people_frame_id: str,
     people: tuple[Target, ...],
     target_id: int,
+    zones: tuple[ZoneCount, ...],
 ) -> Estimate:
     """Put together what the stages found in one scan."""
     health, problems = status.health, status.problems
@@ -122,6 +126,7 @@ def make_estimate(
         leads=status.leads,
         clock_offset=status.clock_offset,
         silent=status.silent,
+        zones=zones,
     )
 
 

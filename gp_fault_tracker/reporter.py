@@ -11,38 +11,77 @@ from gp_fault_tracker.frames.laboratory import lab_placement
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import TransformTree
 from gp_fault_tracker.gp.regression import Gaussian
+from gp_fault_tracker.laser.detection.visibility import in_sight
 from gp_fault_tracker.laser.front_end import Status
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.person import Person, relative_to
 from gp_fault_tracker.people.target import choose_target, in_area
+from gp_fault_tracker.people.zones.counter import ZoneCount, ZoneCounter
 from gp_fault_tracker.settings import LabSettings, Settings
 
 _log = logging.getLogger(__name__)
 
 
 class Reporter:
-    """It remembers who the one target is. ``warning`` is the latest reason for placing nobody."""
+    """It keeps the one target and the counts. ``warning`` is the latest reason to place nobody."""
 
     def __init__(self, transforms: TransformTree) -> None:
         self._transforms, self._target_id = transforms, 0
         self.warning, self._logged = "", dict[str, tuple[str, str]]()
+        self._zones, self._reach = ZoneCounter(), dict[str, float]()
 
     def estimate(
-        self, accepted: Accepted, status: Status, people: Sequence[Person], settings: Settings
+        self,
+        accepted: Accepted,
+        status: Status,
+        people: Sequence[Person] | None,
+        settings: Settings,
     ) -> Estimate:
-        """Return the estimate for a scan. Nobody is reported while the scanner is lost."""
+        """Return the estimate for a scan. ``people`` is None if they were not looked for in it.
+
+        Nobody is reported while the scanner is lost.
+        """
         health, limits = status.health, settings.target
         targets: tuple[Target, ...] = ()
+        shown = None
         frame_id = settings.lab.frame_id.lstrip("/") or status.frame_id
-        if placement := self._placement(accepted, status, settings.lab):
-            shown = [] if health.state == "lost" else relative_to(people, status.nominal)
-            shown = in_area(shown, placement, limits)
+        placement = self._placement(accepted, status, settings.lab)
+        if placement and people is not None and health.state != "lost":
+            shown = in_area(relative_to(people, status.nominal), placement, limits)
             step, pose = accepted.scan.geometry.step, Gaussian(health.fault.mean, status.spread)
             if status.leads:  # Nobody is too far away for all of several scanners.
                 step *= not status.scanner
                 self._target_id = choose_target(shown, self._target_id, step, placement, limits)
             targets = place_people(shown, pose, health.ranges, placement, frame_id)
-        return make_estimate(accepted, status, placement, frame_id, targets, self._target_id)
+        elif placement and status.leads:
+            self._target_id = 0
+        zones = self._count(accepted.scan, status, placement, shown, settings)
+        return make_estimate(accepted, status, placement, frame_id, targets, self._target_id, zones)
+
+    def _count(
+        self,
+        scan: NormalisedScan,
+        status: Status,
+        placement: Pose | None,
+        people: Sequence[Person] | None,
+        settings: Settings,
+    ) -> tuple[ZoneCount, ...]:
+        """Count people, who are in the scanner's nominal frame, in the zones."""
+        zones = self._zones
+        zones.advance(scan.time + status.clock_offset if placement else None, settings)
+        if not settings.zones:
+            return ()
+        if placement is None or people is None:
+            return zones.counts(is_blind=not status.scanner)
+        reach = scan.ranges.max(
+            initial=self._reach.get(status.scanner, 0.0), where=scan.ranges < FAR
+        )
+        self._reach[status.scanner], scanner = reach, placement.then(status.health.pose)
+        zones.look(lambda places: in_sight(scan, scanner.undo(places), status.problems.gone, reach))
+        if status.leads:
+            zones.count(relative_to(people, placement.inverse()))
+        return zones.counts(is_blind=False)
 
     def _placement(self, accepted: Accepted, status: Status, lab: LabSettings) -> Pose | None:
         """Return where the scanner is supposed to be in the people's frame, if that is known."""

@@ -11,13 +11,15 @@ from typing import Any
 
 from gp_fault_tracker.declaration import Declaration, Value, setting
 from gp_fault_tracker.errors import IncompleteSettingsError, InputError
+from gp_fault_tracker.polygons import corners_of
+from gp_fault_tracker.zone import MOST_ZONES, ZONE, ZONES, Zone
 
 KERNELS = ("matern32", "matern52", "squared_exponential")
 _FEWEST_CORNERS = 3
 MOST_SCANNERS = 16
 """Scanners of one tracker, which has one core for them all."""
-ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
-"""Parameters that every node has. They may stand beside the settings."""
+ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.", "autostart")
+"""Parameters of the node, and not of the tracker. They may stand beside the settings."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,15 @@ class ScanSettings:
     topics: tuple[str, ...] = setting(
         (), "The topics of several scanners, with the anchor first.", fixed=True, names=True
     )
+    min_height: float = setting(
+        -0.01,
+        "The bottom of the slice of a PointCloud2, as z in the cloud's frame. Lower, it may take "
+        "in what the lidar stands on.",
+        "m",
+        (-20, 20),
+        fixed=True,
+    )
+    max_height: float = setting(0.3, "The top of that slice.", "m", (-20, 20), fixed=True)
 
     @property
     def is_network(self) -> bool:
@@ -136,7 +147,7 @@ class TargetSettings:
     @cached_property
     def corners(self) -> list[complex]:
         """Those of the ``area``."""
-        return list(map(complex, self.area[::2], self.area[1::2]))
+        return corners_of(self.area)
 
 
 @dataclass(frozen=True)
@@ -251,7 +262,7 @@ class OutputSettings:
     path_length: int = setting(300, "Most poses in a published path.", "", (2, 10_000))
     path_spacing: float = setting(0.05, "Least distance between poses of a path.", "m", (0, 10))
     path_rate: float = setting(2.0, "Most paths published per second.", "Hz", (0.1, 100))
-    marker_rate: float = setting(5.0, "Most marker arrays published per second.", "Hz", (0.1, 100))
+    marker_rate: float = setting(30.0, "Most marker arrays published per second.", "Hz", (0.1, 100))
     tf: bool = setting(False, "Publish the fault and the target as transforms on /tf.")
 
 
@@ -268,10 +279,17 @@ class Settings:
     output: OutputSettings = OutputSettings()
     problems: ProblemSettings = ProblemSettings()
     base: BaseSettings = BaseSettings()
+    zones: tuple[Zone, ...] = ()
 
     def __post_init__(self) -> None:
         if self.scan.min_range >= self.scan.max_range:
             raise InputError("scan.min_range must be less than scan.max_range")
+        if self.scan.min_height >= self.scan.max_height:
+            raise InputError("scan.min_height must be less than scan.max_height")
+        if len(self.zones) > MOST_ZONES:
+            raise InputError(
+                f"there are {len(self.zones)} zones, and at most {MOST_ZONES} are taken"
+            )
         if (count := len(self.target.area)) % 2 or 0 < count < 2 * _FEWEST_CORNERS:
             raise InputError(
                 f"target.area must be x, y pairs for three corners or more, not {count} numbers"
@@ -316,35 +334,52 @@ class Settings:
     def as_dict(self) -> dict[str, Value]:
         """Return every value under its dotted name."""
         parts = (name.split(".") for name in DECLARATIONS)
-        return {f"{group}.{key}": getattr(getattr(self, group), key) for group, key in parts}
+        values = {f"{group}.{key}": getattr(getattr(self, group), key) for group, key in parts}
+        return values | {ZONES + zone.name: zone.numbers for zone in self.zones}
 
     def updated(self, changes: Mapping[str, object]) -> Settings:
         """Return a copy with these changes, or raise ``InputError`` with the first bad one."""
         groups: dict[str, dict[str, Any]] = {}
         for name, value in changes.items():
-            if name not in DECLARATIONS:
-                raise InputError(
-                    f"there is no setting {name!r}; the nearest is {nearest_name(name)}"
-                )
-            group, key = name.split(".")
-            groups.setdefault(group, {})[key] = DECLARATIONS[name].check(name, value)
+            checked = declaration_of(name).check(name, value)
+            group, key = name.split(".", 1)
+            groups.setdefault(group, {})[key] = checked
+        shapes = {zone.name: zone.numbers for zone in self.zones} | groups.pop("zones", {})
         return replace(
-            self, **{group: replace(getattr(self, group), **keys) for group, keys in groups.items()}
+            self,
+            zones=tuple(Zone(name, numbers) for name, numbers in shapes.items() if numbers),
+            **{group: replace(getattr(self, group), **keys) for group, keys in groups.items()},
         )
 
     def differences(self, other: Settings) -> dict[str, Value]:
-        """Return the values here that are not those of ``other``."""
+        """Return the values here that are not those of ``other``. A zone that is gone is empty."""
         theirs = other.as_dict()
-        return {name: value for name, value in self.as_dict().items() if value != theirs[name]}
+        ours = dict.fromkeys(theirs, ()) | self.as_dict()
+        return {name: value for name, value in ours.items() if value != theirs.get(name)}
 
 
 DECLARATIONS: dict[str, Declaration] = {
     f"{group.name}.{key.name}": key.metadata["declaration"]
     for group in fields(Settings)
+    if group.name != "zones"
     for key in fields(getattr(Settings, group.name))
 }
 
 
+def is_setting(name: str) -> bool:
+    """Say whether a name is one of ``DECLARATIONS``, or that of a zone."""
+    return name in DECLARATIONS or name.startswith(ZONES)
+
+
+def declaration_of(name: str) -> Declaration:
+    """Return that of a setting, or raise ``InputError`` with the nearest name."""
+    if not is_setting(name):
+        raise InputError(f"there is no setting {name!r}; the nearest is {nearest_name(name)}")
+    return DECLARATIONS.get(name, ZONE)
+
+
 def nearest_name(name: str) -> str:
     """Return the setting that a misspelt name most likely means."""
+    if name.lower().partition(".")[0] in ("zone", "zones"):
+        return f"{ZONES}<name>"
     return difflib.get_close_matches(name.lower()[:100], DECLARATIONS, n=1, cutoff=0.0)[0]

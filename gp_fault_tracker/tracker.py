@@ -20,7 +20,7 @@ from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.people.people import People
 from gp_fault_tracker.reporter import Reporter
 from gp_fault_tracker.scanners import Scanners
-from gp_fault_tracker.settings import DECLARATIONS, Settings
+from gp_fault_tracker.settings import Settings, declaration_of
 from gp_fault_tracker.unused import warn_of_unused
 
 
@@ -51,7 +51,7 @@ class Tracker:
         # 1. Where does the map put the scanner, and what stands in front of that map?
         observed = front_end.observe(accepted, settings)
         if isinstance(observed, Status):  # The room is being learnt, or the odometry is missing.
-            return self._reporter.estimate(accepted, observed, (), settings)
+            return self._reporter.estimate(accepted, observed, None, settings)
         evidence = self._people.associate(observed.detected, settings)
 
         # 2. The scanner's bank of Markov Region Link filters takes every witness of its pose.
@@ -103,7 +103,7 @@ class Tracker:
     @settings.setter
     def settings(self, settings: Settings) -> None:
         for name in settings.differences(self._settings):
-            if DECLARATIONS[name].fixed:
+            if declaration_of(name).fixed:
                 raise InputError(f"{name} cannot change while the tracker runs")
         warn_of_unused(settings, self._settings)
         self._settings = settings

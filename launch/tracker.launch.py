@@ -1,5 +1,6 @@
 """Track from a live scanner, a recording or the demo, with or without RViz."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ament_index_python import get_package_share_directory, has_resource
@@ -15,7 +16,7 @@ SWITCH = ["true", "false", "True", "False"]
 
 # An empty default marks an argument that was left alone, and so does not override the YAML.
 ARGUMENTS = [
-    ("scan", "scan", None, "The scan topic to track from."),
+    ("scan", "scan", None, "The topic of the scans or point clouds."),
     (
         "scans",
         "",
@@ -45,6 +46,7 @@ ARGUMENTS = [
     ("tf", "", ["", *SWITCH], "Publish the fault on /tf. Overrides output.tf."),
     ("lab_frame", "", None, "A TF frame to publish people in. Sets lab.frame_id and lab.from_tf."),
     ("echo", "", ["", "first", "last"], "The echo of a multi-echo scan. Overrides scan.echo."),
+    ("autostart", "", ["", *SWITCH], "False waits for a lifecycle manager."),
     ("use_sim_time", "", ["", *SWITCH], "Follow /clock. Empty leaves it to the YAML."),
 ]
 
@@ -126,6 +128,7 @@ def overrides_of(given):
     overrides = {}
     for argument, name, read in (
         ("use_sim_time", "use_sim_time", is_on),
+        ("autostart", "autostart", is_on),
         ("odom", "base.moving", bool),
         ("bag_odom_topic", "base.moving", bool),
         ("odometry", "base.moving", bool),
@@ -174,8 +177,11 @@ def recorded_frame(given, in_odom, params_file):
     from gp_fault_tracker import Odometry, Scan, Settings
     from gp_fault_tracker.ros.playlist import open_items
 
-    topics = names(given["scans"]) or topics_in(params_file)
-    settings = Settings().updated({"base.moving": in_odom, "scan.topics": topics})
+    scan = scan_settings_in(params_file)
+    topics = names(given["scans"]) or scan.topics
+    settings = Settings(scan=replace(scan, frame_id="")).updated(
+        {"base.moving": in_odom, "scan.topics": topics}
+    )
     items = open_items(given["bag"], given["bag_topic"], given["bag_odom_topic"], settings)()
     anchors = ("", *settings.scan.topics[:1])
     scans = (item for item in items if isinstance(item, Scan) and item.topic in anchors)
@@ -183,15 +189,15 @@ def recorded_frame(given, in_odom, params_file):
     return first.frame_id.lstrip("/") or Odometry.frame_id
 
 
-def topics_in(params_file):
-    """Return the file's ``scan.topics``. Whatever is wrong with it is the node's to report."""
-    from gp_fault_tracker import InputError
+def scan_settings_in(params_file):
+    """Return the file's ``scan`` settings. Whatever is wrong with it is the node's to report."""
+    from gp_fault_tracker import InputError, Settings
     from gp_fault_tracker.io.settings_file import load_settings
 
     try:
-        return load_settings(params_file).scan.topics
+        return load_settings(params_file).scan
     except InputError:
-        return ()
+        return Settings().scan
 
 
 def stop_on_failure(event, context):

@@ -14,7 +14,8 @@ import gp_fault_tracker
 PACKAGE = Path(gp_fault_tracker.__file__).parent
 LAYERS = [
     {"arrays", "errors", "threads", "__init__", "__version__"},
-    {"atomic", "declaration"},
+    {"atomic", "declaration", "polygons"},
+    {"zone"},
     {"settings"},
     {"unused"},
     {"gp"},
@@ -139,6 +140,7 @@ def test_every_public_member_of_the_tracker_and_its_results_is_documented():
         gp_fault_tracker.Target,
         gp_fault_tracker.Robot,
         gp_fault_tracker.Placement,
+        gp_fault_tracker.ZoneCount,
     ):
         assert {field.name for field in fields(kind)} == documented(kind.__name__)
 

@@ -60,7 +60,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 def read_recording(arguments: argparse.Namespace, settings: Settings, *outputs: Path) -> Recording:
     """Open the recording, and refuse outputs that would replace a part of it."""
     recording = open_recording(
-        arguments.input, arguments.topic or settings.scan.topics or None, settings.scan.echo
+        arguments.input, arguments.topic or settings.scan.topics or None, settings.scan
     )
     for source in (
         arguments.input,

@@ -6,7 +6,8 @@ import argparse
 
 from gp_fault_tracker.cli.laser_options import add_settings_arguments, read_settings
 from gp_fault_tracker.io.settings_file import format_settings, format_value
-from gp_fault_tracker.settings import DECLARATIONS, Settings
+from gp_fault_tracker.settings import Settings, declaration_of
+from gp_fault_tracker.zone import ZONES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
 def format_table(settings: Settings) -> str:
     """Return the reference table of the docs."""
     lines = ["| name | default | range | live | meaning |", "|---|---|---|---|---|"]
-    for name, value in settings.as_dict().items():
-        declared = DECLARATIONS[name]
+    for name, value in (settings.as_dict() | {f"{ZONES}<name>": ()}).items():
+        declared = declaration_of(name)
         live = "no" if declared.fixed else "yes"
         cells = (
             f"`{name}`",

@@ -19,6 +19,12 @@ from gp_fault_tracker.estimate import Estimate, people_stamp_ns
 from gp_fault_tracker.io.conversions import Item
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.silences import Silences
+from gp_fault_tracker.io.tables.counts_csv import (
+    CROSSINGS_HEADER,
+    ZONES_HEADER,
+    crossing_rows,
+    zone_row,
+)
 from gp_fault_tracker.io.tables.track_csv import (
     EVENTS_HEADER,
     PEOPLE_HEADER,
@@ -51,6 +57,8 @@ def run(arguments: argparse.Namespace) -> None:
     results = (SiteResults if settings.scan.is_network else Results)(tracker)
     wanted = dict.fromkeys(("track.csv", "people.csv", "events.csv"), True) | {
         "scanners.csv": settings.scan.is_network,
+        "crossings.csv": bool(settings.zones),
+        "zones.csv": bool(settings.zones),
         "smoothed.csv": arguments.smooth,
         "report.png": not arguments.no_plot,
         "animation.gif": arguments.animate,
@@ -75,6 +83,13 @@ def run(arguments: argparse.Namespace) -> None:
         _write(drafts["events.csv"], results.row(EVENTS_HEADER, "scanner"), results.events())
         if settings.scan.is_network:
             _write(drafts["scanners.csv"], SCANNERS_HEADER, map(placement_row, tracker.placements))
+        zones = results.stays.zones.values()
+        if zones:
+            _write(
+                drafts["zones.csv"],
+                ZONES_HEADER,
+                (zone_row(z.last, z.most, z.in_view) for z in zones),
+            )
         if arguments.smooth:
             rows = (row for scan in hindsight.people() for row in people_rows(*scan))
             _write(drafts["smoothed.csv"], PEOPLE_HEADER, rows)
@@ -84,7 +99,7 @@ def run(arguments: argparse.Namespace) -> None:
             room, placements = results.surroundings.points, tracker.placements
             animation.save(drafts["animation.gif"], room, title=title, placements=placements)
     stale = remove_stale(arguments.out / name for name in wanted if name not in drafts)
-    print(*results.summary(), sep="\n")
+    print(*results.summary(), *(zone.describe() for zone in zones), sep="\n")
     if (
         reference.is_file()
         and "reference.path" not in unused_settings(settings)
@@ -100,17 +115,30 @@ def run(arguments: argparse.Namespace) -> None:
 def _track(
     tracker: Tracker, items: Iterable[Item], results: Results, drafts: Mapping[str, Path]
 ) -> Iterator[tuple[Scan, Estimate]]:
-    """Yield each scan that is used with its estimate, and write the two tables meanwhile."""
-    track, people, silences = drafts["track.csv"], drafts["people.csv"], Silences()
-    with track.open("w", encoding="utf-8") as track_stream, people.open("w") as people_stream:
-        print(results.row(TRACK_HEADER, "scanner"), file=track_stream)
-        print(PEOPLE_HEADER, file=people_stream)
+    """Yield each scan that is used with its estimate, and write the long tables meanwhile."""
+    headers = {
+        "track.csv": results.row(TRACK_HEADER, "scanner"),
+        "people.csv": PEOPLE_HEADER,
+        "crossings.csv": CROSSINGS_HEADER,
+    }
+    with ExitStack() as stack:
+        streams = {
+            name: stack.enter_context(drafts[name].open("w", encoding="utf-8"))
+            for name in headers
+            if name in drafts
+        }
+        for name, stream in streams.items():
+            print(headers[name], file=stream)
+        silences = Silences()
         for scan, estimate in follow(tracker, items):
+            results.stays.add(estimate)
             for each in (estimate, *silences.after(estimate)):
                 results.add(each)
-                print(results.row(track_row(each), each.scanner), file=track_stream)
+                print(results.row(track_row(each), each.scanner), file=streams["track.csv"])
             for row in people_rows(people_stamp_ns(estimate), estimate.people * estimate.leads):
-                print(row, file=people_stream)
+                print(row, file=streams["people.csv"])
+            for row in crossing_rows(estimate):
+                print(row, file=streams["crossings.csv"])
             yield scan, estimate
 
 

@@ -11,6 +11,7 @@ from gp_fault_tracker.io.tables.track_csv import event_row, text_cell
 from gp_fault_tracker.report.record import RunRecord
 from gp_fault_tracker.report.route import Surroundings
 from gp_fault_tracker.report.site_record import SiteRecord
+from gp_fault_tracker.report.stays import Stays
 from gp_fault_tracker.tracker import Tracker
 
 
@@ -19,6 +20,7 @@ class Results:
 
     def __init__(self, tracker: Tracker) -> None:
         self._tracker, self.people, self.surroundings = tracker, RunRecord(), Surroundings(tracker)
+        self.stays = Stays()
 
     def add(self, estimate: Estimate) -> None:
         """Take the next estimate."""
@@ -45,7 +47,12 @@ class Results:
         """Write report.png."""
         from gp_fault_tracker.report.track import draw_track  # Matplotlib is slow to load.
 
-        draw_track(path, self.people.estimates, self.surroundings.points, title=title)
+        estimates, room, settings = (
+            self.people.estimates,
+            self.surroundings.points,
+            self._tracker.settings,
+        )
+        draw_track(path, estimates, room, title=title, stays=self.stays, settings=settings)
 
     def summary(self) -> list[str]:
         """Return a few lines on what happened."""
@@ -88,7 +95,14 @@ class SiteResults(Results):
         """Write report.png."""
         from gp_fault_tracker.report.site import draw_site
 
-        draw_site(path, self._site, self.surroundings.points, self._tracker.placements, title=title)
+        rooms, placements, settings = (
+            self.surroundings.points,
+            self._tracker.placements,
+            self._tracker.settings,
+        )
+        draw_site(
+            path, self._site, rooms, placements, title=title, stays=self.stays, settings=settings
+        )
 
     def summary(self) -> list[str]:
         """Return a few lines on what happened."""

@@ -9,11 +9,14 @@ import numpy as np
 
 from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.frames.transforms import Transform
+from gp_fault_tracker.io.clouds.slicer import Slicer
 from gp_fault_tracker.laser.scans.scan import MAX_BEAMS, Scan
+from gp_fault_tracker.settings import ScanSettings
 
 LASER_SCAN = "sensor_msgs/msg/LaserScan"
 MULTI_ECHO = "sensor_msgs/msg/MultiEchoLaserScan"
-SCAN_TYPES = (LASER_SCAN, MULTI_ECHO)
+POINT_CLOUD = "sensor_msgs/msg/PointCloud2"
+SCAN_TYPES = (LASER_SCAN, MULTI_ECHO, POINT_CLOUD)
 ODOMETRY = "nav_msgs/msg/Odometry"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 
@@ -24,6 +27,27 @@ Item = Scan | Transform | Odometry
 def from_time(stamp: Any) -> int:
     """Return a stamp in nanoseconds."""
     return int(stamp.sec) * 10**9 + int(stamp.nanosec)
+
+
+class ScanReader:
+    """Read the messages of one ``topic``, of any of the ``SCAN_TYPES``."""
+
+    def __init__(self, topic: str = "") -> None:
+        self._topic, self._slicer = topic, Slicer()
+
+    def read(self, message: Any, limits: ScanSettings) -> Scan:
+        """Return a message as a scan. Raises InputError for a cloud that cannot be sliced."""
+        if hasattr(message, "ranges"):
+            return scan_of(message, limits.echo, self._topic)
+        beams, ranges = self._slicer.slice(message, limits)
+        return Scan(
+            stamp_ns=from_time(message.header.stamp),
+            angle_min=beams.start,
+            angle_increment=beams.step,
+            ranges=ranges.astype(np.float32),
+            frame_id=message.header.frame_id,
+            topic=self._topic,
+        )
 
 
 def scan_of(message: Any, echo: str = "first", topic: str = "") -> Scan:
@@ -96,8 +120,5 @@ def is_own_output(topic: str) -> bool:
 
 
 def not_a_scan(topic: str, kind: str) -> str:
-    """Say what a topic has in place of scans, and what can be done about it."""
-    text = f"{topic} has {kind}, and not LaserScan or MultiEchoLaserScan"
-    if "PointCloud" in kind:
-        text += "; convert a point cloud with the ROS package pointcloud_to_laserscan"
-    return text
+    """Say what a topic has in place of scans."""
+    return f"{topic} has {kind}, and not LaserScan, MultiEchoLaserScan or PointCloud2"

@@ -13,7 +13,8 @@ import yaml
 
 from gp_fault_tracker.declaration import Value
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings
+from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, declaration_of
+from gp_fault_tracker.zone import ZONE, ZONES
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +53,8 @@ def format_settings(settings: Settings) -> str:
     """Return a commented parameter file that any node name and namespace will load."""
     lines, last_group = ["/**:", f"  {_SECTION}:"], ""
     for name, value in settings.as_dict().items():
-        declared, (group, key) = DECLARATIONS[name], name.split(".")
+        declared, (group, key) = declaration_of(name), name.split(".")
+        key = format_value(key) if key.lower() in (*_BOOLEANS, "null") else key
         if group != last_group:
             lines += [""] * bool(last_group) + [f"    {group}:"]
         last_group = group
@@ -62,6 +64,9 @@ def format_settings(settings: Settings) -> str:
             f"      # {declared.description}",
             f"      {unset}{key}: {format_value(value)}  # {remark}",
         ]
+    if not settings.zones:
+        lines += ["", "    # zones:", f"    #   # {ZONE.description}"]
+        lines += ["    #   door: [2.0, -1.0, 2.0, 1.0]"]
     return "\n".join(lines) + "\n"
 
 
@@ -160,9 +165,8 @@ def _is_meant_for_us(name: str, path: Path) -> bool:
         return False
     group = f"{name.split('.')[0]}."
     lookalikes = [*DECLARATIONS, *(known.split(".")[1] for known in DECLARATIONS)]
-    if any(known.startswith(group) for known in DECLARATIONS) or difflib.get_close_matches(
-        name.lower()[:100], lookalikes, cutoff=0.8
-    ):
+    is_in_a_group = name.startswith(ZONES) or any(known.startswith(group) for known in DECLARATIONS)
+    if is_in_a_group or difflib.get_close_matches(name.lower()[:100], lookalikes, cutoff=0.8):
         return True
     _log.warning("%s: %r is not a setting of the tracker, and is left out", path, name)
     return False

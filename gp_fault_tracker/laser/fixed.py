@@ -137,7 +137,7 @@ class FixedFrontEnd:
 
     def _view_left(
         self, scan: NormalisedScan, location: Location, pose: Pose, people: Sequence[Person]
-    ) -> float:
+    ) -> ViewMonitor:
         if location.travelled:  # It is another view, and not a blocked one.
             self._view = ViewMonitor(scan.geometry.count)
         elif self._view.is_due(scan.time):
@@ -147,7 +147,7 @@ class FixedFrontEnd:
                     expected_in_room(self._room.reference, pose),
                 )
             self._view.update(scan, self._expected, in_scan(people, pose))
-        return self._view.share
+        return self._view
 
     def interrupt(self) -> None:
         """Drop what was half learnt. A room that is known shows the scanner after any gap."""

@@ -178,7 +178,7 @@ class MobileFrontEnd:
         self._around.learn(people, self._monitor.estimator.driven, settings.target)
         self._problems = self._problems.followed_by(
             status.health,
-            self._around.view.share,
+            self._around.view,
             self._vibration.sd / settings.base.min_yaw,
             settings,
             frozen=self._around.is_frozen,

@@ -67,7 +67,7 @@ class NoOdometryFrontEnd:
         around = observed.evidence
         around.learn(people, self._travelled, settings.target)
         self._problems = self._problems.followed_by(
-            status.health, around.view.share, 0.0, settings, frozen=around.is_frozen, odometry=True
+            status.health, around.view, 0.0, settings, frozen=around.is_frozen, odometry=True
         )
         return self._problems
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.people.person import Person
+from gp_fault_tracker.polygons import is_inside
 from gp_fault_tracker.settings import TargetSettings
 
 _STANDING = 3.0
@@ -21,17 +21,7 @@ def in_area(people: Sequence[Person], lab: Pose, settings: TargetSettings) -> Se
     """Return the people who are inside ``target.area``."""
     if not (corners := settings.corners):
         return people
-    return [person for person in people if _is_inside(lab.apply(person.position), corners)]
-
-
-def _is_inside(point: complex, corners: list[complex]) -> bool:
-    """Say whether a ray from the point, along x, crosses the polygon an odd number of times."""
-    crossings = sum(
-        a.real + (point.imag - a.imag) * (b - a).real / (b - a).imag > point.real
-        for a, b in pairwise([*corners, corners[0]])
-        if (a.imag > point.imag) != (b.imag > point.imag)
-    )
-    return crossings % 2 == 1
+    return [person for person in people if is_inside(lab.apply(person.position), corners)]
 
 
 def choose_target(

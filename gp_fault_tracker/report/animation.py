@@ -36,6 +36,7 @@ from gp_fault_tracker.report.png import quiet_fonts
 from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.report.site import draw_setting
 from gp_fault_tracker.report.thinned import Thinned
+from gp_fault_tracker.report.zones import draw_zones
 from gp_fault_tracker.settings import Settings
 
 _MOST_FRAMES = 160
@@ -98,6 +99,8 @@ class Animation:
             draw_setting(axes, room, placements, title)
             places = [p.state.mean[:2] for estimate in estimates for p in estimate.people]
             axes.update_datalim(np.reshape(places, (-1, 2)))
+        if not self._settings.base.moving:
+            draw_zones(axes, self._settings, Pose())
         canvas.draw()  # type: ignore[no-untyped-call]
         backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
         axes.set_autoscale_on(False)

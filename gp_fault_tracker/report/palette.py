@@ -1,20 +1,22 @@
-"""The colour of each person and scanner, the same in RViz and in the reports."""
+"""The colour of each person, scanner and zone, the same in RViz and in the reports."""
 
 import colorsys
 
 Colour = tuple[float, float, float]
 
 _PEOPLE: tuple[Colour, ...] = (
-    (0.12, 0.53, 0.90),
     (0.0, 0.66, 0.45),
     (0.85, 0.35, 0.65),
     (0.80, 0.66, 0.0),
-    (0.55, 0.42, 0.90),
-    (0.10, 0.72, 0.80),
+    (0.66, 0.36, 0.88),
     (0.88, 0.25, 0.25),
     (0.50, 0.68, 0.15),
 )
-"""Red, green and blue. Each can be seen on white and on RViz's dark grey."""
+"""Red, green and blue. Each can be seen on white and on RViz's dark grey.
+
+None is blue or orange, which stand for what is corrected and what is not.
+"""
+ZONE: Colour = (0.1, 0.68, 0.7)
 
 
 def scanner_colour(number: int) -> Colour:

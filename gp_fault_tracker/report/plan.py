@@ -49,11 +49,12 @@ def scanner_outline(pose: Pose, lab: Pose) -> Points:
 
 def draw_plan(
     axes: Axes, estimates: Sequence[Estimate], room: Array, truth: Sequence[Truth]
-) -> None:
-    """Draw the room, each person's corrected path, and where they seemed to be."""
+) -> Points:
+    """Draw the room, each corrected path and where people seemed to be. Return that room."""
     estimates, route = [*map(in_steady_frame, estimates)], route_of(estimates)
     if len(route):
         lab = next(e.robot.in_map for e in reversed(estimates) if e.robot)
+        walls = np.asarray(room @ (1, 1j))
         axes.plot(*room.T, ".", color=ROOM, markersize=1, markeredgewidth=0.5, label="map")
         axes.plot(route.real, route.imag, "--", color=ROUTE, linewidth=0.8, label="robot")
     else:
@@ -78,6 +79,7 @@ def draw_plan(
         markerscale=2,
         columnspacing=1,
     )
+    return walls
 
 
 def draw_people(axes: Axes, estimates: Sequence[Estimate]) -> None:

@@ -19,22 +19,36 @@ from gp_fault_tracker.report.plan import ROOM, ROUTE, draw_people, scanner_outli
 from gp_fault_tracker.report.png import save_png
 from gp_fault_tracker.report.route import in_steady_frame, route_of
 from gp_fault_tracker.report.site_record import SiteRecord
+from gp_fault_tracker.report.stays import Stays
 from gp_fault_tracker.report.track import draw_visits, shade_states, swatches
+from gp_fault_tracker.report.zones import draw_stays, draw_zones, on_plan
+from gp_fault_tracker.settings import Settings
 
 
 def draw_site(
-    path: Path, record: SiteRecord, rooms: Array, placements: Sequence[Placement], *, title: str
+    path: Path,
+    record: SiteRecord,
+    rooms: Array,
+    placements: Sequence[Placement],
+    *,
+    title: str,
+    stays: Stays,
+    settings: Settings,
 ) -> None:
     """Save the site with everybody's path, and each scanner's fault over time, as a PNG."""
     count = len(placements)
-    figure = Figure(figsize=(14, max(7, 2 + count)), dpi=110, constrained_layout=True)
-    grid = figure.add_gridspec(count + 1, 2, width_ratios=(1.3, 1))
+    figure = Figure(figsize=(14, max(7, 2 + count) + 5), dpi=110, constrained_layout=True)
+    parts = figure.add_gridspec(2, height_ratios=(max(7, 2 + count), 5))
+    grid = parts[0].subgridspec(count + 1, 2, width_ratios=(1.3, 1))
     plan, visits = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
     led = [*map(in_steady_frame, record.people.estimates)]
+    walls = np.asarray(rooms @ (1, 1j))
+    draw_zones(plan, settings, on_plan(record.people.estimates))
     if len(route := route_of(led)):
         _draw_drive(plan, rooms, route, title)
     else:
         draw_setting(plan, rooms, placements, title)
+        walls = (placements[0].pose or Pose()).apply(walls)
     draw_people(plan, led)
     plan.legend(
         loc="upper center", bbox_to_anchor=(0.5, -0.09), ncol=3, frameon=False, markerscale=2
@@ -54,6 +68,9 @@ def draw_site(
     states = swatches([estimate for run in runs for estimate in run])
     axes.legend(
         handles=states, loc="upper center", bbox_to_anchor=(0.5, -0.45), ncol=5, frameon=False
+    )
+    draw_stays(
+        figure, parts[1], stays, settings, walls, _times(led, start), record.people.estimates
     )
     save_png(figure, path)
 

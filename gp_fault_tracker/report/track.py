@@ -18,7 +18,10 @@ from gp_fault_tracker.estimate import Estimate
 from gp_fault_tracker.report.palette import person_colour
 from gp_fault_tracker.report.plan import UNCORRECTED, draw_plan
 from gp_fault_tracker.report.png import save_png
+from gp_fault_tracker.report.stays import Stays
 from gp_fault_tracker.report.wording import PROBLEMS
+from gp_fault_tracker.report.zones import draw_stays, draw_zones, on_plan
+from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.sim.world import Truth
 
 _FIRST = "#0072b2"
@@ -39,17 +42,25 @@ def draw_track(
     *,
     title: str,
     truth: Sequence[Truth] = (),
+    stays: Stays | None = None,
+    settings: Settings | None = None,
 ) -> None:
-    """Save the room with everybody's path, and the people and the fault over time, as a PNG."""
-    figure = Figure(figsize=(13, 7), dpi=110, constrained_layout=True)
+    """Save the room with everybody's path, and the people and the fault over time, as a PNG.
+
+    The ``stays`` and the zones of the ``settings`` go below, if they are given.
+    """
+    figure = Figure(figsize=(13, 12 if stays else 7), dpi=110, constrained_layout=True)
+    parts = figure.add_gridspec(2, height_ratios=(7, 5)) if stays else figure.add_gridspec()
+    settings = settings or Settings()
     problems = [name for name in PROBLEMS if any(name in e.problems for e in estimates)]
     heights = [2.2, 3, 3, 1.2]
     if problems:
         heights.insert(1, 0.4 + 0.4 * len(problems))
-    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=(1, 1.05))
+    grid = parts[0].subgridspec(len(heights), 2, height_ratios=heights, width_ratios=(1, 1.05))
     plan = figure.add_subplot(grid[:, 0])
     plan.set_title(title, loc="left", parse_math=False)
-    draw_plan(plan, estimates, room, truth)
+    draw_zones(plan, settings, on_plan(estimates))
+    walls = draw_plan(plan, estimates, room, truth)
     stamps = np.array([estimate.stamp_ns * 1e-9 for estimate in estimates])
     times = np.cumsum(np.diff(stamps, prepend=stamps[0]).clip(0))  # Time can jump back.
     visits, *panels = (figure.add_subplot(grid[row, 1]) for row in range(len(heights)))
@@ -57,6 +68,8 @@ def draw_track(
     if problems:
         _draw_problems(panels.pop(0), times, estimates, problems)
     _draw_fault(panels, times, estimates, truth)
+    if stays:
+        draw_stays(figure, parts[1], stays, settings, walls, times, estimates)
     save_png(figure, path)
 
 

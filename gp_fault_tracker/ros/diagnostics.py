@@ -22,7 +22,7 @@ from gp_fault_tracker.laser.estimation.robot import (
 from gp_fault_tracker.laser.scans.clock import REPEATED
 from gp_fault_tracker.network.network import describe_placement
 from gp_fault_tracker.report.wording import describe_problem, why_lost
-from gp_fault_tracker.ros import tf
+from gp_fault_tracker.ros import detections, tf
 from gp_fault_tracker.ros.odometry_input import OdometryInput
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.scan_input import ScanInput
@@ -172,6 +172,7 @@ class Diagnostics:
             "scan rate (Hz)": f"{len(self._seconds) / max(now - self._reported, 1e-3):.1f}",
             "processing time, mean (ms)": f"{1e3 * sum(seconds) / len(seconds):.2f}",
             "processing time, max (ms)": f"{1e3 * max(seconds):.2f}",
+            **({"switched off": detections.WHY_OFF} if detections.WHY_OFF else {}),
             "skipped scans": str(sum(skipped.values())),
             **{f"skipped: {reason}": str(count) for reason, count in skipped.items()},
         }

@@ -19,6 +19,7 @@ from gp_fault_tracker.report.palette import Colour
 from gp_fault_tracker.ros.messages import set_pose, to_header, to_marker, to_point
 from gp_fault_tracker.ros.people_markers import PeopleMarkers, ellipse_marker
 from gp_fault_tracker.ros.trail import Trail
+from gp_fault_tracker.ros.zone_markers import ZoneMarkers
 from gp_fault_tracker.settings import OutputSettings, Settings
 
 _GREY = (0.6, 0.6, 0.6)
@@ -49,11 +50,11 @@ _ROOM_POINTS = 400
 class Markers:
     """Build one marker for each of ``NAMESPACES``, deleting those that have nothing to show.
 
-    Those of the people follow, and on a robot its path.
+    Those of the people and the zones follow, and on a robot its path.
     """
 
     def __init__(self) -> None:
-        self._people = PeopleMarkers()
+        self._people, self._zones = PeopleMarkers(), ZoneMarkers()
         self._room = np.zeros((0, 2))
         self._room_points: list[Point] = []
         self._route: deque[Point] = deque()
@@ -93,6 +94,7 @@ class Markers:
         absent = sorted(set(NAMESPACES) - {marker.ns for marker in shown})
         markers = [*shown, *(Marker(ns=name, action=Marker.DELETE) for name in absent)]
         markers += self._people.build(estimate, from_lab)
+        markers += self._zones.build(estimate, from_lab, settings)
         header = to_header(estimate.stamp_ns, _leave_the_robot(markers, estimate))
         lifetime = Duration(sec=math.ceil(1 + 3 / settings.output.marker_rate))
         for marker in markers:

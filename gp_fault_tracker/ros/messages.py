@@ -12,6 +12,7 @@ from geometry_msgs.msg import (
     Point,
     PointStamped,
     PoseArray,
+    PoseStamped,
     PoseWithCovarianceStamped,
     Vector3,
     Vector3Stamped,
@@ -105,8 +106,8 @@ def to_odometry(header: Header, target: Target, spare: Odometry | None = None) -
     x, y, vx, vy = target.state.mean.tolist()
     set_pose(message.pose.pose, Pose(x, y))
     message.twist.twist.linear.x, message.twist.twist.linear.y = vx, vy
-    message.pose.covariance = _in_plane(target.state.covariance[:2, :2])
-    message.twist.covariance = _in_plane(target.state.covariance[2:, 2:])
+    message.pose.covariance = in_plane(target.state.covariance[:2, :2])
+    message.twist.covariance = in_plane(target.state.covariance[2:, 2:])
     return message
 
 
@@ -132,9 +133,25 @@ def to_pose_array(header: Header, people: Sequence[Target]) -> PoseArray:
     """Return everybody's place. Somebody who walks faces the way that they are going."""
     message = PoseArray(header=header, poses=[PoseMessage() for _ in people])
     for pose, person in zip(message.poses, people, strict=True):
-        x, y, vx, vy = person.state.mean.tolist()
-        set_pose(pose, Pose(x, y, math.atan2(vy, vx) if math.hypot(vx, vy) > _WALKING else 0.0))
+        set_pose(pose, _facing(person, 0.0))
     return message
+
+
+def to_target_pose(header: Header, target: Target, scanner: Pose) -> PoseStamped:
+    """Return the target. Standing, they face away from the scanner, so a follower stays behind."""
+    message, (x, y) = PoseStamped(header=header), target.state.mean[:2].tolist()
+    set_pose(message.pose, _facing(target, math.atan2(y - scanner.y, x - scanner.x)))
+    return message
+
+
+def is_walking(person: Target) -> bool:
+    """Say whether somebody's velocity has a direction that is worth showing."""
+    return math.hypot(*person.state.mean[2:].tolist()) > _WALKING
+
+
+def _facing(person: Target, standing: float) -> Pose:
+    x, y, vx, vy = person.state.mean.tolist()
+    return Pose(x, y, math.atan2(vy, vx) if is_walking(person) else standing)
 
 
 def to_marker(
@@ -170,7 +187,8 @@ def to_observation(header: Header, observed: Array) -> PointStamped:
     return PointStamped(header=header, point=to_point(complex(*observed)))
 
 
-def _in_plane(covariance: Array) -> Array:
+def in_plane(covariance: Array) -> Array:
+    """Return a ROS covariance for that of x and y."""
     full = _FLAT.copy()
     full[:2, :2], full[5, 5] = covariance, _UNKNOWN
     return full.ravel()

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import logging
-import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped, Vector3Stamped
+from geometry_msgs.msg import (
+    PointStamped,
+    PoseArray,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Vector3Stamped,
+)
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -21,11 +26,12 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.scans.resample import seen_from
 from gp_fault_tracker.laser.scans.scan import Scan
 from gp_fault_tracker.report.wording import describe_problem
-from gp_fault_tracker.ros import messages, tf
+from gp_fault_tracker.ros import detections, messages, tf
 from gp_fault_tracker.ros.diagnostics import describe_state
 from gp_fault_tracker.ros.markers import Markers
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.trail import Trail
+from gp_fault_tracker.ros.zone_outputs import ZoneOutputs
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
@@ -38,6 +44,8 @@ TOPICS = {
     "target": Odometry,
     "people": PoseArray,
     "tracks": Odometry,
+    **detections.TOPIC,
+    "target_pose": PoseStamped,
     "fault_offset": Vector3Stamped,
     "observation": PointStamped,
     "scan_corrected": LaserScan,
@@ -49,6 +57,8 @@ _DEPTH = 50
 """Messages that are queued for a slow subscriber: most of a second at the fastest scan rate."""
 _TRACKS_DEPTH = 10 * _DEPTH
 """The same for a topic with a message for each person in each scan."""
+_DRAWING = 0.2
+"""The share of the time that may go on a picture, so that a crowd's markers delay no scans."""
 _IN_PLACE = 1e-3
 """Metres. A scan is not resampled for less than this, which would only blur its edges."""
 
@@ -87,13 +97,16 @@ class Outputs:
         }
         self._state, self._broadcasts = "", broadcasts
         self._problems: tuple[str, ...] | None = None
-        self._published: dict[str, float] = {}
+        self._due: dict[str, float] = {}
         self._node, self._person = node, Odometry()
         self._broadcaster: tf.Broadcaster | None = None
+        self._zones = ZoneOutputs(node)
         self.follow_settings()
 
     def follow_settings(self) -> None:
-        """Offer /tf if it is wanted. That is done before the first scan, so that DDS has time."""
+        """Offer the zones, and /tf if it is wanted, before the first scan so that DDS has time."""
+        if "people" in self._publishers:
+            self._zones.offer(self._tracker.settings.zones)
         is_wanted = self._tracker.settings.output.tf and self._broadcasts
         if is_wanted and tf.HAS_TF and not self._broadcaster:
             self._broadcaster = tf.Broadcaster(self._node, static=False)
@@ -109,6 +122,10 @@ class Outputs:
         """Forget the paths so far."""
         self._trail = Trail()
         self._markers.clear_trails()
+
+    def forget_occupancy(self) -> None:
+        """Say that no zone is in view, as no scans are being tracked."""
+        self._zones.forget_occupancy()
 
     def announce(self, estimate: Estimate) -> None:
         """Publish and log the state and the problems, if they have changed."""
@@ -150,11 +167,15 @@ class Outputs:
         }
         if target := estimate.target:
             builders["target"] = lambda: messages.to_odometry(placed, target, self._person)
+            builders["target_pose"] = lambda: messages.to_target_pose(
+                placed, target, estimate.placement or Pose()
+            )
             builders["fault_offset"] = lambda: messages.to_offset(placed, target.offset)
             if (observed := target.observed) is not None:
                 builders["observation"] = lambda: messages.to_observation(placed, observed)
         if estimate.placement:  # Otherwise an empty array would claim that nobody is there.
             builders["people"] = lambda: messages.to_pose_array(placed, estimate.people)
+            builders["detections"] = lambda: detections.to_detections(placed, estimate.people)
         if estimate.state != "lost":
             self._broadcast(estimate)
             scan = replace(scan, stamp_ns=estimate.stamp_ns, frame_id=estimate.frame_id)
@@ -168,30 +189,28 @@ class Outputs:
                 self._publishers["tracks"].publish(
                     messages.to_odometry(placed, person, self._person)
                 )
+        self._zones.publish(estimate.zones)
         if self._is_heard("markers"):
             self._markers.follow(estimate, self._tracker.settings.output)
         if target:
             self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
-        self._publish_one_picture(estimate)
+        self._publish_pictures(estimate)
 
-    def _publish_one_picture(self, estimate: Estimate) -> None:
-        """Publish the path or the markers, if due. Both at once would delay the next scan."""
-        now, settings = time.monotonic(), self._tracker.settings
-        rates = {"trajectory": settings.output.path_rate, "markers": settings.output.marker_rate}
-        due = {
-            topic: self._published.get(topic, -math.inf) + 1 / rate for topic, rate in rates.items()
-        }
-        for topic in sorted(due, key=due.__getitem__):
-            if due[topic] <= now and self._is_heard(topic):
-                self._published[topic] = now
-                if topic == "markers":
-                    picture = self._draw(estimate)
-                else:
-                    frame = estimate.people_frame_id
-                    poses = [step.pose for step in self._trail.steps]
-                    picture = Path(header=messages.to_header(estimate.stamp_ns, frame), poses=poses)
-                self._publishers[topic].publish(picture)
-                return
+    def _publish_pictures(self, estimate: Estimate) -> None:
+        """Publish the markers and the path, if due."""
+        settings = self._tracker.settings.output
+        for topic, rate, draw in (
+            ("markers", settings.marker_rate, self._draw),
+            ("trajectory", settings.path_rate, self._path),
+        ):
+            if self._is_heard(topic) and self._due.get(topic, 0.0) <= (now := time.monotonic()):
+                start = time.thread_time()
+                self._publishers[topic].publish(draw(estimate))
+                self._due[topic] = now + max(1 / rate, (time.thread_time() - start) / _DRAWING)
+
+    def _path(self, estimate: Estimate) -> Path:
+        header = messages.to_header(estimate.stamp_ns, estimate.people_frame_id)
+        return Path(header=header, poses=[step.pose for step in self._trail.steps])
 
     def _draw(self, estimate: Estimate) -> MarkerArray:
         tracker = self._tracker

@@ -12,18 +12,21 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
+from rclpy.lifecycle import LifecycleNode
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from gp_fault_tracker.declaration import Declaration
 from gp_fault_tracker.errors import IncompleteSettingsError, InputError
-from gp_fault_tracker.settings import DECLARATIONS, ROS_OWN, Settings, nearest_name
+from gp_fault_tracker.settings import ROS_OWN, Settings, declaration_of, is_setting, nearest_name
 from gp_fault_tracker.unused import unused_settings
 
 _log = logging.getLogger(__name__)
 
+_AUTOSTART = Declaration(True, "False waits for a lifecycle manager.", fixed=True)
 
-class LenientNode(Node):  # type: ignore[misc]
+
+class LenientNode(LifecycleNode):  # type: ignore[misc]
     """Lets every name and value reach this module, so that a wrong one is answered, not dropped."""
 
     def __init__(self, name: str) -> None:
@@ -47,7 +50,7 @@ def declare_settings(node: Node) -> Settings:
     for name, parameter in node.get_parameters_by_prefix("").items():
         if not name.startswith(ROS_OWN):
             node.undeclare_parameter(name)
-            if name in DECLARATIONS:
+            if is_setting(name):
                 given[name] = _plain(parameter)
             else:
                 _log.warning(
@@ -56,10 +59,23 @@ def declare_settings(node: Node) -> Settings:
     settings = Settings().updated(given)
     for name, value in settings.as_dict().items():
         initial = list(value) if isinstance(value, tuple) else value
-        node.declare_parameter(name, initial, _describe(DECLARATIONS[name]), ignore_override=True)
+        node.declare_parameter(name, initial, _describe(declaration_of(name)), ignore_override=True)
     _log.info("settings: %s", _listing(settings, Settings()) or "all defaults")
     _log.info("these do not apply here: %s", ", ".join(unused_settings(settings)))
     return settings
+
+
+def declare_autostart(node: Node) -> bool:
+    """Declare whether the node configures and activates itself, and return that."""
+    name = "autostart"
+    value = (
+        _AUTOSTART.check(name, node.get_parameter(name).value) if node.has_parameter(name) else True
+    )
+    if node.has_parameter(name):
+        node.undeclare_parameter(name)
+    return bool(
+        node.declare_parameter(name, value, _describe(_AUTOSTART), ignore_override=True).value
+    )
 
 
 def follow_changes(node: Node, settings: Settings, apply: Callable[[Settings], None]) -> None:
@@ -104,8 +120,8 @@ def _as_far_as_complete(
 
 
 def _plain(parameter: Parameter) -> object:
-    if parameter.value is None and parameter.name in DECLARATIONS:  # ROS reads [] as no value.
-        return [] if isinstance(DECLARATIONS[parameter.name].default, tuple) else None
+    if parameter.value is None and is_setting(parameter.name):  # ROS reads [] as no value.
+        return [] if isinstance(declaration_of(parameter.name).default, tuple) else None
     arrays = (Parameter.Type.INTEGER_ARRAY, Parameter.Type.DOUBLE_ARRAY, Parameter.Type.BYTE_ARRAY)
     return list(parameter.value) if parameter.type_ in arrays else parameter.value
 

@@ -1,7 +1,8 @@
-"""Each person in RViz: a body with its id, its 95% ellipse and its trail."""
+"""Each person in RViz: a body with its id, its 95% ellipse, its velocity and its trail."""
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,11 +13,17 @@ from visualization_msgs.msg import Marker
 from gp_fault_tracker.estimate import SD_95, Estimate, Target, ellipse
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.report.palette import Colour, person_colour
-from gp_fault_tracker.ros.messages import to_marker, to_point
+from gp_fault_tracker.ros.messages import is_walking, to_marker, to_point
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.settings import OutputSettings
 
-PEOPLE_NAMESPACES = ("people", "people_ids", "people_ellipses", "people_trails")
+PEOPLE_NAMESPACES = (
+    "people",
+    "people_ids",
+    "people_ellipses",
+    "people_trails",
+    "people_velocities",
+)
 """In each, a marker's id is the person's track id."""
 _TRAIL_STEPS = 30
 """Points of each trail. Every one costs rclpy time in each array."""
@@ -24,6 +31,10 @@ _TRAIL_SPACING = 0.12
 """Metres between them."""
 _TRAIL_MEMORY = 5 * 10**9
 """Nanoseconds for which the trail of somebody who is not reported is kept."""
+_AHEAD = 0.7
+"""Seconds. The arrow of a velocity ends where the person would be by then."""
+_BELOW = -0.08
+"""Metres: the height of a trail, which lets the target's path be drawn over it."""
 _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 17))
 
 
@@ -73,9 +84,16 @@ class PeopleMarkers:
         label.text, label.pose.position.z = str(person.track_id), 0.3
         yield label
         yield ellipse_marker("people_ellipses", person, (0.9, 0.9, 0.9), from_lab)
+        velocity = from_lab.turned(complex(*person.state.mean[2:]))
+        heading = Pose(at.real, at.imag, cmath.phase(velocity))
+        arrow = to_marker("people_velocities", Marker.ARROW, colour, 0.07, heading)
+        arrow.scale.x, arrow.pose.position.z = _AHEAD * abs(velocity), 0.1
+        arrow.action = Marker.ADD if is_walking(person) else Marker.DELETE
+        yield arrow
         steps = self._trails[person.track_id].steps if person.track_id in self._trails else ()
         line = [step.pose.pose.position for step in steps]
         trail = to_marker("people_trails", Marker.LINE_STRIP, colour, 0.025, from_lab, line)
+        trail.pose.position.z = _BELOW
         if len(line) <= 1:  # RViz refuses a line of one point.
             trail.action = Marker.DELETE
         yield trail

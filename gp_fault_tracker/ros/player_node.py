@@ -35,6 +35,10 @@ _POLL = 0.1
 """Seconds between looks for the tracker."""
 _SHARED = (
     "scan.echo",
+    "scan.min_range",
+    "scan.max_range",
+    "scan.min_height",
+    "scan.max_height",
     "base.moving",
     "base.odometry",
     "base.mount",

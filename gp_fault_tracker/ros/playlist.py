@@ -40,7 +40,7 @@ def open_items(
         deserialise = _deserialise  # So that a rosbag2 plays with what rosdep installs.
     path, base = Path(bag).expanduser(), settings.base
     topics = settings.scan.topics if settings.scan.is_network else topic or settings.scan.topics
-    recording = open_recording(path, topics or None, settings.scan.echo, deserialise)
+    recording = open_recording(path, topics or None, settings.scan, deserialise)
     if recording.has_transforms and not tf.HAS_TF:
         _log.warning("the bag's transforms are not played, as tf2_msgs is not installed")
     odometry = recording.odometry_topic(odom_topic or None, needed=base.has_odometry)

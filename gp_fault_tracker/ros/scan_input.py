@@ -9,11 +9,12 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import LaserScan, MultiEchoLaserScan
+from sensor_msgs.msg import LaserScan, MultiEchoLaserScan, PointCloud2
 
 from gp_fault_tracker.io.conversions import (
     LASER_SCAN,
     MULTI_ECHO,
+    POINT_CLOUD,
     SCAN_TYPES,
     is_own_output,
     not_a_scan,
@@ -24,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Sensor-data QoS, with a queue deep enough for drivers that send scans in bunches."""
-_CLASSES = {LASER_SCAN: LaserScan, MULTI_ECHO: MultiEchoLaserScan}
+_CLASSES = {LASER_SCAN: LaserScan, MULTI_ECHO: MultiEchoLaserScan, POINT_CLOUD: PointCloud2}
 _LOOK_INTERVAL = 0.5
 """Seconds between looks at the topic's publishers, while it is silent."""
 

@@ -48,7 +48,8 @@ class SiteOutputs(Outputs):
         self._scans: dict[str, Scan] = {}
 
     def follow_settings(self) -> None:
-        """Let each scanner offer /tf if that is wanted."""
+        """Offer the zones, and let each scanner offer /tf if that is wanted."""
+        super().follow_settings()
         for outputs in self._own.values():
             outputs.follow_settings()
 
@@ -74,6 +75,8 @@ class SiteOutputs(Outputs):
         self._worst.publish(replace(own, p_fault=worst), scan)
         if estimate.leads:
             super().publish(from_the_anchor(estimate, self._tracker.placements), scan)
+        else:
+            self._zones.publish(estimate.zones)
 
     def _draw(self, estimate: Estimate) -> MarkerArray:
         """Draw fixed scanners in the anchor's frame, so that RViz needs no TF."""

@@ -1,156 +1,151 @@
-"""The tracker as a ROS 2 node."""
+"""The tracker as a ROS 2 lifecycle node."""
 
 from __future__ import annotations
 
 import logging
-import time
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from rclpy.clock import Clock, ClockType
+from lifecycle_msgs.srv import ChangeState
+from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from std_srvs.srv import Trigger
 
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.estimate import Estimate
-from gp_fault_tracker.frames.odometry import Odometry
-from gp_fault_tracker.frames.transforms import Transform
-from gp_fault_tracker.io.conversions import scan_of
-from gp_fault_tracker.io.feed import WaitingScans
-from gp_fault_tracker.laser.scans.scan import Scan
-from gp_fault_tracker.ros import tf
-from gp_fault_tracker.ros.diagnostics import Diagnostics
+from gp_fault_tracker.io.conversions import ScanReader
 from gp_fault_tracker.ros.log import log_through
-from gp_fault_tracker.ros.odometry_input import OdometryInput
-from gp_fault_tracker.ros.outputs import Outputs
-from gp_fault_tracker.ros.parameters import LenientNode, declare_settings, follow_changes
-from gp_fault_tracker.ros.scan_input import ScanInput
-from gp_fault_tracker.ros.site_outputs import SiteOutputs
+from gp_fault_tracker.ros.parameters import (
+    LenientNode,
+    declare_autostart,
+    declare_settings,
+    follow_changes,
+)
+from gp_fault_tracker.ros.tracking import Tracking
 from gp_fault_tracker.settings import Settings
 from gp_fault_tracker.tracker import Tracker
 
 _log = logging.getLogger(__name__)
 
-_LONGEST_WAIT = 1.0
-"""Seconds without a scan, after which none waits for a transform or for odometry."""
-
 
 class TrackerNode(LenientNode):
-    """Subscribe to ``scan`` or to ``scan.topics``, and publish what the tracker makes of it."""
+    """It has a ``Tracker`` while it is configured, and its topics while it is active."""
 
     def __init__(self) -> None:
         super().__init__("gp_fault_tracker")
         log_through(self)
-        self._tracker = Tracker(declare_settings(self))
-        wanted = self._tracker.settings.scan
-        follow_changes(self, self._tracker.settings, self._apply)
-        self._outputs = (SiteOutputs if wanted.is_network else Outputs)(self, self._tracker)
+        self._settings = declare_settings(self)
+        autostart = declare_autostart(self)
+        self._tracker: Tracker | None = None
+        self._tracking: Tracking | None = None
+        self._readers: dict[str, ScanReader] = {}
+        self._failure: Exception | None = None
+        follow_changes(self, self._settings, self._apply)
+        for service in (each for each in self.services if each.srv_type is ChangeState):
+            service.callback = partial(_change_state, service.callback)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_service(Trigger, "~/recalibrate", self._recalibrate)
-        self._waiting = WaitingScans(self._tracker)
-        inputs = {
-            name: ScanInput(self, partial(self._on_scan, name), name)
-            for name in wanted.topics or ["scan"]
-        }
-        topics = [scans.topic for scans in inputs.values()]
-        self._listener = tf.Listener(self, topics, self._on_transforms)
-        self._follow_tf_settings()
-        if warning := tf.why_no_mount(self._tracker.settings):
-            _log.warning("%s", warning)
-        has_odometry = self._tracker.settings.base.has_odometry
-        odometry = OdometryInput(self, self._on_odometry) if has_odometry else None
-        self._diagnostics = {
-            name: Diagnostics(self, self._tracker, scans, odometry)
-            for name, scans in inputs.items()
-        }
-        self._has_heard = False
-        self.create_timer(_LONGEST_WAIT, self._tidy, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        _log.info(
-            "listening on %s", " and ".join([*topics, odometry.topic] if odometry else topics)
-        )
+        self._is_managed = not autostart
+        for transition in (self.trigger_configure, self.trigger_activate) if autostart else ():
+            transition()
+            if self._failure:
+                raise self._failure
+        if self._is_managed:
+            _log.info("autostart is false: waiting to be configured and activated")
+        self._is_managed = True
 
-    def _on_scan(self, topic: str, message: Any) -> None:
-        self._has_heard = True
-        self._waiting.add(scan_of(message, self._tracker.settings.scan.echo, topic))
-        self._track_what_is_ready()
+    def on_configure(self, _: LifecycleState) -> TransitionCallbackReturn:
+        """Make the tracker, with the room of ``reference.path`` if that has one."""
+        return self._attempt(self._configure)
 
-    def _on_transforms(self, transforms: list[Transform]) -> None:
-        for transform in transforms:
-            self._tracker.add_transform(transform)
-        self._track_what_is_ready()
+    def on_activate(self, _: LifecycleState) -> TransitionCallbackReturn:
+        """Subscribe and publish."""
+        return self._attempt(self._activate)
 
-    def _on_odometry(self, odometry: Odometry) -> None:
-        self._tracker.add_odometry(odometry)
-        self._track_what_is_ready()
+    def on_deactivate(self, _: LifecycleState) -> TransitionCallbackReturn:
+        """Stop that, and keep the room, the fault and the counts."""
+        return self._attempt(self._deactivate)
 
-    def _tidy(self) -> None:
-        """Track the scans that still wait when no more come, and drop a /tf that is of no use."""
-        self._listen_to_tf()
-        has_heard, self._has_heard = self._has_heard, False
-        for scan in self._waiting.ready(all_of_them=not has_heard):
-            self._track(scan)
+    def on_cleanup(self, _: LifecycleState) -> TransitionCallbackReturn:
+        """Forget all that is not in a file."""
+        if not self._settings.reference.path:
+            _log.warning(
+                "without reference.path, the %s is forgotten, and any knock with it", self._learnt
+            )
+        return self._attempt(self._clean_up)
 
-    def _track_what_is_ready(self) -> None:
-        for scan in self._waiting.ready():
-            self._track(scan)
+    def on_shutdown(self, _: LifecycleState) -> TransitionCallbackReturn:
+        """Do that from any state."""
+        return self._attempt(self._clean_up)
 
-    def _track(self, scan: Scan) -> None:
-        start, estimate, diagnostics = time.perf_counter(), None, self._diagnostics[scan.topic]
+    def _attempt(self, step: Callable[[], None]) -> TransitionCallbackReturn:
         try:
-            if estimate := self._update(scan):
-                if estimate.restart:
-                    self._outputs.clear_trail()
-                self._outputs.announce(estimate)
-                self._outputs.publish(estimate, scan)
-        except Exception as error:  # noqa: BLE001 - the node must outlive any one scan.
-            estimate = None
-            diagnostics.record_failure(error)
-        diagnostics.record(estimate, time.perf_counter() - start)
-        if estimate is None and (stalled := diagnostics.stalled()):
-            self._outputs.announce(stalled)  # The latched topics must not go on saying "healthy".
+            step()
+        except Exception as error:  # noqa: BLE001 - rclpy would drop it without a word.
+            self._failure = error
+            if self._is_managed:
+                _log.error("%s", error, exc_info=not isinstance(error, InputError))
+            return TransitionCallbackReturn.FAILURE
+        return TransitionCallbackReturn.SUCCESS
 
-    def _update(self, scan: Scan) -> Estimate | None:
-        try:
-            return self._tracker.update(scan)
-        except InputError:
-            raise
-        except Exception:
-            self._tracker.reset()  # Its state may be half changed.
-            raise
+    def _configure(self) -> None:
+        self._tracker = Tracker(self._settings)
+        self._readers = {name: ScanReader(name) for name in self._settings.scan.topics or ["scan"]}
+
+    def _activate(self) -> None:
+        if self._tracker:
+            self._tracking = Tracking(self, self._tracker, self._readers)
+
+    def _deactivate(self) -> None:
+        if self._tracking:
+            self._tracking.stop()
+        self._tracking = None
+
+    def _clean_up(self) -> None:
+        self._deactivate()
+        self._tracker = None
 
     def _apply(self, settings: Settings) -> None:
-        if settings.lab != self._tracker.settings.lab:
-            self._outputs.clear_trail()
-        self._tracker.settings = settings
-        self._outputs.follow_settings()
-        self._follow_tf_settings()
-
-    def _follow_tf_settings(self) -> None:
-        if warning := tf.what_is_off(self._tracker.settings):
-            _log.warning("%s", warning)
-        self._listen_to_tf()
-
-    def _listen_to_tf(self) -> None:
-        settings, moving = self._tracker.settings, self._tracker.needs_moving_transforms
-        self._listener.listen(
-            static=settings.lab.from_tf or settings.base.has_odometry, moving=moving
-        )
+        if self._tracker:
+            self._tracker.settings = settings
+        if self._tracking:
+            self._tracking.follow_settings(has_new_frame=settings.lab != self._settings.lab)
+        self._settings = settings
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._tracker.reset()
-        return self._done(response, f"forgot the people and the fault; the {self._learnt} is kept")
+        message = f"forgot the people and the fault; the {self._learnt} is kept"
+        return self._serve(Tracker.reset, response, message)
 
     def _recalibrate(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._tracker.recalibrate()
         message = f"learning the {self._learnt} again from where the scanner is now"
-        return self._done(response, message)
+        return self._serve(Tracker.recalibrate, response, message)
 
     @property
     def _learnt(self) -> str:
-        settings = self._tracker.settings
+        settings = self._settings
         return "mount" if settings.base.moving else "site" if settings.scan.is_network else "room"
 
-    def _done(self, response: Trigger.Response, message: str) -> Trigger.Response:
-        self._outputs.clear_trail()
+    def _serve(
+        self, action: Callable[[Tracker], None], response: Trigger.Response, message: str
+    ) -> Trigger.Response:
+        if self._tracker is None:
+            response.success, response.message = False, "the node is not configured"
+            return response
+        action(self._tracker)
+        if self._tracking:
+            self._tracking.clear_trail()
         _log.info("%s", message)
         response.success, response.message = True, message
+        return response
+
+
+def _change_state(
+    change: Callable[[ChangeState.Request, ChangeState.Response], ChangeState.Response],
+    request: ChangeState.Request,
+    response: ChangeState.Response,
+) -> ChangeState.Response:
+    """Refuse a transition that the state does not have. Older rclpy would end the process."""
+    try:
+        return change(request, response)
+    except RuntimeError as error:
+        _log.error("that transition is not possible now: %s", error)
+        response.success = False
         return response

@@ -11,7 +11,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import LaserEcho, MultiEchoLaserScan, PointCloud2
+from sensor_msgs.msg import LaserEcho, MultiEchoLaserScan, PointCloud
 from talk import feed, next_status, set_parameter
 
 from gp_fault_tracker import Settings, Tracker
@@ -26,7 +26,7 @@ SCENE = replace(paper_scene(), duration=4.4, knocks=[Knock(3, 0.5, paper_scene()
 SCANS = [scan for scan, _ in SCENE.play()]
 MARKS = {20: np.inf, 50: -np.inf, 80: np.nan, 110: 0.0, 140: 0.01}
 """The first of five beams, and what they read."""
-needs_tf = pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs has no wheel; .ci/tf2_msgs builds it")
+needs_tf = pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs has no wheel; .ci/messages builds it")
 
 
 def test_each_rep_117_mark_keeps_its_meaning_healthy_and_knocked(start, connect):
@@ -148,9 +148,9 @@ def test_a_multi_echo_scanner_is_read_by_the_chosen_echo(start):
     assert np.array_equal(heard[0].ranges, [np.nan, *plain.ranges[1:]], equal_nan=True)
 
 
-def test_a_point_cloud_on_the_scan_topic_is_named_with_how_to_convert_it(start):
+def test_another_type_on_the_scan_topic_is_named(start):
     start(*tracker_command())
     with Client(topics=()) as client:
-        other_scanner(client, PointCloud2)
-        assert client.wait(lambda: "pointcloud_to_laserscan" in next_status(client)[0].message)
-        assert "/scan has sensor_msgs/msg/PointCloud2" in next_status(client)[0].message
+        other_scanner(client, PointCloud)
+        expected = "/scan has sensor_msgs/msg/PointCloud, and not LaserScan"
+        assert client.wait(lambda: expected in next_status(client)[0].message)

@@ -45,7 +45,7 @@ def test_a_file_that_cannot_be_played_gets_a_message(start):
     assert "absent.bag" in player.output()
 
 
-@pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs has no wheel; .ci/tf2_msgs builds it")
+@pytest.mark.skipif(not tf.HAS_TF, reason="tf2_msgs has no wheel; .ci/messages builds it")
 @pytest.mark.parametrize("rosbags", ["with", "without"])
 def test_a_bags_transforms_are_played_with_or_without_rosbags(start, tmp_path, rosbags):
     scans = [scan for scan, _ in paper_scene().play()][:100]

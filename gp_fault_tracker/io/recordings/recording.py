@@ -18,8 +18,8 @@ from gp_fault_tracker.io.conversions import (
     ODOMETRY,
     TF_MESSAGE,
     Item,
+    ScanReader,
     odometry_of,
-    scan_of,
     transforms_of,
 )
 from gp_fault_tracker.io.recordings import carmen, db3, mcap, ros1
@@ -41,6 +41,7 @@ from gp_fault_tracker.io.recordings.topics import (
 from gp_fault_tracker.io.tf_topics import NearestNamespace
 from gp_fault_tracker.laser.scans.normalised import frame_of
 from gp_fault_tracker.laser.scans.scan import Scan
+from gp_fault_tracker.settings import ScanSettings
 
 _BAGS: dict[bytes, Container] = {mcap.MAGIC: mcap, db3.MAGIC: db3, ros1.MAGIC: ros1}
 _FROM_TF = "/tf"
@@ -55,14 +56,14 @@ _log = logging.getLogger(__name__)
 def open_recording(
     path: Path,
     topic: str | Sequence[str] | None = None,
-    echo: str = "first",
+    limits: ScanSettings | None = None,
     deserialise: Deserialiser | None = None,
 ) -> Recording:
     """Open a rosbag2, a ROS 1 bag or a CARMEN log. ``topic`` chooses among several scanners.
 
     Given several topics, it yields the scans of all, each with its name as ``Scan.topic``.
 
-    ``echo`` is that of ``scan.echo``. ``deserialise`` reads ROS 2 messages in place of rosbags.
+    ``limits`` choose echoes and slice clouds. ``deserialise`` reads ROS 2 messages for rosbags.
     """
     try:
         if path.is_dir() or (path.name == METADATA and path.exists()):
@@ -71,7 +72,7 @@ def open_recording(
             raise InputError(f"{path}: a recording is read twice, so it must be a file")
         else:
             files = [path]
-        return Recording(path, files, topic, echo, deserialise)
+        return Recording(path, files, topic, limits or ScanSettings(), deserialise)
     except OSError as error:
         name = error.filename or path
         raise InputError(f"{name}: cannot be read: {error.strerror or error}") from error
@@ -88,11 +89,11 @@ class Recording:
         path: Path,
         files: list[Path],
         topic: str | Sequence[str] | None,
-        echo: str,
+        limits: ScanSettings,
         deserialise: Deserialiser | None,
     ) -> None:
         self.path, self.files = path, files
-        self._echo, self._deserialise = echo, deserialise
+        self._limits, self._deserialise = limits, deserialise
         self._containers = {file: _container(file) for file in files}
         self._damage: dict[Path, str] = {}
         self._said: set[str] = set()
@@ -197,6 +198,7 @@ class Recording:
 
     def _items(self, others: Collection[Topic]) -> Iterator[Item]:
         read, skipped, cause = 0, 0, "none is there"
+        readers = {topic: ScanReader() for topic in self._names}
         for file, container in self._containers.items():
             for message in self._messages(file):
                 if message.topic in others:
@@ -205,11 +207,12 @@ class Recording:
                     continue
                 try:
                     found = container.decode(message.data, message.topic.type, self._deserialise)
+                    is_scan, reader = isinstance(found, Scan), readers[message.topic]
+                    scan = found if is_scan else reader.read(found, self._limits)
                 except ValueError as error:
                     skipped, cause = skipped + 1, str(error)
                 else:
                     read += 1
-                    scan = found if isinstance(found, Scan) else scan_of(found, self._echo)
                     if len(self._names) > 1:
                         scan = replace(scan, topic=self._names[message.topic])
                     yield self._stamped(scan, message)

@@ -9,6 +9,7 @@ from pathlib import Path
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.conversions import (
     ODOMETRY,
+    POINT_CLOUD,
     SCAN_TYPES,
     TF_MESSAGE,
     is_own_output,
@@ -24,15 +25,20 @@ _TF_TYPES = (TF_MESSAGE, "tf/msg/tfMessage")
 
 
 def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topic:
-    """Return the topic of the scans, or raise InputError with those that there are."""
+    """Return the topic of the scans, or raise InputError with those that there are.
+
+    A cloud is chosen only by name, or if there are no other scans. SICK's driver sends both.
+    """
     scans = [topic for topic in counts if topic.type in SCAN_TYPES]
     named = [t for t in counts if wanted is not None and t.name.lstrip("/") == wanted.lstrip("/")]
-    clouds = [topic for topic in counts if "PointCloud" in topic.type]
     if not scans:
-        why = "".join(f"\n{not_a_scan(*topic)}" for topic in (named or clouds)[:1])
-        raise InputError(f"{path}: no topic has LaserScan messages. It has:{_listing(counts)}{why}")
+        why = "".join(f"\n{not_a_scan(*topic)}" for topic in named[:1])
+        raise InputError(
+            f"{path}: no topic has LaserScan messages or clouds. It has:{_listing(counts)}{why}"
+        )
     listing = _listing({topic: counts[topic] for topic in scans})
     if wanted is None:
+        scans = [topic for topic in scans if topic.type != POINT_CLOUD] or scans
         if len(scans) > 1:
             raise InputError(
                 f"{path}: several topics have scans. "

@@ -37,12 +37,12 @@ def track_row(estimate: Estimate) -> str:
     health = [estimate.state, " ".join(estimate.problems), *sizes]
     robot = estimate.robot
     mount = _numbers((*robot.mount.mean, robot.driven)) if robot else [""] * 4
-    return ",".join([_stamp(estimate.stamp_ns), *cells, *fault, *health, *mount])
+    return ",".join([stamp_cell(estimate.stamp_ns), *cells, *fault, *health, *mount])
 
 
 def people_rows(stamp_ns: int, people: Iterable[Target]) -> list[str]:
     """Return one scan's lines of people.csv or smoothed.csv."""
-    stamp = _stamp(stamp_ns)
+    stamp = stamp_cell(stamp_ns)
     return [
         ",".join([stamp, *_person(each), *_numbers((each.observed is not None, each.probability))])
         for each in people
@@ -75,7 +75,7 @@ def truth_row(stamp_ns: int, fault: Pose, person: complex | None, ranges: RangeF
     """Return one line of a truth table."""
     place = ["", ""] if person is None else _numbers((person.real, person.imag))
     of_ranges = _numbers((ranges.offset, 1 + ranges.stretch))
-    return ",".join([_stamp(stamp_ns), *_numbers(fault.vector), *place, *of_ranges])
+    return ",".join([stamp_cell(stamp_ns), *_numbers(fault.vector), *place, *of_ranges])
 
 
 def people_truth_rows(
@@ -83,7 +83,9 @@ def people_truth_rows(
 ) -> list[str]:
     """Return one scan's lines of a crowd's truth table. People are numbered from 1."""
     return [
-        ",".join([_stamp(stamp_ns), str(number), *_numbers((place.real, place.imag)), str(hits)])
+        ",".join(
+            [stamp_cell(stamp_ns), str(number), *_numbers((place.real, place.imag)), str(hits)]
+        )
         for number, (place, hits) in enumerate(zip(people, beams, strict=True), start=1)
         if place is not None
     ]
@@ -98,6 +100,7 @@ def _numbers(values: Iterable[float]) -> list[str]:
     return [f"{value:.10g}" for value in values]
 
 
-def _stamp(stamp_ns: int) -> str:
+def stamp_cell(stamp_ns: int) -> str:
+    """Return a stamp in seconds, to the nanosecond."""
     seconds, nanoseconds = divmod(abs(stamp_ns), 10**9)
     return f"{'-' * (stamp_ns < 0)}{seconds}.{nanoseconds:09d}"

@@ -75,10 +75,10 @@ def expected_on_robot(scan: NormalisedScan, surfaces: Points, has_shown: Mask) -
 
 
 class ViewMonitor:
-    """``share`` is what is left of the view, from 0 to 1."""
+    """``share`` is what is left of the view, from 0 to 1, without the beams that are ``gone``."""
 
     def __init__(self, beams: int) -> None:
-        self.share, self._time = 1.0, -math.inf
+        self.share, self.gone, self._time = 1.0, frozenset[int](), -math.inf
         self._gone_for, self._gone_over = np.zeros(beams), np.zeros(beams)
 
     def is_due(self, time: float) -> bool:
@@ -108,4 +108,5 @@ class ViewMonitor:
         gone = (self._gone_for >= _GONE_AFTER) & (cut | (self._gone_over >= _GONE_OVER))
         # At least half of the beams count as the view, however few of them have a return.
         view = max(int(np.count_nonzero(expected.in_view | gone)), len(gone) / 2)
-        self.share = 1 - int(np.count_nonzero(gone)) / view
+        self.gone = frozenset(gone.nonzero()[0].tolist())
+        self.share = 1 - len(self.gone) / view

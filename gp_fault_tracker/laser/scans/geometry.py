@@ -20,7 +20,7 @@ _SLACK_STEPS = 2.1
 """Steps by which the edges of one scanner's view may move, as interlacing makes them do."""
 _SLACK = math.radians(3)
 """Radians by which they may move anyway. Low-cost scanners start each turn where it happens to."""
-_TRIMMED = math.radians(280)
+TRIMMED = math.radians(280)
 """Radians. A wider view is a full circle, from whose ends a driver may trim the empty beams."""
 
 
@@ -71,7 +71,7 @@ class BeamGeometry:
             return True
         slack = _SLACK + _SLACK_STEPS * min(self.step, other.step)
         span, other_span = self.step * self.count, other.step * other.count
-        if min(span, other_span) > _TRIMMED:
+        if min(span, other_span) > TRIMMED:
             return True
         return abs(span - other_span) < slack and abs(wrap(self.start - other.start)) < slack
 

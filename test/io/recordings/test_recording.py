@@ -244,13 +244,18 @@ def test_an_unreadable_file_is_named_with_the_cause(tmp_path, content, cause):
 
 
 @pytest.mark.parametrize("topic", [None, "/points"])
-def test_a_point_cloud_is_named_with_how_to_convert_it(tmp_path, topic):
+def test_point_clouds_are_sliced_and_one_that_is_too_large_is_skipped(tmp_path, topic, caplog):
+    clouds = pytest.importorskip("benchmark.clouds")
     writer, store, _ = make_writer(tmp_path / "bag", "mcap")
+    scan = Scan(stamp_ns=START, angle_min=-1.0, angle_increment=0.02, ranges=np.arange(1.0, 102))
+    good = clouds.cloud_of(clouds.flat_points(scan), START)
     with writer:
-        cloud = writer.add_connection("/points", "sensor_msgs/msg/PointCloud2", typestore=store)
-        writer.write(cloud, START, b"cloud")
-    with pytest.raises(InputError, match=r"/points has .*PointCloud2.*pointcloud_to_laserscan"):
-        open_recording(tmp_path / "bag", topic)
+        points = writer.add_connection("/points", good.__msgtype__, typestore=store)
+        for cloud in (good, replace(good, height=10**5)):
+            writer.write(points, START, store.serialize_cdr(cloud, good.__msgtype__))
+    (found,) = open_recording(tmp_path / "bag", topic)
+    assert (found.stamp_ns, found.ranges) == (START, pytest.approx(scan.ranges))
+    assert "skipped 1 of 2 scans: a cloud may have at most" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["mcap", "ros1"])

@@ -9,6 +9,7 @@ from gp_fault_tracker.laser.estimation.filter import NO_RANGES, ScannerBelief
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.problems import Problems
 from gp_fault_tracker.laser.estimation.room.monitor import RoomMonitor
+from gp_fault_tracker.laser.mapping.view import ViewMonitor
 from gp_fault_tracker.laser.registration.localiser import Location, Standing
 from gp_fault_tracker.laser.registration.match import Guess, Match
 
@@ -61,5 +62,8 @@ def test_a_scanner_that_is_lost_has_no_ranges_to_correct_and_no_shake():
         Gaussian(np.zeros(3), np.eye(3)),
         ranges=Gaussian(np.array([0.1, 0]), np.zeros((2, 2))),
     )
-    assert Problems().followed_by(health, 1.0, 2.0, Settings()).names == ("range", "vibrating")
-    assert Problems().followed_by(health.as_lost(), 1.0, 2.0, Settings()).names == ()
+    assert Problems().followed_by(health, ViewMonitor(9), 2.0, Settings()).names == (
+        "range",
+        "vibrating",
+    )
+    assert Problems().followed_by(health.as_lost(), ViewMonitor(9), 2.0, Settings()).names == ()

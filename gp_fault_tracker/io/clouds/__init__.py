@@ -1,0 +1,1 @@
+"""Slice a PointCloud2 into a scan."""

@@ -1,0 +1,1 @@
+"""Count the people who cross a line or stay in a polygon."""
