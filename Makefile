@@ -28,6 +28,8 @@ benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.odd_robots
 	$(BIN)/python -m benchmark.networks
 	$(BIN)/python -m benchmark.rigs
+	$(BIN)/python -m benchmark.zones
+	$(BIN)/python -m benchmark.clouds
 	$(BIN)/python -m benchmark.speed
 
 picture: demo

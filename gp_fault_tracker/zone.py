@@ -23,6 +23,8 @@ MOST_ZONES = 64
 """Each has its own topics, and costs time for each person in each scan."""
 _MOST_CORNERS = 100
 _LINE = 2
+_LABEL_GAP = 0.35
+"""Metres from a zone to the middle of its label."""
 _SMALLEST = 0.05
 """Metres: the least length of a line, and the side of the least square. Nobody is placed better."""
 
@@ -81,8 +83,9 @@ class Zone:
 
     @property
     def label_place(self) -> complex:
-        """The middle of a polygon's corners, or just beyond the end of a line."""
+        """Just above a polygon, clear of the people in it, or just beyond the end of a line."""
         first, last = self.corners[:2]
         if self.is_line:
-            return last + 0.4 * (last - first) / abs(last - first)
-        return sum(self.corners) / len(self.corners)
+            return last + _LABEL_GAP * (last - first) / abs(last - first)
+        xs, ys = self.numbers[::2], self.numbers[1::2]
+        return complex((min(xs) + max(xs)) / 2, max(ys) + _LABEL_GAP)

@@ -122,7 +122,7 @@ def tracker_members(tree):
 
 def test_the_shells_use_only_the_documented_members_of_the_tracker():
     used = {module: tracker_members(tree) for module, tree in SOURCES.items()}
-    assert "update" in used["io.feed"] & used["ros.tracker_node"]
+    assert "update" in used["io.feed"] & used["ros.tracking"]
     for module, members in used.items():
         assert members <= documented("Tracker"), module
 

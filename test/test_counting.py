@@ -8,6 +8,7 @@ from benchmark import scenes, zones
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
+from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.sites import demo_site
 from gp_fault_tracker.sim.world import Scene, Walker, box
@@ -78,3 +79,12 @@ def test_several_scanners_count_each_person_once():
     )
     counted = sum(len(e.zones[0].crossings) for e in estimates if e.stamp_ns > start)
     assert (true > 3, abs(counted - true) <= 1) == (True, True)
+
+
+def test_a_real_corridor_has_the_crossings_that_its_raw_scans_show(data):
+    """In a plot of range against time, three walkers pass x = 2 m four times each."""
+    changes = {"zones.line": [2, -1.5, 2, 1.5], "zones.middle": [3, -1.5, 5, -1.5, 5, 1.5, 3, 1.5]}
+    tracker = Tracker(Settings().updated(changes))
+    scans = open_recording(data / "laser" / "lms_corridor.bag", "/RAWLASER1")
+    *_, (_, last) = follow(tracker, scans)
+    assert [(count.entered, count.left) for count in last.zones] == [(6, 6), (14, 14)]

@@ -187,13 +187,15 @@ class Animation:
         if estimate.robot:  # There the scanners are too near each other for a label each.
             beside = complex(axes.get_xlim()[0] + 0.3, axes.get_ylim()[1] - 0.3 - 0.6 * number)
             text = f"{estimate.scanner}: {text}"
+        arrow = scanner_outline(fault, lab)[: 3 * bool(estimate.robot)]
         return [
+            *axes.fill(arrow.real, arrow.imag, color=scanner_colour(number), linewidth=0),
             *axes.plot(points.real, points.imag, ".", color=scanner_colour(number), markersize=2.5),
             axes.text(
                 beside.real, beside.imag, text, color=colour, size=9, va="top", parse_math=False
             ),
             axes.text(
-                0.9, -0.12, f"{time:.1f} s", size=9, transform=axes.transAxes, backgroundcolor="w"
+                0.9, 1.03, f"{time:.1f} s", size=9, transform=axes.transAxes, backgroundcolor="w"
             ),
         ]
 

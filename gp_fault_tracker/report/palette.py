@@ -6,10 +6,10 @@ Colour = tuple[float, float, float]
 
 _PEOPLE: tuple[Colour, ...] = (
     (0.0, 0.66, 0.45),
-    (0.85, 0.35, 0.65),
+    (0.92, 0.42, 0.72),
     (0.80, 0.66, 0.0),
     (0.66, 0.36, 0.88),
-    (0.88, 0.25, 0.25),
+    (0.92, 0.18, 0.14),
     (0.50, 0.68, 0.15),
 )
 """Red, green and blue. Each can be seen on white and on RViz's dark grey.

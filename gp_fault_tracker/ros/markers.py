@@ -85,6 +85,7 @@ class Markers:
             shown.append(
                 to_marker("uncorrected_path", Marker.LINE_STRIP, _ORANGE, 0.025, from_lab, line)
             )
+            shown[-1].pose.position.z = -0.04  # Without a fault, the corrected path covers it.
         if estimate.robot and self._route:
             from_map, here = estimate.robot.in_map.inverse(), to_point(estimate.robot.in_map.shift)
             line = [*self._route, here]

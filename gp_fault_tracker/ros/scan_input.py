@@ -25,6 +25,8 @@ _log = logging.getLogger(__name__)
 
 SCAN_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Sensor-data QoS, with a queue deep enough for drivers that send scans in bunches."""
+_CLOUD_QOS = QoSProfile(depth=10)
+"""Reliable, for clouds that are offered so. One lost fragment would lose the whole cloud."""
 _CLASSES = {LASER_SCAN: LaserScan, MULTI_ECHO: MultiEchoLaserScan, POINT_CLOUD: PointCloud2}
 _LOOK_INTERVAL = 0.5
 """Seconds between looks at the topic's publishers, while it is silent."""
@@ -35,7 +37,7 @@ class ScanInput:
 
     def __init__(self, node: Node, on_scan: Callable[[Any], None], name: str = "scan") -> None:
         self._node, self._on_scan, self._heard = node, on_scan, False
-        self._kind, self._name = LASER_SCAN, name
+        self._kind, self._qos, self._name = LASER_SCAN, SCAN_QOS, name
         self._subscription = self._subscribe()
         self.topic: str = self._subscription.topic_name
         node.create_timer(_LOOK_INTERVAL, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -59,7 +61,7 @@ class ScanInput:
             _CLASSES[self._kind],
             self._name,
             self._hear,
-            SCAN_QOS,
+            self._qos,
             event_callbacks=NO_SUBSCRIPTION_EVENTS,
         )
 
@@ -72,9 +74,14 @@ class ScanInput:
 
     def _look(self) -> None:
         heard, self._heard = self._heard, False
-        offered = set() if heard else self._published(self.topic) & {*SCAN_TYPES}
-        if offered and self._kind not in offered:
+        offers = [] if heard else self._node.get_publishers_info_by_topic(self.topic)
+        if not (kinds := {each.topic_type for each in offers} & {*SCAN_TYPES}):
+            return
+        kind = self._kind if self._kind in kinds else kinds.pop()
+        is_reliable = all(e.qos_profile.reliability == ReliabilityPolicy.RELIABLE for e in offers)
+        qos = _CLOUD_QOS if kind == POINT_CLOUD and is_reliable else SCAN_QOS
+        if kind != self._kind or qos is not self._qos:
             self._node.destroy_subscription(self._subscription)
-            self._kind = offered.pop()
+            self._kind, self._qos = kind, qos
             self._subscription = self._subscribe()
             _log.info("%s has %s", self.topic, self._kind)

@@ -7,14 +7,12 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Float64, Int32
 from talk import feed, next_status, set_parameter
 from visualization_msgs.msg import Marker
 
 from benchmark import clouds, scenes
-from gp_fault_tracker.io.conversions import from_time
 from gp_fault_tracker.ros import detections
 from gp_fault_tracker.ros.loopback import Client, tracker_command
 from gp_fault_tracker.ros.messages import to_header
@@ -110,20 +108,19 @@ def to_message(xyz, stamp_ns):
 def test_clouds_of_sixteen_rings_are_tracked_live_and_a_huge_one_is_refused(start):
     start(*tracker_command("-r", "scan:=points"))
     with Client(topics=["fault", "state", "people"]) as client:
-        publisher = client.node.create_publisher(PointCloud2, "points", qos_profile_sensor_data)
+        publisher, heard = client.node.create_publisher(PointCloud2, "points", 10), client.heard
         assert client.wait(publisher.get_subscription_count)
-        client.pause(1.0)
-        for xyz, stamp_ns, truth in clouds.rings(scenes.busy_room(0, 10.0), 0.3):
-            publisher.publish(message := to_message(xyz, stamp_ns))
-            client.wait(
-                lambda at=stamp_ns: (
-                    at in [from_time(m.header.stamp) for m in client.heard["fault"][-1:]]
-                ),
-                0.5,
-            )
+        sent = list(clouds.rings(scenes.busy_room(0, 10.0), 0.3))
+        message = to_message(*sent[0][:2])
+        assert any(
+            publisher.publish(message) or client.wait(lambda: heard["fault"], 1) for _ in range(30)
+        )
+        for count, (xyz, stamp_ns, _) in enumerate(sent[1:], start=2):
+            publisher.publish(to_message(xyz, stamp_ns))
+            assert client.wait(lambda count=count: len(heard["fault"]) == count)
         client.pause(0.3)
-        assert (client.heard["state"][-1].data, len(client.heard["fault"]) > 90) == ("bias", True)
-        assert len(client.heard["people"][-1].poses) == sum(hits > 1 for hits in truth.beams) > 0
+        assert heard["state"][-1].data == "bias"
+        assert len(heard["people"][-1].poses) == sum(hits > 1 for hits in sent[-1][2].beams) > 0
         message.height = 10**4
         assert client.wait(
             lambda: (

@@ -201,3 +201,11 @@ def test_the_demo_with_several_scanners(launch, rviz_arguments):
     assert says(process, "right: bias: yaw")
     assert "far is at <origin" in process.output()
     assert "laser_0" in rviz_arguments(process)
+
+
+def test_without_autostart_it_waits_for_a_manager(launch):
+    assert says(launch("autostart:=false"), "waiting to be configured")
+
+
+def test_the_demo_with_several_scanners_on_a_robot(launch):
+    assert says(launch("demo:=true", "scans:=a,b", "moving:=true", "rate:=2.0"), "b: healthy")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 """Bags are written by rosbags, which shares no code with our readers."""
 
 import gzip
@@ -17,7 +19,7 @@ from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
-from gp_fault_tracker import InputError, Transform
+from gp_fault_tracker import InputError, Scan, Transform
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.io.recordings.serialisation import typestore
 

@@ -41,8 +41,9 @@ APART_LAG = slice(27, 28)
 """Seconds by which the two scanners' lags differ from what has been allowed for."""
 OVERLAP = slice(28, 31)
 """The error of matching the partner's scan to this one's, where both see the same place."""
-OWN_FAULT, PARTNERS_FAULT = slice(0, 3), slice(3, 6)
-"""The components of the fault. The last three, like those states, exist only with a partner."""
+OWN_FAULT = slice(0, 3)
+PARTNERS_FAULT = slice(3, 6)
+"""Further components of the fault. Like those states, they exist only with a partner."""
 
 
 class _Slow(NamedTuple):
