@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 
 from gp_fault_tracker.errors import InputError
@@ -11,9 +12,9 @@ from gp_fault_tracker.frames.laboratory import lab_placement
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import TransformTree
 from gp_fault_tracker.gp.regression import Gaussian
-from gp_fault_tracker.laser.detection.visibility import in_sight
+from gp_fault_tracker.laser.detection.sight import Sight, is_clear
 from gp_fault_tracker.laser.front_end import Status
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.people.person import Person, relative_to
 from gp_fault_tracker.people.target import choose_target, in_area
@@ -29,7 +30,8 @@ class Reporter:
     def __init__(self, transforms: TransformTree) -> None:
         self._transforms, self._target_id = transforms, 0
         self.warning, self._logged = "", dict[str, tuple[str, str]]()
-        self._zones, self._reach = ZoneCounter(), dict[str, float]()
+        self._zones, self._watching = ZoneCounter(), set[str]()
+        self._sights = defaultdict[str, Sight](Sight)
 
     def estimate(
         self,
@@ -72,16 +74,18 @@ class Reporter:
         zones.advance(scan.time + status.clock_offset if placement else None, settings)
         if not settings.zones:
             return ()
-        if placement is None or people is None:
-            return zones.counts(is_blind=not status.scanner)
-        reach = scan.ranges.max(
-            initial=self._reach.get(status.scanner, 0.0), where=scan.ranges < FAR
-        )
-        self._reach[status.scanner], scanner = reach, placement.then(status.health.pose)
-        zones.look(lambda places: in_sight(scan, scanner.undo(places), status.problems.gone, reach))
-        if status.leads:
-            zones.count(relative_to(people, placement.inverse()))
-        return zones.counts(is_blind=False)
+        self._watching -= {status.scanner, *status.silent}
+        if placement and people is not None:
+            self._watching.add(status.scanner)
+            scanner, nearest = placement.then(status.health.pose), settings.scan.min_range
+            clear = self._sights[status.scanner].clear_ranges(scan, status.problems.gone)
+            zones.look(
+                lambda places: is_clear(scan, clear, nearest, scanner.undo(places)),
+                scanner.apply(scan.returns),
+            )
+            if status.leads:
+                zones.count(relative_to(people, placement.inverse()))
+        return zones.counts(is_blind=not self._watching)
 
     def _placement(self, accepted: Accepted, status: Status, lab: LabSettings) -> Pose | None:
         """Return where the scanner is supposed to be in the people's frame, if that is known."""

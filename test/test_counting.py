@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from benchmark import scenes, zones
-from gp_fault_tracker import Settings, Tracker
+from benchmark import rigs, scenes, zones
+from gp_fault_tracker import Odometry, Settings, Tracker
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.recordings.recording import open_recording
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.sites import demo_site
-from gp_fault_tracker.sim.world import Scene, Walker, box
+from gp_fault_tracker.sim.world import Scanner, Scene, Walker, box
 
 ROOM = box(2.5 + 0j, 8 + 7j)
 
@@ -52,6 +52,35 @@ def test_only_what_is_seen_is_called_empty():
         found.append([count.occupancy for count in tracker.update(scan).zones])
     assert (found[5], found[70]) == ([None] * 5, [0, None, None, 0, None])
     assert found[-1] == [0, None, None, None, None]
+
+
+def test_beams_that_never_returned_or_are_too_sparse_vouch_for_nothing():
+    places = {"seen": (3, 2), "dead": (3, -1), "far": (20, 2), "near": (0.6, 0.6)}
+    changes = {f"zones.{name}": square(*at) for name, at in places.items()}
+    tracker = Tracker(Settings().updated(changes | {"scan.min_range": 1.5}))
+    for scan, _ in Scene(box(10, 26 + 9j), 3, scanner=Scanner(max_range=30)).play():
+        scan.ranges[50:88] = math.nan
+        last = tracker.update(scan)
+    assert [count.occupancy for count in last.zones] == [0, None, None, None]
+
+
+def test_somebody_who_stands_through_a_reset_is_still_one_visit():
+    walker = Walker([2, 4, 16, 18, 19], [1 + 2j, 3 + 0j, 3 + 0j, 5 + 0j, 6 + 0j])
+    tracker, found = Tracker(Settings().updated({"zones.desk": square(3, 0)})), []
+    for scan, truth in Scene(ROOM, 19, [walker]).play():
+        if truth.time == 8:
+            tracker.reset()
+        found += tracker.update(scan).zones
+    assert {count.occupancy for count in found[100:400]} == {1}
+    assert (found[-1].occupancy, found[-1].entered, found[-1].left) == (0, 1, 1)
+
+
+def test_when_a_robots_scanners_all_lose_their_odometry_no_zone_is_known():
+    settings = rigs.SETTINGS.updated({"zones.all": [-3, -3, 3, -3, 3, 3, -3, 3]})
+    items = (each[0] if isinstance(each, tuple) else each for each in rigs.circled(201, 8.0).play())
+    kept = (e for e in items if not (isinstance(e, Odometry) and rigs.seconds(e) > 4))
+    found = [estimate.zones[0].occupancy for _, estimate in follow(Tracker(settings), kept)]
+    assert (found[80] is None, found[-1]) == (False, None)
 
 
 def test_a_zone_can_change_while_the_others_keep_their_counts():

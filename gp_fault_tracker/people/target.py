@@ -13,7 +13,7 @@ _STANDING = 3.0
 """Seconds without moving after which the target gives way to somebody who walks."""
 _WALKING = 1.0
 """Seconds since somebody last moved within which they are walking."""
-_COARSEST = 0.25
+COARSEST = 0.25
 """Metres between beams. Further out, a person slips between them too often to be a good target."""
 
 
@@ -39,7 +39,7 @@ def choose_target(
         return x_min <= at.real <= x_max and y_min <= at.imag <= y_max
 
     def is_far(person: Person) -> bool:
-        return abs(person.position) * step > _COARSEST
+        return abs(person.position) * step > COARSEST
 
     last = next((p for p in people if p.track_id == last_id and in_region(p)), None)
     if last and (last.present or last.hidden) and last.still_for < _STANDING and not is_far(last):

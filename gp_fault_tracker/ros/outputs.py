@@ -175,6 +175,8 @@ class Outputs:
                 builders["observation"] = lambda: messages.to_observation(placed, observed)
         if estimate.placement:  # Otherwise an empty array would claim that nobody is there.
             builders["people"] = lambda: messages.to_pose_array(placed, estimate.people)
+        is_blind = estimate.state == "lost" or (estimate.state == "learning" and not estimate.robot)
+        if estimate.placement and not is_blind:
             builders["detections"] = lambda: detections.to_detections(placed, estimate.people)
         if estimate.state != "lost":
             self._broadcast(estimate)

@@ -54,6 +54,8 @@ class ScanInput:
             not_a_scan(self.topic, kind) for kind in self._published(self.topic) - {*SCAN_TYPES}
         ]
         offer = f"scans are offered on {', '.join(others)}" if others else "no topic offers any"
+        if self.topic in others:
+            offer = "it has a publisher, which sends none or cannot be heard"
         return "; ".join([f"no scans on {self.topic}", *wrong, offer])
 
     def _subscribe(self) -> Any:

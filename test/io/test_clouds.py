@@ -70,10 +70,11 @@ def test_any_even_beams_keep_their_points(form, mark):
     assert returns(read(clouds.flat_points(scan, mark))) == pytest.approx(returns(scan), abs=1e-4)
 
 
-def test_open_space_at_the_edge_of_the_first_cloud_is_still_watched():
+@pytest.mark.parametrize("stop", [511, 811])
+def test_open_space_at_the_edge_of_the_first_cloud_is_still_watched(stop):
     scan, reader = a_scan(), ScanReader()
-    open_to_the_right = replace(scan, ranges=np.r_[np.full(300, math.inf), scan.ranges[300:]])
-    for each in (open_to_the_right, scan):
+    first = replace(scan, ranges=np.r_[np.full(300, math.inf), scan.ranges[300:stop]])
+    for each in (first, scan):
         found = reader.read(clouds.cloud_of(clouds.flat_points(each, None)), LIMITS)
     assert returns(found) == pytest.approx(returns(scan), abs=1e-4)
 
@@ -118,7 +119,7 @@ def test_whole_numbers_and_an_empty_slice_are_refused_too():
     xyz = clouds.flat_points(a_scan(), 0.0)
     with pytest.raises(InputError, match="x must be FLOAT32"):
         read(xyz, layout(6, x=("<i2", 0), y=("<i2", 2), z=("<i2", 4)))
-    with pytest.raises(InputError, match=r"scan\.max_height .* z runs from 1\.0 to 1\.0"):
+    with pytest.raises(InputError, match=r"scan\.max_height .* z runs from 1\.00 to 1\.00"):
         read(xyz + np.array([0, 0, 1]))
 
 

@@ -20,7 +20,7 @@ def counts(shape, *scans, sees=lambda places: np.ones(len(places), bool)):
     for k, scan in enumerate(scans):
         counter.advance(k / 10, settings)
         if scan is not None:
-            counter.look(sees)
+            counter.look(sees, np.zeros(0))
             counter.count(
                 [Person(n, at, 0j, (0, 0, 0), None, True, False, 0) for n, at in scan.items()]
             )
@@ -106,3 +106,7 @@ def test_zones_are_written_read_back_and_removed(tmp_path):
     (path := tmp_path / "zones.yaml").write_text(format_settings(settings))
     assert load_settings(path) == settings
     assert load_settings(path, ["zones.on=[]"]).differences(settings) == {"zones.on": ()}
+
+
+def test_somebody_across_a_line_after_a_pause_has_not_crossed_it():
+    assert not crossings(counts(DOOR, *walk(1, 0.2), *[None] * 30, *walk(-0.2, -1, track=2)))

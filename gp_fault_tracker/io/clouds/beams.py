@@ -83,6 +83,10 @@ def _in_order(bearings: Array) -> tuple[Array, Array]:
 def _is_whole_view(ordered: Array, step: float) -> bool:
     """Say whether returns reach as far to the left as to the right, as a scanner's view does.
 
-    Otherwise, and in what is left of a full circle, they end in open space where people may walk.
+    Otherwise they end in open space, where people may walk. So they may if they span less than half
+    a turn, as one wall does, or nearly all of it.
     """
-    return bool(abs(ordered[0] + ordered[-1]) < _OPENING + step and np.ptp(ordered) < TRIMMED)
+    slack = _OPENING + step
+    return bool(
+        abs(ordered[0] + ordered[-1]) < slack and math.pi - slack < np.ptp(ordered) < TRIMMED
+    )

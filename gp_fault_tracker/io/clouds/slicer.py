@@ -18,7 +18,7 @@ from gp_fault_tracker.settings import ScanSettings
 _log = logging.getLogger(__name__)
 
 _FEWEST = 20
-"""Returns in the slice that can show the beams. As many beyond those are worth a warning."""
+"""Returns in the slice that can show the beams. Its square, beyond them, gets a warning."""
 _MARK = 1e-3
 """Metres. A point this near to the axis marks no return, and a cloud this thin is planar."""
 _FURTHEST = 1e4
@@ -33,7 +33,7 @@ class Slicer:
 
     def __init__(self) -> None:
         self._beams: dict[str, BeamGeometry] = {}
-        self._has_warned = False
+        self._beyond = 0
 
     def slice(self, cloud: Any, limits: ScanSettings) -> tuple[BeamGeometry, Array]:
         """Return the beams and their ranges, or raise InputError with the cause."""
@@ -51,8 +51,8 @@ class Slicer:
             _log.info("the cloud in %r is sliced into %s", frame, self._beams[frame])
         beams, is_in = self._beams[frame], is_in & (distance >= limits.min_range)
         beam, in_view = beams.index(x[is_in] + 1j * y[is_in])
-        if np.count_nonzero(~in_view) > _FEWEST and not self._has_warned:
-            self._has_warned = True
+        before, self._beyond = self._beyond, self._beyond + int(np.count_nonzero(~in_view))
+        if before <= _FEWEST**2 < self._beyond:
             _log.warning(
                 "points beyond the first cloud's view (%s) are left out; have the driver send "
                 "whole frames, with marks for beams that return nothing",
@@ -75,6 +75,6 @@ def _why_empty(heights: Array, limits: ScanSettings) -> str:
         return f"the cloud has fewer than {_FEWEST} returns"
     return (
         f"the cloud has next to no points between scan.min_height ({limits.min_height:g} m) and "
-        f"scan.max_height ({limits.max_height:g} m); its z runs from {heights.min():.1f} to "
-        f"{heights.max():.1f} m, and must point up or down from the scanner"
+        f"scan.max_height ({limits.max_height:g} m); its z runs from {heights.min():.2f} to "
+        f"{heights.max():.2f} m, and must point up or down from the scanner"
     )

@@ -211,6 +211,7 @@ class Recording:
                     scan = found if is_scan else reader.read(found, self._limits)
                 except ValueError as error:
                     skipped, cause = skipped + 1, str(error)
+                    cause = f"on {message.topic.name}, " * (len(self._names) > 1) + cause
                 else:
                     read += 1
                     if len(self._names) > 1:

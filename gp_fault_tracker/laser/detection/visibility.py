@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
-import numpy as np
-
-from gp_fault_tracker.arrays import Indices, Mask, Points
-from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
+from gp_fault_tracker.arrays import Indices
+from gp_fault_tracker.laser.scans.normalised import NormalisedScan
 from gp_fault_tracker.laser.scans.segments import linking_distance
 
 _IN_FRONT = 0.2
@@ -43,15 +39,3 @@ class ScanView:
         if beam is None or not 0 < abs(place) - self._scan.ranges.item(beam) < _WALL:
             return False
         return beam not in self._on_people
-
-
-def in_sight(scan: NormalisedScan, places: Points, gone: Collection[int], reach: float) -> Mask:
-    """Say where a scan would have shown somebody.
-
-    A beam with no return vouches only as far as the scanner's ``reach``, and not if it is ``gone``.
-    """
-    beams, covered = scan.geometry.index(places)
-    ranges = scan.ranges[beams]
-    if gone:
-        ranges = np.where((ranges == FAR) & [beam in gone for beam in beams.tolist()], 0.0, ranges)
-    return np.asarray(covered & (np.abs(places) < np.minimum(ranges, reach) + _IN_FRONT))

@@ -69,6 +69,7 @@ class ZoneCounter:
             self._follow(settings)
         self._crossings = {}
         if time is not None and not 0 < self._latest - time < LONGEST_PERIOD:
+            self._counted_at = self._counted_at if time >= self._latest else -math.inf
             self._time, self._latest = self._time + max(time - self._latest, 0.0), time
 
     def _follow(self, settings: Settings) -> None:
@@ -81,16 +82,20 @@ class ZoneCounter:
             for zone, watch in self._watches.items()
         }
 
-    def look(self, sees: Callable[[Points], Mask]) -> None:
-        """Note which places a scanner sees."""
+    def look(self, sees: Callable[[Points], Mask], returns: Points) -> None:
+        """Note which places a scanner sees, and where it sees something."""
+        self._visitors.look_for_standers(self._counted, returns)
         for zone, watch in self._watches.items():
             watch.seen[sees(watch.samples) & self._watched[zone]] = self._time
 
     def count(self, people: Sequence[Person]) -> None:
         """Take everybody's place. Nobody's time runs while no scanner could report them."""
-        self._counted += min(max(self._time - self._counted_at, 1e-6), LONGEST_PERIOD)
+        if (gap := self._time - self._counted_at) > LONGEST_PERIOD:
+            for watch in self._watches.values():
+                watch.tally.interrupt()
+        self._counted += min(gap, LONGEST_PERIOD)
         self._counted_at, visitors = self._time, self._visitors
-        gone = visitors.update(self._counted, people)
+        gone = visitors.update(self._counted, people, self._settings.target.max_still_time)
         self._crossings = {
             zone: watch.tally.update(visitors.here, gone) for zone, watch in self._watches.items()
         }

@@ -57,6 +57,11 @@ class Tally:
                 found.append(self._count(visitor, passage, is_in=False))
         return [crossing for crossing in found if crossing]
 
+    def interrupt(self) -> None:
+        """Note that nobody was watched for a while. Whoever is across a line now may be another."""
+        if self.zone.is_line:
+            self._passages = {}
+
     def inside(self) -> int:
         """Return how many are in a polygon. Whoever is waited for counts where last reported."""
         return sum(is_inside(visitor.place, self.zone.corners) for visitor in self._passages)
