@@ -24,9 +24,9 @@ def recorded_increments() -> Iterator[list[Increment]]:
     """Yield a list that gets each increment which a tracker takes meanwhile."""
     increments, step = [], MountEstimator.step
 
-    def record(self: MountEstimator, increment: Increment) -> None:
+    def record(self: MountEstimator, increment: Increment, *others: object) -> None:
         increments.append(increment)
-        step(self, increment)
+        step(self, increment, *others)
 
     with mock.patch.object(MountEstimator, "step", record):
         yield increments

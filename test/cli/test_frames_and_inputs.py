@@ -11,6 +11,7 @@ from gp_fault_tracker.cli.main import main
 from gp_fault_tracker.io.recordings import serialisation
 from gp_fault_tracker.io.recordings.bag_writer import write_bag
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.settings import ScanSettings
 from gp_fault_tracker.sim.rooms import paper_scene
 
 SCANS = [scan for scan, _ in paper_scene().play()][:110]
@@ -80,7 +81,8 @@ def test_the_storage_suits_the_ros(tmp_path, monkeypatch, distribution, options,
 def test_a_real_multi_echo_bag_replays_by_the_chosen_echo(data, tmp_path, capsys):
     bag = data / "laser/multi_echo_only.bag"
     first, last = (
-        np.array([s.ranges for s in open_recording(bag, echo=e)]) for e in ("first", "last")
+        np.array([s.ranges for s in open_recording(bag, limits=ScanSettings(echo=e))])
+        for e in ("first", "last")
     )
     assert first.shape[0] == 222
     assert (np.nanmin(last - first), np.nanmax(last - first) > 1) == (0, True)

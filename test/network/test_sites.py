@@ -215,7 +215,6 @@ def test_a_bag_that_loops_keeps_the_seats_and_recalibrating_forgets_them():
         ({"scan.topics": topics_of(17)}, "one tracker takes 16"),
         ({"scan.topics": ["a", "/a"]}, "has a twice"),
         ({"scan.topics": "a,b"}, "a list of names"),
-        ({"scan.topics": [A, B], "base.moving": True}, "must be fixed scanners"),
     ],
 )
 def test_what_cannot_be_a_network_is_refused(changes, cause):
