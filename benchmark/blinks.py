@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter
 
 from benchmark.eeg import simulate_eeg
 from benchmark.real import data_folder
+from benchmark.tables import print_table
 from gp_fault_tracker import remove_blinks
 from gp_fault_tracker.arrays import Array
 
@@ -42,6 +45,51 @@ def real_cases(data: Path) -> Iterator[Case]:
         yield Case(subject, times, eeg, artifact)
         yield Case(f"{subject}, no blinks", times, eeg, 0 * artifact)
         yield Case(f"{subject}, {other}'s blinks", times, eeg, tables[other][3])
+
+
+def spoilt_cases(case: Case, seed: int) -> Iterator[Case]:
+    """Yield a case with closures, with flat stretches and with a clipped start. None is a blink."""
+    rng, times, whole = np.random.default_rng(seed), case.times, case.eeg + case.artifact
+    rate, peak = 1 / (times[1] - times[0]), case.artifact[np.abs(case.artifact).argmax()]
+    is_free = np.convolve(case.artifact != 0, np.ones(round(3 * rate)), "same") == 0
+    free = times[is_free & (times > 5) & (times < times[-1] - 4)]
+    middles = [rng.choice(part) for part in np.array_split(free, 2)]
+
+    def spell(middle: float, seconds: float) -> Array:
+        return 1.0 * (np.abs(times - middle) < seconds / 2)
+
+    lid = sum(rng.uniform(0.8, 1.5) * spell(middle, rng.uniform(0.8, 1.5)) for middle in middles)
+    lid = peak * gaussian_filter1d(lid, 0.05 * rate)
+    kept = np.exp(-1 / (rate * rng.uniform(0.6, 3.0)))
+    yield case._replace(name="closures", other=lfilter([kept, -kept], [1, -kept], lid))
+    held = [whole[np.searchsorted(times, middles[0] - 1)], 0.0]
+    flat = sum(spell(m, 2) * (level - whole) for m, level in zip(middles, held, strict=True))
+    yield case._replace(name="flat stretches", other=flat)
+    rail, start = rng.choice([-1, 1]) * rng.uniform(500, 3000), rng.uniform(0.3, 1.0)
+    settling = rail * np.exp(np.minimum((start - times) / rng.uniform(0.1, 0.5), 2.0))
+    clipped = (whole + settling).clip(-abs(rail), abs(rail))
+    yield case._replace(name="a clipped start", other=clipped - whole)
+
+
+def invented(case: Case, *, online: bool) -> tuple[float, float]:
+    """Return the largest change outside blinks in SDs of the EEG, and the share of blinks left."""
+    observed = case.eeg + case.artifact + case.other
+    fault, outside = remove_blinks(case.times, observed, online=online).fault, case.artifact == 0
+    left = np.linalg.norm((fault - case.artifact)[~outside]) / np.linalg.norm(case.artifact)
+    return np.abs(fault[outside]).max() / case.eeg.std(), left
+
+
+def report_spoilt(cases: list[Case]) -> None:
+    """Print what is done to the real cases with each kind of trouble, in five draws."""
+    rows = []
+    for online in (False, True):
+        runs = [each for case in cases for seed in range(5) for each in spoilt_cases(case, seed)]
+        for name in dict.fromkeys(run.name for run in runs):
+            most, left = np.transpose([invented(r, online=online) for r in runs if r.name == name])
+            mode = "`--online`" if online else "whole file"
+            rows.append([name, mode, np.sum(most <= 1), f"{most.max():.1f}", f"{left.mean():.0%}"])
+    header = ["with", "mode", "runs within 1 SD", "largest change (SD)", "blinks left"]
+    print_table("What is no blink", header, rows)
 
 
 def simulated_cases() -> Iterator[Case]:
@@ -101,6 +149,8 @@ def main() -> None:
         for case in (case for case in cases if case.name in ("S001", "S003")):
             papers = case._replace(name=f"{case.name}, the paper's EEG kernel")
             print(score(papers, online=online, eeg_kernel="paper"), flush=True)
+    if data:
+        report_spoilt([case for case in cases if case.name in ("S001", "S003")])
 
 
 if __name__ == "__main__":

@@ -36,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the sensor was put right at about this time; may be repeated, or be a file of times",
     )
     parser.add_argument(
+        "--calibrated-column", metavar="COL", help="use only this column of that file's times"
+    )
+    parser.add_argument(
         "--subtract-all", action="store_true", help="also subtract the faults that are suspected"
     )
 
@@ -46,7 +49,11 @@ def run(arguments: argparse.Namespace) -> None:
         _log.warning("clean takes one --column at a time, so only %r is read", arguments.column[-1])
     del arguments.column[:-1]
     series = read_series(arguments, arguments.column[0])
-    calibrated = read_times(arguments.calibrated, series, arguments.date_order)
+    calibrated, sources = read_times(
+        arguments.calibrated, series, arguments.date_order, arguments.calibrated_column
+    )
+    for source in sources:
+        print(source)
     try:
         result = clean_numbers(
             series.times,
@@ -65,10 +72,15 @@ def run(arguments: argparse.Namespace) -> None:
     count, suspected = len(result.episodes), sum(not each.subtracted for each in result.episodes)
     if suspected:
         ask = "give the maintenance log's times with --calibrated"
+        is_open = any(episode.either_side for episode in result.episodes)
         print(
             "what is suspected was left in, as it may be real, or the reset of an earlier drift; "
             + ("check the log for other visits" if len(calibrated) else ask)
-            + ", or use --subtract-all"
+            + (
+                "; --subtract-all may change the wrong side"
+                if is_open
+                else ", or use --subtract-all"
+            )
         )
     faults = f"{count or 'no'} fault{'' if count == 1 else 's'} in {len(series.times)} rows"
     share = f", of which {count - suspected} subtracted" * bool(suspected)
@@ -84,8 +96,12 @@ def _period(text: str) -> float:
 
 def _describe(episode: Episode[float], series: Series) -> str:
     end = "the end" if episode.ended is None else time_text(series, episode.ended)
+    caveat = f", with a gain of about {episode.gain:.2g}" * (episode.gain != 1)
+    if episode.either_side:
+        side = "after" if episode.kind == "drift" else "before"
+        caveat += f"; or else the readings {side} that jump are off, the other way"
     return (
         f"{'subtracted' if episode.subtracted else 'suspected'}: "
         f"{episode.kind} of {episode.size:+.3g} (sd {episode.size_sd:.2g}) "
-        f"from {time_text(series, episode.started)} to {end}"
+        f"from {time_text(series, episode.started)} to {end}{caveat}"
     )

@@ -21,7 +21,8 @@ class Episode(Generic[Size]):
     the first sample affected, ``settled`` the first at rest, and ``ended`` the first one free of
     the fault again. ``size`` is the whole offset at rest, or the largest one if it never rested:
     a number for a series, and ``(x, y, yaw)`` for a scanner. A fault that is not ``subtracted``
-    is only suspected, and was left in the series.
+    is only suspected, and was left in the series. ``gain`` is that of a sensor whose swings changed
+    too. With ``either_side``, one jump is all that shows, and its other side may be the faulty one.
     """
 
     kind: str
@@ -32,3 +33,5 @@ class Episode(Generic[Size]):
     size: Size
     size_sd: Size
     subtracted: bool = True
+    gain: float = 1.0
+    either_side: bool = False

@@ -87,7 +87,7 @@ def _read(path: Path) -> dict[str, object]:
             content = stream.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"a parameter file may have at most {MAX_BYTES} bytes")
-        sections = list(_sections(_compose(content), ""))
+        sections = list(_sections(_compose(_as_unicode(content, path)), ""))
         return {
             name: _value(node, name)
             for section in _ours(sections)
@@ -98,6 +98,17 @@ def _read(path: Path) -> dict[str, object]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _as_unicode(content: bytes, path: Path) -> bytes:
+    """Blank the bytes of a Windows code page in comments. In a value they could be any letter."""
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8")
+        return content
+    comment = rb"""(?m)^((?:[^#"'\n]|"[^"\n]*"|'[^'\n]*')*?(?<!\S)#)(.*)"""
+    blanked = re.sub(comment, lambda found: found[1] + b" " * len(found[2]), content)
+    _log.warning("%s: save it as UTF-8 for ros2 launch, which reads nothing else", path)
+    return blanked
 
 
 def _compose(content: bytes) -> yaml.Node | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,10 +18,8 @@ _MISMATCH = 0.25
 """The share of their size by which two jumps may differ and still undo each other."""
 _LEAST_SIZE = 0.5
 """SDs of the series. Two smaller jumps that match may be two recalibrations."""
-_STANDS_OUT = 1.5
-"""How much larger a bias is than any jump that nothing undoes. Otherwise two match by chance."""
-_LIVELINESS = 4.0
-"""A biased sensor still follows the signal: its steps are within this factor of the others."""
+_WIDER = 1.4
+"""The factor by which taking out a drift may widen the signal, which may trend the other way."""
 _CALMER = 0.9
 """The share of the SD that a bias leaves, below which a rival account of its jumps casts doubt."""
 
@@ -65,34 +64,34 @@ def _bias(
 def find_biases(times: Array, values: Array) -> Findings:
     """Return what the unusual jumps show. Only one that a second undoes is sure to be a bias."""
     jumps, found = Jumps(times, values).unusual(), Findings.none(len(times))
-    matches = [False, *(undoes(*pair) for pair in pairwise(jumps)), False]
-    alone = (jump for k, jump in enumerate(jumps) if not (matches[k] or matches[k + 1]))
-    unmatched = max((abs(jump.size) for jump in alone), default=0.0)
-    since, index = 0, 0
-    while index < len(jumps):
-        jump = jumps[index]
-        if matches[index + 1]:
-            end = jumps[index + 1]
-            # Of three jumps that match, either two may be the bias.
-            chain = next(k for k, match in enumerate(matches[index + 1 :]) if not match)
-            is_sure = chain % 2 == 1 and abs(jump.size) > _STANDS_OUT * unmatched
-            is_sure = is_sure and _is_plain(values, jump, end)
-            is_sure = is_sure and not _may_be_a_reset(values, since, jump, end)
+    ends: dict[Jump, Jump] = {}
+    for first, second in pairwise(jumps):
+        if first not in ends.values() and undoes(first, second):
+            ends[first] = second
+    alone, since = [jump for jump in jumps if jump not in {*ends, *ends.values()}], 0
+    for jump in sorted([*ends, *alone]):
+        if end := ends.get(jump):
+            is_sure = _stands_out(values, since, jump, end, alone)
             found += bias_between(jump, end, times, is_sure=is_sure)
-            since, index = end.sample, index + 2
         else:
-            stop = jumps[index + 1].sample if index + 1 < len(jumps) else len(times)
-            found += _lone_jump(times, values, jump, since, stop)
-            since, index = jump.sample, index + 1
+            back = (j.sample for j in jumps if j.sample > jump.sample and j.size * jump.size < 0)
+            found += _lone_jump(times, values, jump, since, next(back, len(times)))
+        since = (end or jump).sample
     return found
 
 
-def _is_plain(values: Array, first: Jump, second: Jump) -> bool:
-    inside = steps.despiked(values[first.sample : second.sample])
-    outside = np.delete(steps.despiked(values), slice(first.sample, second.sample))
-    own, usual = (np.abs(np.diff(part)).mean() for part in (inside, outside))
-    is_lively = usual / _LIVELINESS <= own <= usual * _LIVELINESS
-    return bool(is_lively and abs(first.size) > _LEAST_SIZE * np.std(outside))
+def _stands_out(values: Array, since: int, first: Jump, second: Jump, alone: list[Jump]) -> bool:
+    """Judge two jumps by what lies within twice their span of them, however long the series is.
+
+    Beside a lone jump of about their size, they may match by chance.
+    """
+    span = 2 * (second.sample - first.sample)
+    start, stop = max(first.sample - span, 0), second.sample + span
+    if any(start <= j.sample < stop and abs(j.size) > abs(first.size) / 2 for j in alone):
+        return False
+    outside = np.r_[values[start : first.sample], values[second.sample : stop]]
+    is_large = abs(first.size) > _LEAST_SIZE * steps.spread(outside)
+    return bool(is_large and not _may_be_a_reset(values[:stop], since, first, second))
 
 
 def _may_be_a_reset(values: Array, since: int, first: Jump, second: Jump) -> bool:
@@ -105,26 +104,29 @@ def _may_be_a_reset(values: Array, since: int, first: Jump, second: Jump) -> boo
     between = ~(before | after)
     drift = np.interp(samples, [since, first.sample], [0.0, -first.size]) * before
     back = np.interp(samples, [first.sample, second.sample], [0.0, -second.size]) * between
-    rivals = (np.std(calm - drift - later) for later in (back, second.size * after))
-    return bool(min(rivals) < _CALMER * np.std(calm - first.size * between))
+    rivals = (steps.spread(calm - drift - later) for later in (back, second.size * after))
+    return bool(min(rivals) < _CALMER * steps.spread(calm - first.size * between))
 
 
 def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -> Findings:
     """Suspect the likelier of a drift that the jump reset and a bias that it began.
 
-    The band allows for both.
+    It is a drift only if the values before it hold one. The band allows for both.
     """
     sample, count = jump.sample, len(times)
-    before = values[since:sample]
-    crept = float(np.median(before[-(len(before) // 10 + 1) :]) - np.median(before))
+    before = steps.despiked(values[since:sample])
     ramp = np.interp(times, times[[since, sample]], [0.0, -jump.size]) * (np.arange(count) < sample)
-    if crept / jump.size >= 0:
+    # It may be a gain that changed, if the readings have a zero.
+    swell = (values[sample:stop] / values[sample]).clip(1) if values.min() > 0 else 1.0
+    if steps.spread(before - ramp[since:sample]) > steps.spread(before) * _WIDER:
         found = _bias(times, sample, stop, jump.size, jump.sd, is_sure=False)
-        found.variance += EVEN * ramp**2
+        found.variance = found.variance + EVEN * ramp**2
+        found.variance[sample:stop] *= swell**2
+        found.episodes = [replace(found.episodes[0], either_side=True)]
         return found
     found, ended = Findings.none(count), float(times[sample])
     found.suspected, found.variance = ramp, EVEN * ramp**2
-    found.variance[sample:stop] = EVEN * jump.size**2
+    found.variance[sample:stop] = EVEN * (swell * jump.size) ** 2
     found.probability[since:sample] = EVEN
     drift = Episode(
         kind="drift",
@@ -134,6 +136,7 @@ def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -
         size=-jump.size,
         size_sd=jump.sd,
         subtracted=False,
+        either_side=True,
     )
     found.episodes.append(drift)
     return found

@@ -15,6 +15,7 @@ from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.faults.cleaned import Cleaned
 from gp_fault_tracker.faults.inputs import as_period, as_times, as_values, as_visits
 from gp_fault_tracker.series.calibrations import Windows, clean_calibrated, windows_of
+from gp_fault_tracker.series.gain import with_gain
 from gp_fault_tracker.series.online import WARM_UP, clean_online
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES
 from gp_fault_tracker.series.whole import clean_whole
@@ -87,9 +88,9 @@ def clean_numbers(
             may_be_reset[first:stop] = True
         found = clean_online(times, readings, period, may_be_reset)
     elif windows:
-        found = clean_calibrated(times, readings, period, windows)
+        found = with_gain(clean_calibrated(times, readings, period, windows), times, readings)
     else:
-        found = clean_whole(times, readings, period)
+        found = with_gain(clean_whole(times, readings, period), times, readings)
     return found.result(values, subtract_all=subtract_all)
 
 

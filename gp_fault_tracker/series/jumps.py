@@ -64,22 +64,24 @@ class Jumps:
         size = np.abs(self._sharpness)
         # Over a gap the signal has time to move by itself.
         self._surprise = size / np.maximum(gaps, 1.0) ** 0.5
-        peaks = self._surprise == maximum_filter1d(self._surprise, 2 * _ONE_EVENT + 1)
-        events = np.flatnonzero(peaks & (size > 0))
-        self._events = events[np.diff(events, prepend=-_ONE_EVENT - 1) > _ONE_EVENT]
+        self._events = _peaks(self._surprise, _ONE_EVENT)
+        self._habit = _habit_of(self._surprise, _ONE_EVENT)
 
     def unusual(self) -> list[Jump]:
-        """Return, in order, the jumps that are unlike the rest of the series and that last."""
-        least = max(_UNUSUAL * self._habit, steps.SUDDEN * steps.jitter(self._values))
-        samples = self._events[self._surprise[self._events] > least] + 1
+        """Return, in order, the jumps that are unlike the rest of the series and that last.
+
+        In a rough series, a jump may stand out only in the level, and not in one step.
+        """
+        sudden, sharp = steps.SUDDEN * steps.jitter(self._values), self._surprise[self._events]
+        shifts = np.abs(steps.shifts(self._values, 2 * _ONE_EVENT))
+        is_sharp = sharp > max(_UNUSUAL * self._habit, sudden)
+        least = max(_UNUSUAL * _habit_of(shifts, 4 * _ONE_EVENT), sudden / 2)
+        samples = (
+            self._events[is_sharp | ((sharp >= self._habit) & (shifts[self._events] > least))] + 1
+        )
         jumps = (self.measure(sample, samples) for sample in samples.tolist())
         clear = (jump for jump in jumps if abs(jump.size) > _LASTING_SDS * jump.sd)
         return [jump for jump in clear if self.is_borne_out(jump, samples)]
-
-    @cached_property
-    def _habit(self) -> float:
-        count = min(max(len(self._values) // _SAMPLES_FOR_A_HABIT, _HABIT // 2), _HABIT)
-        return float(np.sort(np.r_[np.zeros(count), self._surprise[self._events]])[-count])
 
     def is_sharp(self, sample: int) -> bool:
         """Say whether the step before a sample is among the few sharpest of the series."""
@@ -127,6 +129,11 @@ class Jumps:
         lags = self._cells[first:stop] - self._cells[sample]
         near = np.flatnonzero(np.abs(lags) < _WINDOW) + first
         near = near[np.abs(near - sample) < _WINDOW]
+        # Readings that are stuck while the sensor is handled hide how far the signal moved.
+        varied = near[(near < sample) & (self._values[near] != self._values[sample - 1])]
+        held = range(max(varied, default=sample) + 2, sample)
+        if np.mean(np.diff(self._values[near]) == 0) ** len(held) < 1 / len(self._values):
+            near = near[(near < held.start) | (near >= sample)]
         lags, after = self._cells[near] - self._cells[sample], 1.0 * (near >= sample)
         if after.all():
             return Jump(sample, 0.0, math.inf)
@@ -163,3 +170,15 @@ class Jumps:
         of_steps = toeplitz(self._autocovariance)
         of_steps += _RIDGE * self._autocovariance[0] * np.eye(len(of_steps))
         return np.asarray(of_steps.cumsum(axis=0).cumsum(axis=1))
+
+
+def _peaks(sizes: Array, reach: int) -> Indices:
+    """Return the largest of the sizes within ``reach`` of each."""
+    peaks = np.flatnonzero((sizes == maximum_filter1d(sizes, 2 * reach + 1)) & (sizes > 0))
+    return np.asarray(peaks[np.diff(peaks, prepend=-reach - 1) > reach])
+
+
+def _habit_of(sizes: Array, reach: int) -> float:
+    """Return the size that a series reaches often enough for that to be its habit."""
+    count = min(max(len(sizes) // _SAMPLES_FOR_A_HABIT, _HABIT // 2), _HABIT)
+    return float(np.sort(np.r_[np.zeros(count), sizes[_peaks(sizes, reach)]])[-count])

@@ -19,7 +19,10 @@ from gp_fault_tracker.series.scales import Scales
 from gp_fault_tracker.series.steps import watched_span
 
 _CALMER = 1.25
-"""A candidate with a spread smaller by this factor gets a head start, and any other a handicap."""
+"""A candidate with a spread smaller by this factor gets a head start, and any other a handicap.
+
+A steady one gets it twice: a ramp out of a steady signal is worth listing, even at even odds.
+"""
 _HEAD_START = 3.0
 """The log likelihood that a few variances gain merely by being fitted to the samples that judge."""
 _JUDGING_SAMPLES = 400
@@ -33,7 +36,9 @@ def best_scales(
 
     def merit(each: Scales) -> float:
         calmer = _CALMER * each.spread * each.unit < scales.spread * scales.unit
-        return _log_evidence(each, times, values) + (_HEAD_START if calmer else -_HEAD_START)
+        return _log_evidence(each, times, values) + _HEAD_START * (
+            1 + each.steady if calmer else -1
+        )
 
     merits = {merit(each): each for each in candidates if each}
     if not merits or max(merits) < _log_evidence(scales, times, values):

@@ -100,8 +100,8 @@ def learn_scales(
     rungs = (rung * Constant(v) for rung, v in zip(ladder, variances, strict=False) if v)
     early, late = _variogram(rungs, fit.noise_variance, np.array([span / _LAG_RATIO, span]))
     steady = opening and bool(late < _LEVELLED * early)
-    if not steady:
-        variances[len(ladder) - 1] += fit.errors[len(ladder) - 1]
+    slowest = len(ladder) - 1
+    variances[slowest] = 0.0 if steady else variances[slowest] + fit.errors[slowest]
 
     shares = (variances / fit.prediction_sd**2).tolist()
     parts = [shape * Constant(share) for shape, share in zip(shapes, shares, strict=True) if share]

@@ -72,6 +72,11 @@ def despiked(values: Array, width: int = 5) -> Array:
     return np.asarray(median_filter(values, width, mode="mirror"))
 
 
+def spread(values: Array) -> float:
+    """Return the standard deviation without the wildest values, such as a probe's in air."""
+    return float(np.std(np.clip(values, *np.percentile(values, [2, 98]))))
+
+
 def _levelled(values: Array) -> Array:
     """Return the values without their slope, on which a running median would shift a jump."""
     steps = np.diff(values)
@@ -82,6 +87,13 @@ def _levelled(values: Array) -> Array:
 def sharpness(values: Array) -> Array:
     """Return each step, shape (n - 1,), less the slope around it and without spikes."""
     return np.diff(despiked(_levelled(values)))
+
+
+def shifts(values: Array, width: int) -> Array:
+    """Return, at each step, the median of about ``width`` values after it less that before it."""
+    half = width // 2
+    level = np.pad(despiked(values, 2 * half + 1), half, "edge")
+    return np.asarray(level[2 * half + 1 :] - level[: -2 * half - 1])
 
 
 def wildness(values: Array, width: int) -> Array:

@@ -39,6 +39,8 @@ def clean_whole(times: Array, values: Array, period: float | None) -> Findings:
         return Findings.none(len(times))
     if is_gaussian(scales):
         found = _by_the_bank(times, values, period, scales)
+        if not found.episodes:  # A series may pass for Gaussian, and the bank still miss its jumps.
+            return found + find_biases(times, values)
         if len(list(_spells(found.episodes))) <= _MOST_SPELLS:
             return found
     return find_biases(times, values)

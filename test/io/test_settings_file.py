@@ -82,3 +82,10 @@ def test_what_is_written_is_read_back(tmp_path, text):
 def test_the_shipped_yaml_and_the_docs_come_from_the_declarations():
     assert (ROOT / "config/tracker.yaml").read_text() == format_settings(Settings())
     assert format_table(Settings()) in (ROOT / "docs/parameters.md").read_text()
+
+
+def test_a_windows_code_page_is_read_in_a_comment_and_refused_in_a_value(tmp_path):
+    text = '# Gr\u00f6\u00dfe\n/**:\n  ros__parameters:\n    lab.frame_id: "a #b"  # 3\u00b0\n'
+    assert load(tmp_path, text.encode("cp1252")).lab.frame_id == "a #b"
+    with pytest.raises(InputError, match="UTF-8"):
+        load(tmp_path, text.replace("#b", "#\u00e9").encode("cp1252"))

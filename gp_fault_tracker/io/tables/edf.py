@@ -124,14 +124,17 @@ def _channel(path: Path, channel: str) -> tuple[str, float, Array]:
 
 
 def _find(channel: str, labels: Sequence[str]) -> int:
-    """Match a name exactly, or else without the case, padding and type that labels carry."""
+    """Match a name exactly, or else without the case, padding, type and reference of labels."""
 
     def bare(label: str) -> str:
         return label.casefold().strip(" .").removeprefix("eeg ").strip()
 
-    found = [index for index, label in enumerate(labels) if label == channel] or [
-        index for index, label in enumerate(labels) if bare(label) == bare(channel)
-    ]
+    names, wanted = [*map(bare, labels)], bare(channel)
+    found = (
+        [index for index, label in enumerate(labels) if label == channel]
+        or [index for index, name in enumerate(names) if name == wanted]
+        or [index for index, name in enumerate(names) if name.partition("-")[0].strip() == wanted]
+    )
     if not found and channel in [str(number + 1) for number in range(len(labels))]:
         return int(channel) - 1
     if len(found) != 1:

@@ -14,6 +14,8 @@ from gp_fault_tracker.io.tables.table import Series
 
 CLEANED_COLUMNS = ("time", "observed", "cleaned", "cleaned_sd", "fault", "fault_sd", "p_fault")
 EVENT_COLUMNS = ("kind", "detected", "started", "settled", "ended", "size", "size_sd", "subtracted")
+_LAST_COLUMNS = ("gain", "either_side")
+"""Those of events.csv that follow ``channel``, if there is one."""
 Channel = tuple[Series, Cleaned]
 """One column of the input, and what was made of it."""
 
@@ -25,7 +27,7 @@ def write_cleaned(path: Path, channels: Sequence[Channel]) -> None:
 
 def write_events(path: Path, channels: Sequence[Channel]) -> None:
     """Write one row for each fault."""
-    _write(path, EVENT_COLUMNS, channels, _event_rows)
+    _write(path, EVENT_COLUMNS, channels, _event_rows, _LAST_COLUMNS)
 
 
 def _cleaned_rows(series: Series, result: Cleaned) -> Iterator[list[str]]:
@@ -47,6 +49,8 @@ def _event_rows(series: Series, result: Cleaned) -> Iterator[list[str]]:
             _number(fault.size, ".6g"),
             _number(fault.size_sd, ".3g"),
             str(int(fault.subtracted)),
+            _number(fault.gain, ".3g"),
+            str(int(fault.either_side)),
         ]
 
 
@@ -66,13 +70,15 @@ def _write(
     header: Sequence[str],
     channels: Sequence[Channel],
     rows_of: Callable[[Series, Cleaned], Iterator[list[str]]],
+    last: Sequence[str] = (),
 ) -> None:
-    """Write the channels one after another. If there are several, a last column names them."""
+    """Write the channels one after another. If there are several, a column names them."""
     several = len(channels) > 1
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow([*header, *["channel"] * several])
+        writer.writerow([*header, *["channel"] * several, *last])
         for series, result in channels:
             # A spreadsheet would run a name that starts like a formula.
             name = "'" * series.name.startswith(("=", "+", "-", "@")) + series.name
-            writer.writerows(row + [name] * several for row in rows_of(series, result))
+            cut, rows = len(header), rows_of(series, result)
+            writer.writerows([*row[:cut], *[name] * several, *row[cut:]] for row in rows)

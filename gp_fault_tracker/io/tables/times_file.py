@@ -1,91 +1,94 @@
-"""Times that a user gives beside a series, on the command line or in a file."""
+"""Times that a user gives beside a series, on the command line or in a log."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
-from gp_fault_tracker.io.tables.dates import ORDERS, has_hour, is_clock, read_dates, zone_of
-from gp_fault_tracker.io.tables.delimited import decodings
-from gp_fault_tracker.io.tables.numbers import is_number, plain, read_numbers, shown_mark
+from gp_fault_tracker.io.tables.dates import ORDERS, has_hour, read_dates, zone_of
+from gp_fault_tracker.io.tables.log_columns import time_columns
+from gp_fault_tracker.io.tables.numbers import Cells, is_number, plain, read_numbers, shown_mark
 from gp_fault_tracker.io.tables.table import Series
-from gp_fault_tracker.io.tables.zones import HOURS_EAST
 
 _MIDDAY = 12 * 3600.0
 """Seconds: when a visit is taken to have been, if only its date is given."""
-_CELL = re.compile(r"\s*(?:\"([^\"]*)\"|([^;\t|]*?)\s*(?:[;\t|#]|,(?!\s*\d)|$))")
-"""The first cell of a line. A comma before a digit may be a part of it."""
-_BEFORE_NOTE = re.compile(
-    rf".*?\d:\d\d\S*(?:\s+(?:[ap]\.?m\.?|{'|'.join(HOURS_EAST)}|[-+]\d\d:?\d*)(?!\S))*", re.I
-)
-"""A time up to the end of its hour and zone, after which words are a note."""
-_QUOTED_NOTE = re.compile(r'(?<=[,;\t])"(?:[^"]|"")*"(?=[,;\t]|$)', re.M)
-"""A later cell as a spreadsheet quotes it, which may run over several lines."""
 
 
-def read_times(given: Iterable[str], series: Series, date_order: str | None) -> Array:
-    """Return times on the series' clock. Each text is a time, or a file with one on each line.
+class Visits(NamedTuple):
+    """The ``times`` on a series' clock, and a line on each file that they came from."""
 
-    A line may go on with a note, and the file may have a header.
+    times: Array
+    sources: list[str]
+
+
+def read_times(
+    given: Iterable[str], series: Series, date_order: str | None, column: str | None = None
+) -> Visits:
+    """Read each text as a time, or as a log. Of that, every column of dates is used, or one.
+
+    A column of plain numbers may be anything, so only the first of those is used unasked.
     """
-    times = []
+    times, sources = list[float](), []
+    is_numeric = is_number(series.time_text[0]) and not series.dated
     for text in given:
         is_file = Path(text[:255]).expanduser().is_file()
         try:
-            cells = _first_cells(Path(text).expanduser()) if is_file else [(1, plain(text.strip()))]
-            times += [_time(cell, series, date_order) for cell in cells]
+            cells = [(1, plain(text.strip()))]
+            if is_file:
+                data, looks_right = Path(text).expanduser().read_bytes(), partial(_is_like, series)
+                columns = time_columns(data, is_number if is_numeric else looks_right, column)
+                names = [*columns][: 1 if is_numeric else None]
+                cells = [cell for name in names for cell in columns[name]]
+            own = _numbers(cells) if is_numeric else _dates(cells, date_order, series)
         except OSError as error:
             raise InputError(f"{text}: cannot be read: {error.strerror or error}") from error
         except InputError as error:
-            cause = f"{error}; each line has one time, and then any note after a comma"
-            if not is_file:
-                cause = f"no such file, and {str(error).partition(': ')[2]}"
+            cause = error if is_file else f"no such file, and {str(error).partition(': ')[2]}"
             raise InputError(f"--calibrated {text}: {cause}") from error
-    return np.array(times)
+        times += own
+        if is_file:
+            within = len({time for time in own if series.times[0] < time <= series.times[-1]})
+            sources.append(
+                f"{text}: took {len({*own})} times from {' and '.join(names)}, "
+                f"of which {within} lie within the series"
+            )
+    return Visits(np.unique(times), sources)
 
 
-def _first_cells(path: Path) -> list[tuple[int, str]]:
-    text = "\n".join(next(decodings(path.read_bytes())).splitlines())
-    text = _QUOTED_NOTE.sub(lambda note: "\n" * note[0].count("\n") or note[0], text)
-    lines = enumerate(text.splitlines(), start=1)
-    cells = [(number, _time_on(line)) for number, line in lines]
-    timed = [k for k, (_, text) in enumerate(cells) if any(map(str.isdigit, text))]
-    if not timed:
-        raise InputError("it has no times")
-    return [cell for cell in cells[timed[0] :] if cell[1]]
+def _is_like(series: Series, text: str) -> bool:
+    """Say whether a text is a date, or a time of day if the series has only those."""
+    if re.fullmatch(r"[-+]?\d{0,7}([.,]\d*)?", text):
+        return False
+    return any(_reads(text, order) is series.dated for order in ORDERS[:2])
 
 
-def _time_on(line: str) -> str:
-    """Return the time that a line starts with. Its date and hour may be in two cells."""
-    if not (first := _CELL.match(line)):
-        return ""
-    text, second = (
-        plain(first[1] or first[2] or ""),
-        _CELL.match(line[first.end() :].lstrip(",;\t")),
-    )
-    if second and text and not has_hour(text):
-        hour = _without_note(plain(second[1] or second[2] or ""))
-        text += f" {hour}" * is_clock(hour)
-    return _without_note(text)
+def _reads(text: str, order: str) -> bool | None:
+    """Return whether a time has a date, or None if it is no time in this order."""
+    try:
+        return read_dates([(0, text)], order)[1]
+    except InputError:
+        return None
 
 
-def _without_note(text: str) -> str:
-    found = _BEFORE_NOTE.match(text)
-    return found[0] if found else text
-
-
-def _time(cell: tuple[int, str], series: Series, date_order: str | None) -> float:
-    line, text = cell
-    if is_number(series.time_text[0]) and not series.dated:
+def _numbers(cells: Cells) -> list[float]:
+    for line, text in cells:
         if not is_number(text):
             raise InputError(f"line {line}: {text[:60]!r} is not a number like the series' times")
-        return float(read_numbers([cell], shown_mark([cell]))[0])
-    return _date(cell, date_order or _order_of(series), series)
+    return [*map(float, read_numbers(cells, shown_mark(cells)))]
+
+
+def _dates(cells: Cells, order: str | None, series: Series) -> list[float]:
+    """Take the order of day and month from the user, from these dates, or from the series."""
+    suiting = [o for o in ORDERS[:2] if all(_reads(text, o) is not None for _, text in cells)]
+    order = order or (suiting[0] if len(suiting) == 1 else _order_of(series))
+    return [_date(cell, order, series) for cell in cells]
 
 
 def _order_of(series: Series) -> str | None:

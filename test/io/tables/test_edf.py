@@ -97,3 +97,14 @@ def test_a_channel_keeps_its_scale_even_if_inverted_until_it_is_overrun(
     write_edf(copy, source, [("Fp1", gain * wave)])
     assert read_edf(copy, "Fp1").values == pytest.approx(gain * wave, abs=0.01)
     assert (fields % scale in copy.read_bytes()) == (gain < 100)
+
+
+def test_an_electrode_is_found_without_its_reference_if_only_one_channel_has_it(tmp_path):
+    edfio = pytest.importorskip("edfio")
+    labels = ("EEG Fp1-Ref", "EEG Fp2-F8", "EEG Fp2-F4", "EEG F7-Fp1")
+    edfio.Edf([edfio.EdfSignal(WAVE, 125, label=label) for label in labels]).write(
+        tmp_path / "a.edf"
+    )
+    assert read_edf(tmp_path / "a.edf", "Fp1").name == "EEG Fp1-Ref"
+    with pytest.raises(InputError, match="several channels match 'Fp2'"):
+        read_edf(tmp_path / "a.edf", "Fp2")

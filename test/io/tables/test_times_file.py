@@ -10,9 +10,9 @@ def hours_of(tmp_path):
     (tmp_path / "s.csv").write_text("t,v\n21.01.2024 00.00.00,1\n22.01.2024 00.00.00,2\n")
     series = read_table(tmp_path / "s.csv", time="t", column="v")
 
-    def read(text):
+    def read(text, column=None):
         (tmp_path / "log").write_text(text)
-        times = read_times([str(tmp_path / "log")], series, None)
+        times, _ = read_times([str(tmp_path / "log")], series, None, column)
         return ((times - series.times[0]) / 3600).tolist()
 
     return read
@@ -42,7 +42,32 @@ def test_a_date_alone_means_noon(hours_of):
     assert hours_of("2024-01-21,pH 7") == [12]
 
 
-@pytest.mark.parametrize("text", ["2024-01-21 20:00,2024-01-21 22:00", "cleaned,2024-01-21 20:00"])
-def test_a_line_that_does_not_start_with_one_time_is_refused(hours_of, text):
-    with pytest.raises(InputError, match=r"line 1: .*each line has one time"):
-        hours_of(text)
+LOG = (
+    "DO,,,\nwho,start,end,gap\nAB,2024-01-21 02:00,2024-01-21 20:00,-0.3\n,2024-01-21 20:00,,0.1\n"
+)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", "])
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_every_column_of_times_is_used_or_the_one_that_is_named(hours_of, separator, quote):
+    rows = (separator.join(quote + c + quote for c in line.split(",")) for line in LOG.splitlines())
+    text = "\n".join(rows)
+    assert (hours_of(text), hours_of(text, "End"), hours_of(text, "3")) == ([2, 20], [20], [20])
+
+
+def test_times_that_only_a_space_parts_are_both_used(hours_of):
+    assert hours_of("2024-01-21 02:00 2024-01-21 20:00 -0.3") == [2, 20]
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "cause"),
+    [
+        (LOG, "gap", "no column 'gap' of times, but 'start', 'end'"),
+        (LOG + ",2024-01-32 20:00,,", None, "line 5: '2024-01-32 20:00' is not"),
+        ('2024-01-21 20:00,"new\n2024-01-21 22:00,old', None, "a quote is left open"),
+        ("start\nsoon", None, "it has no times"),
+    ],
+)
+def test_a_log_that_cannot_be_read_whole_is_refused(hours_of, text, column, cause):
+    with pytest.raises(InputError, match=cause):
+        hours_of(text, column)
