@@ -73,7 +73,7 @@ def spoilt_cases(case: Case, seed: int) -> Iterator[Case]:
 
 def invented(case: Case, *, online: bool) -> tuple[float, float]:
     """Return the largest change outside blinks in SDs of the EEG, and the share of blinks left."""
-    observed = case.eeg + case.artifact + case.other
+    observed = np.round(case.eeg + case.artifact + case.other, 6)  # What is flat is exactly so.
     fault, outside = remove_blinks(case.times, observed, online=online).fault, case.artifact == 0
     left = np.linalg.norm((fault - case.artifact)[~outside]) / np.linalg.norm(case.artifact)
     return np.abs(fault[outside]).max() / case.eeg.std(), left
@@ -125,9 +125,10 @@ def score(case: Case, *, online: bool, eeg_kernel: str = "learnt") -> str:
         for values, rows in ((case.artifact, seen), (error, seen), (error, seen & ~inside))
     )
     covered = (np.abs(error) < 1.96 * result.fault_sd)[inside]
+    found = sum(episode.subtracted for episode in result.episodes)
     band = f"{covered.mean():.0%}" if inside.any() else ""
     return (
-        f"| {case.name} | {untouched:.2f} | {whole:.3f} | {outside:.3f} | {len(result.episodes)} "
+        f"| {case.name} | {untouched:.2f} | {whole:.3f} | {outside:.3f} | {found} "
         f"| {band} | {speed:.0f} |"
     )
 

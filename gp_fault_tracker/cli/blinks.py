@@ -49,9 +49,12 @@ def run(arguments: argparse.Namespace) -> None:
         channels = [_without_blinks(arguments, series) for series in read]
     write_results(arguments, channels)
     counts = [
-        f"{len(result.episodes)}" + f" in {series.name}" * (len(read) > 1)
+        f"{sum(each.subtracted for each in result.episodes)}"
+        + f" in {series.name}" * (len(read) > 1)
         for series, result in channels
     ]
+    if left := sum(not each.subtracted for _, result in channels for each in result.episodes):
+        print(f"stretches that are no blinks, and were left as they are: {left}, in events.csv")
     print(f"blinks found: {', '.join(counts)}; results are in {arguments.out}")
 
 

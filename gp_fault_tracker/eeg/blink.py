@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices
+from gp_fault_tracker.arrays import Array, Indices, Mask
 from gp_fault_tracker.eeg.model import Shapes
 from gp_fault_tracker.faults.episode import ALARM
 from gp_fault_tracker.gp.low_rank import Weights, columns_of
@@ -43,12 +43,13 @@ class Blink:
 
 
 class Artifact(NamedTuple):
-    """All the ``blinks`` together, at each row of a recording."""
+    """All the ``blinks`` together, at each row of a recording, and the ``unexplained`` cells."""
 
     mean: Array
     variance: Array
     probability: Array
     blinks: list[Blink]
+    unexplained: Mask
 
 
 def marginal_blink(

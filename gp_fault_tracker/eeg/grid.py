@@ -28,8 +28,8 @@ pause is cut to this, so that memory follows the number of rows."""
 class Grid:
     """Cell means of a recording. Cell ``k`` depends only on rows up to its own last one.
 
-    ``values`` is NaN in empty cells. For each row, ``position`` is where it lies in cells, and
-    ``complete`` is the last cell that is whole by then.
+    ``values`` is NaN in empty cells, and in those that a glitch has ``spoilt``. For each row,
+    ``position`` is where it lies in cells, and ``complete`` is the last cell that is whole by then.
     """
 
     def __init__(self, times: Array, values: Array) -> None:
@@ -46,6 +46,7 @@ class Grid:
         counts = np.bincount(cells, minlength=size)
         means = np.bincount(cells, values[used], size) / np.where(counts, counts, np.nan)
         self.values = without_glitches(means, self.step)
+        self.spoilt = np.isnan(self.values) & ~np.isnan(means)
 
     def cells(self, seconds: float) -> int:
         """Return the number of cells in a time."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress, marginal_blink
 from gp_fault_tracker.eeg.faint import faint_variance
 from gp_fault_tracker.eeg.glitches import without_spikes
 from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.model import Model, learn_model
 from gp_fault_tracker.eeg.residual import share_residual
+from gp_fault_tracker.eeg.unexplained import dead, unexplained_by
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.low_rank import Weights
 
@@ -37,12 +38,16 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
     cleaned = grid.values.copy()
     blinks: list[Blink] = []
     lesson, error = without_spikes(cleaned, grid.step), None
-    for _ in progress(range(_ROUNDS)):
+    unexplained = dead(grid, online=False)
+    for number in progress(range(_ROUNDS)):
         model = learn_model(lesson, grid.step, [blink.shape for blink in blinks], eeg_kernel, error)
         blinks = sweep(cleaned, blinks, model, grid, range(len(cleaned))) if model else []
+        if blinks:
+            unexplained |= unexplained_by(blinks, cleaned, grid, min(2 * number / _ROUNDS, 1.0))
+            blinks = _set_aside(blinks, cleaned, unexplained)
         if not (model and blinks):
             nothing = np.zeros(len(grid.position))
-            return Artifact(nothing, nothing, nothing, [])
+            return Artifact(nothing, nothing, nothing, [], unexplained)
         lesson, error, last = cleaned, _drawn_error(len(cleaned), blinks, model), model
 
     mean, probability = np.zeros((2, len(cleaned)))
@@ -52,7 +57,17 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
         mean[blink.cells] += own
         variance[blink.cells] += own_variance
         probability[blink.cells] += (1 - probability[blink.cells]) * blink.probability
-    return Artifact(grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks)
+    return Artifact(
+        grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks, unexplained
+    )
+
+
+def _set_aside(blinks: list[Blink], cleaned: Array, unexplained: Mask) -> list[Blink]:
+    """Make gaps of the ``unexplained`` cells, and return the blinks outside them."""
+    for blink in (blink for blink in blinks if unexplained[blink.peak]):
+        cleaned[blink.cells] += blink.mean
+    cleaned[unexplained] = np.nan
+    return [blink for blink in blinks if not unexplained[blink.peak]]
 
 
 def _drawn_error(count: int, blinks: list[Blink], model: Model) -> Array:

@@ -11,6 +11,7 @@ from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.lessons import Lessons
 from gp_fault_tracker.eeg.model import Model
 from gp_fault_tracker.eeg.residual import share_residual
+from gp_fault_tracker.eeg.unexplained import dead, lingering
 from gp_fault_tracker.eeg.watch import Watch
 from gp_fault_tracker.faults.episode import ALARM
 
@@ -109,10 +110,16 @@ class BlinkFilter:
 def filter_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Artifact:
     """Estimate each row from the last whole cell and the prediction of the next."""
     tracker, cells = BlinkFilter(grid, eeg_kernel), range(grid.complete[-1] + 1)
-    estimates = np.array([tracker.step(cell) for cell in progress(cells)])[grid.complete]
+    estimates = np.array([tracker.step(cell) for cell in progress(cells)])
+    now, ahead = estimates[:, :, 0].T
+    found = np.where(np.abs(now) > np.abs(ahead), now, ahead) * (estimates[:, 0, 2] > ALARM)
+    unexplained = dead(grid, online=True) | lingering(
+        np.pad(found, (0, len(grid.values) - len(found))), grid
+    )
+    estimates = estimates[grid.complete]
     onward = (grid.position - grid.complete)[:, None]
     mean, variance, probability = ((1 - onward) * estimates[:, 0] + onward * estimates[:, 1]).T
     # Without an alarm the EEG is left exactly as it is, and what might be there is uncertainty.
     removed = mean * (probability > ALARM)
-    blinks = tracker.blinks + tracker.running(cells[-1])
-    return Artifact(removed, variance + (mean - removed) ** 2, probability, blinks)
+    blinks = [b for b in tracker.blinks + tracker.running(cells[-1]) if not unexplained[b.peak]]
+    return Artifact(removed, variance + (mean - removed) ** 2, probability, blinks, unexplained)

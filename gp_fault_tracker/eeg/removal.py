@@ -17,7 +17,7 @@ from gp_fault_tracker.eeg.online import filter_blinks
 from gp_fault_tracker.eeg.stamps import are_bunched, evened
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.faults.cleaned import Cleaned
-from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.faults.episode import ALARM, Episode
 from gp_fault_tracker.faults.inputs import as_times, as_values
 
 _log = logging.getLogger(__name__)
@@ -76,13 +76,38 @@ def separate(
             f"blinks needs {_SHORTEST:g} s of samples that vary, and there are {seconds:.2g} s"
         )
     artifact = (filter_blinks if online else smooth_blinks)(grid, eeg_kernel, progress)
-    blinks = sorted(artifact.blinks, key=lambda blink: blink.peak)
+    episodes = [_episode(blink, artifact, grid, times) for blink in artifact.blinks]
+    fault, sd = artifact.mean.copy(), np.sqrt(artifact.variance)
+    probability = np.minimum(artifact.probability, 1.0)
+    edges = np.flatnonzero(np.diff(np.r_[False, artifact.unexplained[grid.complete], False]))
+    for first, stop in edges.reshape(-1, 2).tolist():
+        # Any of it may be artifact, so its band reaches to the EEG's level before, or else after.
+        earlier = np.searchsorted(elapsed, elapsed[first] - _SHORTEST)
+        beside = values[earlier:first] if first else values[stop:]
+        beside = beside[~np.isnan(beside)]
+        away = np.nan_to_num(values[first:stop] - (np.median(beside) if len(beside) else 0.0))
+        fault[first:stop], probability[first:stop] = 0.0, ALARM
+        sd[first:stop] = np.hypot(away, np.std(beside) if len(beside) else 0.0)
+        episodes.append(_unexplained(times, first, stop, float(away[np.abs(away).argmax()])))
     return Cleaned(
         observed=values,
-        fault=artifact.mean,
-        fault_sd=np.sqrt(artifact.variance),
-        p_fault=np.minimum(artifact.probability, 1.0),
-        episodes=tuple(_episode(blink, artifact, grid, times) for blink in blinks),
+        fault=fault,
+        fault_sd=sd,
+        p_fault=probability,
+        episodes=tuple(sorted(episodes, key=lambda episode: episode.detected)),
+    )
+
+
+def _unexplained(times: Array, first: int, stop: int, size: float) -> Episode[float]:
+    started, ended = float(times[first]), float(times[stop]) if stop < len(times) else None
+    return Episode(
+        kind="unexplained",
+        detected=started,
+        started=started,
+        ended=ended,
+        size=size,
+        size_sd=abs(size),
+        subtracted=False,
     )
 
 

@@ -17,7 +17,8 @@ Size = TypeVar("Size", float, Array)
 class Episode(Generic[Size]):
     """One fault, in its data's own units. A time is None if it had not come by the last sample.
 
-    ``kind`` is ``bias`` (a jump), ``drift``, ``drift_then_bias`` or ``blink``. ``started`` is
+    ``kind`` is ``bias`` (a jump), ``drift``, ``drift_then_bias``, ``blink``, or ``unexplained``
+    for a stretch of EEG that is neither healthy nor a blink. ``started`` is
     the first sample affected, ``settled`` the first at rest, and ``ended`` the first one free of
     the fault again. ``size`` is the whole offset at rest, or the largest one if it never rested:
     a number for a series, and ``(x, y, yaw)`` for a scanner. A fault that is not ``subtracted``

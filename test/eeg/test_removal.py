@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from benchmark.eeg import simulate_eeg
 from gp_fault_tracker import InputError
@@ -129,3 +130,28 @@ def test_a_test_signal_with_no_noise_is_left_alone():
 def test_a_first_row_of_zeros_is_no_blink():
     result = remove_blinks(TIMES, np.r_[0.0, 7000 + EEG[1:]])
     assert not result.fault.any()
+
+
+@pytest.mark.parametrize("kind", ["closure", "flat stretch", "clipped start"])
+def test_what_is_no_blink_is_left_alone_and_listed(kind):
+    times, eeg, blinks = simulate_eeg((4.0, 11.0, 14.0), seconds=17)
+    during = np.abs(times - (0 if kind == "clipped start" else 7.5)) < 0.6
+    observed = {
+        "closure": eeg + blinks + 250 * gaussian_filter1d(1.0 * during, 8),
+        "flat stretch": np.where(during, 0.0, eeg + blinks),
+        "clipped start": np.minimum(eeg + blinks + 2000 * np.exp(2 - times / 0.3), 2000),
+    }[kind]
+    result = remove_blinks(times, observed)
+    assert np.abs(result.fault[np.abs(times - times[during].mean()) < 1.5]).max() < eeg.std() / 4
+    assert left(result, blinks) < 0.3
+    stretches = [each for each in result.episodes if not each.subtracted]
+    assert {each.kind for each in stretches} == {"unexplained"}
+    assert stretches[0].started <= times[during].mean() < stretches[0].ended
+    assert (np.abs(result.cleaned - eeg) < 2 * result.fault_sd)[during].mean() > 0.9
+
+
+def test_online_writes_nothing_into_a_flat_stretch_that_a_blink_runs_into():
+    flat = np.abs(TIMES - 4.8) < 0.6
+    result = remove_blinks(TIMES, np.where(flat, OBSERVED[flat.argmax()], OBSERVED), online=True)
+    assert result.fault[flat][:10].any()
+    assert not result.fault[flat][40:].any()
