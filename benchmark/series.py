@@ -17,7 +17,7 @@ from benchmark.command import measure_command
 from benchmark.paper.common import rms
 from benchmark.public_series import PUBLIC
 from benchmark.real import data_folder
-from benchmark.rivers import CALIBRATED, RIVERS, score_river
+from benchmark.rivers import CALIBRATED, RIVERS, score_gain, score_river
 from benchmark.tables import print_table
 from gp_fault_tracker import (
     SquaredExponential,
@@ -138,6 +138,27 @@ def report_real(arguments: argparse.Namespace) -> None:
     print_table("With the log", ["file", "calibrated", "error left", "truth in the band"], rows)
 
 
+def report_gains(arguments: argparse.Namespace) -> None:
+    """Print the scores with a change of gain, at four places in each of three healthy rivers."""
+    rows = []
+    for gain in (0.5, 0.8, 1.25, 1.5, 2.0, 3.0) if arguments.data else ():
+        names, starts = [name for name in RIVERS if "healthy" in name], range(1100, 5000, 1030)
+        covered, beyond = np.transpose(
+            [score_gain(arguments.data, name, gain, start) for name in names for start in starts]
+        )
+        rows.append([gain, np.sum(covered >= 0.8), f"{covered.min():.0%}", f"{beyond.max():.1f}"])
+    header = ["gain", "runs of 12 with 80% in the band", "worst", "beyond the range (SD)"]
+    print_table("Gains", header, rows)
+
+
+def lists_a_step(values: Array, share: float, sign: int) -> bool:
+    """Add a lasting step of 10 SD, and say whether a bias is listed from within three rows."""
+    seen, size = np.flatnonzero(~np.isnan(values)), sign * 10 * np.nanstd(values)
+    at, times = seen[int(share * len(seen))], np.arange(len(values))
+    episodes = clean(times, values + size * (times >= at)).episodes
+    return any(abs(each.started - at) <= 3 and each.size / size > 0.5 for each in episodes)
+
+
 def report_public(arguments: argparse.Namespace) -> None:
     """Print what is done to the twenty public series."""
     if arguments.public is None:
@@ -149,8 +170,10 @@ def report_public(arguments: argparse.Namespace) -> None:
         result = clean(np.arange(len(values)), values)
         source = f"{series.repository}, `{series.file}`, `{series.column}`"
         counts = np.count_nonzero(result.fault), sum(not e.subtracted for e in result.episodes)
-        rows.append([series.kind, source, len(values), *counts])
-    print_table("Public series", ["series", "source", "rows", "rows changed", "suspected"], rows)
+        listed = [lists_a_step(values, *each) for each in ((0.25, 1), (0.5, -1), (0.8, 1))]
+        rows.append([series.kind, source, len(values), *counts, *map(int, listed)])
+    header = ["series", "source", "rows", "rows changed", "suspected"]
+    print_table("Public series", [*header, "early step listed", "middle", "late"], rows)
 
 
 def report_speed(arguments: argparse.Namespace) -> None:
@@ -177,6 +200,7 @@ PARTS = {
     "priors": report_priors,
     "healthy": report_healthy,
     "real": report_real,
+    "gains": report_gains,
     "public": report_public,
     "speed": report_speed,
 }

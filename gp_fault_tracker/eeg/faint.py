@@ -6,14 +6,13 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.eeg.kernel import FLANK
 from gp_fault_tracker.eeg.model import Model
 
 _SIZES = np.array([[0.25], [0.4], [0.6]])
 """Of a faint blink, as multiples of those that were found. They are equally likely."""
 _UNLIKE = 0.4
 """The share of the evidence that counts, as a faint blink's shape is not known well."""
-_ONE_BLINK = 0.5
-"""Seconds in which there is one blink at most."""
 _LARGEST_LOG = 50.0
 """Log odds beyond this are as good as certain."""
 
@@ -40,7 +39,7 @@ def faint_variance(cleaned: Array, model: Model, step: float) -> Array:
     match = np.correlate(innovations, whitened)
     evidence = _UNLIKE * (_SIZES * match - _SIZES**2 * (whitened @ whitened) / 2)
     odds = np.exp(shapes.log_rates).sum() / len(_SIZES) * np.exp(evidence.clip(None, _LARGEST_LOG))
-    width = round(_ONE_BLINK / step)
+    width = round(2 * FLANK / step)
     rivals = width * uniform_filter1d(odds.sum(axis=0), width)
     chances = odds / (1 + np.maximum(rivals, odds.sum(axis=0)))
     starts = (chances * _SIZES**2).sum(axis=0)

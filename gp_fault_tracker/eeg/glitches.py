@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.eeg.kernel import FLANK, MEMORY, TOP
 
 _JUMP = 12.0
 """A change of this many usual ones, from rest, is too abrupt for an eyelid."""
@@ -15,16 +16,10 @@ _JUMP_STEP = 1 / 80
 """Seconds within which that change must happen."""
 _GROWTH = 5.0
 """A blink gathers speed: each change is less than this many times the one before."""
-_POP_RECOVERY = 2.0
-"""Seconds that an electrode is given to recover after a pop."""
 _USUAL_CELLS = 80
 """The usual change is averaged over about this many cells, and trusted after a quarter of them."""
 _WIDEST_GAP = 5
 """In this many cells a blink can reach its peak, so a longer gap excuses no larger jump."""
-_SPIKE = 0.1
-"""Seconds over which the signal is averaged to show a spike, and not hum."""
-_SURROUNDINGS = 0.5
-"""Seconds over which it is averaged to show the drift under that spike."""
 _STANDS_OUT = 6.0
 """Times the median size: four standard deviations of a Gaussian."""
 
@@ -41,7 +36,7 @@ def without_glitches(values: Array, step: float) -> Array:
     changes = np.diff(values[seen])
     recovering = np.zeros(len(values), dtype=bool)
     for cell in seen[1:][_jumps(np.abs(changes) / np.minimum(np.diff(seen), _WIDEST_GAP), step)]:
-        recovering[cell : cell + round(_POP_RECOVERY / step)] = True
+        recovering[cell : cell + round(MEMORY / step)] = True
     values[seen[1:]] = values[seen[:1]] + np.where(recovering[seen[1:]], 0.0, changes).cumsum()
     return np.where(recovering, np.nan, values)
 
@@ -65,7 +60,7 @@ def without_spikes(values: Array, step: float) -> Array:
     """Make gaps at spikes: an EEG kernel learnt from unfound blinks would go on hiding them."""
     seen = ~np.isnan(values)
     filled = np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen])
-    narrow, wide = (round(seconds / step) for seconds in (_SPIKE, _SURROUNDINGS))
+    narrow, wide = (round(seconds / step) for seconds in (TOP, 2 * FLANK))
     size = np.abs(uniform_filter1d(filled, narrow) - uniform_filter1d(filled, wide))
     spikes = maximum_filter1d(size, wide) > _STANDS_OUT * np.median(size[seen])
     return np.where(spikes, np.nan, values)

@@ -17,6 +17,12 @@ PRIORS = {
 }
 """A lid closes and opens in a few tenths of a second. The undershoot is the amplifier's high-pass
 filter, so it is anything from absent to most of the peak."""
+TOP = 0.1
+"""Seconds that a blink spends near its peak."""
+FLANK = 0.25
+"""Seconds to either side of its peak in which it is mostly gone. A nearer peak is its own."""
+MEMORY = 2.0
+"""Seconds for which an amplifier remembers a blink or a pop, and over which the EEG is modelled."""
 _WOBBLE = 0.2
 """How far a piece strays from the plain curve between its ends, as a share of its height."""
 _SPAN = 2.5

@@ -7,11 +7,10 @@ import numpy as np
 from gp_fault_tracker.eeg.blink import Blink
 from gp_fault_tracker.eeg.glitches import without_spikes
 from gp_fault_tracker.eeg.grid import MARGIN, Grid
+from gp_fault_tracker.eeg.kernel import MEMORY
 from gp_fault_tracker.eeg.model import Model, learn_model
 from gp_fault_tracker.eeg.offline import sweep
 
-_WARM_UP = 2.0
-"""Seconds of data that pass untouched, because there is no EEG kernel yet."""
 _HISTORY = 60.0
 """Seconds of the past that a lesson uses, which keeps its cost constant."""
 _CLEAR = 5.0
@@ -39,7 +38,7 @@ class Lessons:
             np.pad(grid.values[first:cell], margin, constant_values=np.nan),
             first - margin,
         )
-        if np.count_nonzero(~np.isnan(past)) < grid.cells(_WARM_UP):
+        if np.count_nonzero(~np.isnan(past)) < grid.cells(MEMORY):
             return None
         # The latest blinks are found afresh, so that a bad first sight of one does not last.
         revised = self._last - grid.cells(_REVISED)

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from gp_fault_tracker.arrays import Array, Indices
-from gp_fault_tracker.eeg.kernel import PRIORS, blink_kernel
+from gp_fault_tracker.eeg.kernel import FLANK, MEMORY, PRIORS, TOP, blink_kernel
 from gp_fault_tracker.eeg.paper_kernel import paper_kernel
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.hyperparameters import Uniform
@@ -24,23 +24,11 @@ _RANK = 14
 """Eigenfunctions kept of each draw. What they leave out is the artifact's white residual."""
 _HEIGHT = Uniform(5.0, 150.0, log=True)
 """A peak's standard deviation, in standard errors of a peak under this EEG: free of any unit."""
-_MEMORY = 2.0
-"""Seconds of the EEG's autocovariance that are learnt: about as long as an undershoot."""
-_PULSE_WIDTH = 0.05
-"""The standard deviation, in seconds, of the bell that stands for a typical spike."""
-_SURROUNDINGS = 0.2
-"""That of a bell which is taken from it. Otherwise an undershoot matches better than its spike."""
-_USUAL_RATE = 0.1
-"""Blinks a second, before any is seen."""
 _RATE_WEIGHT = 10.0
-"""The seconds of recording that this guess is worth."""
-_NOVELTY = 2.0
-"""After n blinks, the next is like them with probability ``n / (n + _NOVELTY)``."""
-_SIZE_SPREAD = 0.2
-"""One person's blinks differ in size by at least this share."""
-_SHAPE_SPREAD = 0.3
-"""And in shape by a typical blink of this height. It keeps a few blinks from fixing the rest."""
-_WEAK = 0.6
+"""Seconds in which one blink is expected, before any is seen."""
+_SPREAD = 0.3
+"""One person's blinks differ by at least this share, so that a few of them do not fix the rest."""
+WEAK = 0.6
 """The size of somebody's weak blinks, as a share of their usual ones."""
 _WEAK_SHARE = 0.3
 """The share of their blinks that are expected to be weak."""
@@ -103,27 +91,28 @@ def learn_model(
     A draw of the cells' ``error`` is both added and taken away, so that only its spectrum counts.
     """
     samples = cleaned if error is None else np.r_[cleaned + error, np.nan, cleaned - error]
-    eeg = Autoregression.learn(samples, round(_MEMORY / step))
+    eeg = Autoregression.learn(samples, round(MEMORY / step))
     if eeg is None:
         return None
     eeg = paper_kernel(eeg) if eeg_kernel == "paper" else eeg
     lags = _lags(step)
     peak = int(np.abs(lags).argmin())
-    bell, wide = np.exp(-((lags[: 2 * peak + 1] / [[_PULSE_WIDTH], [_SURROUNDINGS]]) ** 2) / 2)
+    # A wider bell is taken from the spike's, or an undershoot would match better than its spike.
+    bell, wide = np.exp(-((lags[: 2 * peak + 1] / [[TOP / 2], [FLANK]]) ** 2) / 2)
     standard_error = 1 / np.linalg.norm(np.convolve(bell, eeg.steady_row[::-1]))
     pulse = np.convolve(bell - wide * bell.sum() / wide.sum(), eeg.steady_row[::-1])
 
     columns, residual = _drawn_shapes(step)
     columns, residual = columns * standard_error, residual * standard_error**2
-    shares = np.full(_DRAWS, _NOVELTY / _DRAWS)
+    shares = np.full(_DRAWS, 1 / _DRAWS)  # After n blinks, the odds are n to 1 for another such.
     if blinks:
         own, own_residual = _truncated(_own_shape(blinks, peak, step))
-        for size, share in ((1.0, 1 - _WEAK_SHARE), (_WEAK, _WEAK_SHARE)):
+        for size, share in ((1.0, 1 - _WEAK_SHARE), (WEAK, _WEAK_SHARE)):
             columns = np.concatenate([columns, [size * own]])
             residual = np.vstack([residual, size**2 * own_residual])
             shares = np.append(shares, share * len(blinks))
     seconds = step * np.count_nonzero(~np.isnan(cleaned))
-    rate = (len(blinks) + _USUAL_RATE * _RATE_WEIGHT) / (seconds + _RATE_WEIGHT)
+    rate = (len(blinks) + 1) / (seconds + _RATE_WEIGHT)
     shapes = Shapes(columns, residual, np.log(rate * step * shares / shares.sum()), peak)
     return Model(eeg, shapes, pulse / np.linalg.norm(pulse))
 
@@ -161,8 +150,8 @@ def _own_shape(blinks: Sequence[Array], peak: int, step: float) -> Gaussian:
     polarity = np.sign(sum(blink[peak, 0] for blink in blinks))
     alike = [blink for blink in blinks if blink[peak, 0] * polarity >= 0]
     mean, columns = np.mean([blink[:, 0] for blink in alike], axis=0), np.hstack(alike)
-    covariance = columns @ columns.T / len(alike) + (_SIZE_SPREAD**2 - 1) * np.outer(mean, mean)
-    covariance += (_SHAPE_SPREAD * mean[peak]) ** 2 * _typical(step)
+    covariance = columns @ columns.T / len(alike) + (_SPREAD**2 - 1) * np.outer(mean, mean)
+    covariance += (_SPREAD * mean[peak]) ** 2 * _typical(step)
     size = np.sqrt(mean**2 + np.diag(covariance))
     visible = size > _FAINT * size.max()
     window = np.maximum.accumulate(visible) & np.maximum.accumulate(visible[::-1])[::-1]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
+from scipy.special import ndtri
 
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress, marginal_blink
 from gp_fault_tracker.eeg.faint import faint_variance
 from gp_fault_tracker.eeg.glitches import without_spikes
 from gp_fault_tracker.eeg.grid import Grid
+from gp_fault_tracker.eeg.kernel import FLANK, TOP
 from gp_fault_tracker.eeg.model import Model, learn_model
 from gp_fault_tracker.eeg.residual import share_residual
 from gp_fault_tracker.eeg.unexplained import dead, unexplained_by
@@ -20,17 +22,8 @@ _ROUNDS = 8
 """The first EEG kernel has the undershoots in it. Each round learns a cleaner one."""
 _WORTH_A_LOOK = 3.0
 """A spike of fewer standard errors never outweighs the prior odds against a blink."""
-_PEAK_SLACK = 0.05
-"""Seconds either side of a proposed peak over which its time is marginalised."""
 _WIGGLE = 0.045
 """The SD, as a share of the peak, of what an eye does after a blink and no smooth shape has."""
-_REFRACTORY = 0.2
-"""Seconds within which two peaks are one blink."""
-_BURST = 0.6
-"""Seconds either side of a peak in which the EEG's loudness is measured, so that a muscle burst
-is not a blink. A spike fills less than half of them, and so hardly moves the median."""
-_MEDIAN_SIZE = 0.6745
-"""The median absolute value of a standard normal."""
 
 
 def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Artifact:
@@ -102,7 +95,7 @@ def sweep(
         loudness = _loudness(cleaned, blink.peak, model.eeg, grid)  # Without the blink's own.
         cleaned[blink.cells] += blink.mean
         blinks += _take_out(cleaned, blink.peak, loudness, model, grid)
-    apart = grid.cells(_REFRACTORY)
+    apart = grid.cells(FLANK)
     for peak in _spikes(cleaned, model, grid, least):
         if peak in cells and all(abs(peak - blink.peak) > apart for blink in blinks):
             loudness = _loudness(cleaned, peak, model.eeg, grid)
@@ -114,14 +107,14 @@ def _spikes(cleaned: Array, model: Model, grid: Grid, least: float) -> list[int]
     """Propose cells for a peak with a matched filter, strongest first."""
     score = np.abs(np.correlate(model.eeg.innovations(cleaned), model.pulse))
     offset = model.eeg.order + model.shapes.peak
-    highest = score == maximum_filter1d(score, 2 * grid.cells(_REFRACTORY) + 1)
+    highest = score == maximum_filter1d(score, 2 * grid.cells(FLANK) + 1)
     found = np.flatnonzero(highest & (score > least))
     return [int(cell) + offset for cell in found[np.argsort(-score[found])]]
 
 
 def _take_out(cleaned: Array, peak: int, loudness: float, model: Model, grid: Grid) -> list[Blink]:
     """Subtract the blink near a cell and return it, if there is one."""
-    shapes, slack = model.shapes, grid.cells(_PEAK_SLACK)
+    shapes, slack = model.shapes, grid.cells(TOP / 2)
     first, (count, length, size) = peak - shapes.peak - slack, shapes.columns.shape
     precision, pull = _evidence(cleaned, slice(first, first + length + 2 * slack), model.eeg)
     precision, pull = precision / loudness, pull / loudness
@@ -142,11 +135,14 @@ def _take_out(cleaned: Array, peak: int, loudness: float, model: Model, grid: Gr
 
 
 def _loudness(cleaned: Array, peak: int, eeg: Autoregression, grid: Grid) -> float:
-    """Return the EEG's variance near a cell over its usual one, or 1 if that is more."""
-    reach = grid.cells(_BURST)
+    """Return the EEG's variance near a cell over its usual one, or 1 if that is more.
+
+    So a muscle burst is no blink. A spike fills under half of the cells, and spares their median.
+    """
+    reach = grid.cells(2 * FLANK)
     near = eeg.innovations(cleaned[peak - reach - eeg.order : peak + reach])
     seen = np.abs(near[near != 0])
-    return max(float(np.median(seen)) / _MEDIAN_SIZE, 1.0) ** 2 if len(seen) else 1.0
+    return max(float(np.median(seen)) / float(ndtri(0.75)), 1.0) ** 2 if len(seen) else 1.0
 
 
 def _evidence(cleaned: Array, cells: slice, eeg: Autoregression) -> tuple[Array, Array]:

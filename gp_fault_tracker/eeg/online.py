@@ -8,6 +8,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress
 from gp_fault_tracker.eeg.faint import faint_floor
 from gp_fault_tracker.eeg.grid import Grid
+from gp_fault_tracker.eeg.kernel import TOP
 from gp_fault_tracker.eeg.lessons import Lessons
 from gp_fault_tracker.eeg.model import Model
 from gp_fault_tracker.eeg.residual import share_residual
@@ -24,8 +25,6 @@ _BURST = 0.15
 """Seconds over which the EEG's loudness is followed, so that a muscle burst is not a blink."""
 _GROWTH = 1.4
 """A burst may be this much louder now than it has just been."""
-_PAST_PEAK = 0.1
-"""Seconds after a peak from which another rise is another blink."""
 
 
 class BlinkFilter:
@@ -102,7 +101,7 @@ class BlinkFilter:
             if blink := watch.blink(cell):
                 self._cleaned[blink.cells] -= blink.mean
                 self.blinks.append(blink)
-        if self._watches[-1].probability(model.shapes.peak + self._grid.cells(_PAST_PEAK)) > ALARM:
+        if self._watches[-1].probability(model.shapes.peak + self._grid.cells(TOP)) > ALARM:
             self._watches[-1].closed_at = cell
             self._watches.append(Watch(model.shapes))
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress
 from gp_fault_tracker.eeg.grid import Grid
+from gp_fault_tracker.eeg.kernel import TOP
 from gp_fault_tracker.eeg.model import EEG_KERNELS
 from gp_fault_tracker.eeg.offline import smooth_blinks
 from gp_fault_tracker.eeg.online import filter_blinks
@@ -22,8 +23,6 @@ from gp_fault_tracker.faults.inputs import as_times, as_values
 
 _log = logging.getLogger(__name__)
 
-_PEAK_REACH = 0.1
-"""Seconds about a blink's own peak in which the most that was removed is its size."""
 _SHORTEST = 3.0
 """Seconds of samples that it takes to hold a blink, and some EEG to tell it from."""
 
@@ -81,9 +80,9 @@ def separate(
     probability = np.minimum(artifact.probability, 1.0)
     edges = np.flatnonzero(np.diff(np.r_[False, artifact.unexplained[grid.complete], False]))
     for first, stop in edges.reshape(-1, 2).tolist():
-        # Any of it may be artifact, so its band reaches to the EEG's level before, or else after.
-        earlier = np.searchsorted(elapsed, elapsed[first] - _SHORTEST)
-        beside = values[earlier:first] if first else values[stop:]
+        # Any of it may be artifact, so its band reaches to the EEG's level beside it.
+        start, end = np.searchsorted(elapsed, elapsed[[first, stop - 1]] + (-_SHORTEST, _SHORTEST))
+        beside = np.r_[values[start:first], values[stop : stop if online else end]]
         beside = beside[~np.isnan(beside)]
         away = np.nan_to_num(values[first:stop] - (np.median(beside) if len(beside) else 0.0))
         fault[first:stop], probability[first:stop] = 0.0, ALARM
@@ -117,7 +116,7 @@ def _episode(blink: Blink, artifact: Artifact, grid: Grid, times: Array) -> Epis
     started = int(np.searchsorted(grid.position, inside[0] - 1, side="right"))
     ended = int(np.searchsorted(grid.position, inside[-1] + 1))
     detected = int(np.searchsorted(grid.complete, blink.detected))
-    top, reach = blink.cells.start + int(np.abs(blink.mean).argmax()), grid.cells(_PEAK_REACH)
+    top, reach = blink.cells.start + int(np.abs(blink.mean).argmax()), grid.cells(TOP)
     first, stop = np.searchsorted(grid.position, [top - reach, top + reach])
     last = len(times) - 1
     first = min(first, last)

@@ -10,14 +10,11 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.eeg.blink import Blink
 from gp_fault_tracker.eeg.grid import Grid
-from gp_fault_tracker.eeg.kernel import PRIORS
+from gp_fault_tracker.eeg.kernel import FLANK, PRIORS
+from gp_fault_tracker.eeg.model import WEAK
 
-_FLANK = 0.25
-"""Seconds from its peak within which a blink is mostly gone, to either side. A closure lingers."""
 _FALL = 0.67
 """The share of its height by which the recording must fall in that time."""
-_LIKE_USUAL = 0.6
-"""The share of the usual height, and its sign, that show a blink to be no part of a misfit."""
 
 
 def unexplained_by(blinks: Sequence[Blink], cleaned: Array, grid: Grid, rigour: float) -> Mask:
@@ -30,9 +27,9 @@ def unexplained_by(blinks: Sequence[Blink], cleaned: Array, grid: Grid, rigour: 
         np.zeros(len(cleaned), dtype=bool),
     )
     right = [blink for blink in blinks if blink.peak not in {each.peak for each in wrong}]
-    flank = grid.cells(_FLANK)
+    flank = grid.cells(FLANK)
     usual = np.median([_height(blink) for blink in right] or np.inf)
-    plain = [b.peak - flank for b in right if _height(b) / usual > _LIKE_USUAL]
+    plain = [b.peak - flank for b in right if _height(b) / usual > WEAK]
     for blink in wrong:
         stop = min((start for start in plain if start > blink.peak), default=len(marked))
         window = blink.cells.start + np.flatnonzero(blink.probability)
@@ -50,7 +47,7 @@ def _misfits(blinks: Sequence[Blink], cleaned: Array, grid: Grid, fall: float) -
     for blink in blinks:
         total[blink.cells] += blink.mean
     filled = total + np.interp(np.arange(len(total)), seen, cleaned[seen])
-    shown, reach = uniform_filter1d(filled, grid.cells(_FLANK / 5) | 1), grid.cells(_FLANK)
+    shown, reach = uniform_filter1d(filled, grid.cells(FLANK / 5) | 1), grid.cells(FLANK)
 
     def fits(blink: Blink) -> bool:
         peak, height = blink.peak, _height(blink)
@@ -66,21 +63,22 @@ def _misfits(blinks: Sequence[Blink], cleaned: Array, grid: Grid, fall: float) -
 def lingering(removed: Array, grid: Grid) -> Mask:
     """Mark, from the past alone, where an estimate has stayed near its peak for too long.
 
-    One that exceeds the whole range of the latest values is marked too.
+    One that is twice the whole range of the latest values is marked too.
     """
-    width, memory = grid.cells(2 * _FLANK), grid.cells(PRIORS["end"].high)
-    lowest = np.maximum(*(-_trailing_max(-sign * removed, width) for sign in (1, -1)))
+    width, memory = grid.cells(2 * FLANK), grid.cells(PRIORS["end"].high)
+    up, down = (_trailing_max(sign * removed, memory) for sign in (1, -1))
+    lowest = np.where(up > down, -_trailing_max(-removed, width), -_trailing_max(removed, width))
     high, low = (
         _trailing_max(np.nan_to_num(s * grid.values, nan=-np.inf), memory) for s in (1, -1)
     )
     size = np.abs(removed)
-    is_wrong = (lowest > _trailing_max(size, memory) / 2) | (size > np.maximum(high + low, 0.0))
+    is_wrong = (lowest > np.maximum(up, down) * _FALL) | (size > 2 * np.maximum(high + low, 0.0))
     return _trailing_max(is_wrong.astype(float), memory) > 0
 
 
 def dead(grid: Grid, *, online: bool) -> Mask:
     """Mark where the channel is stuck or recovers from a pop. A few equal samples are neither."""
-    width = grid.cells(_FLANK / 2)
+    width = grid.cells(FLANK / 2)
     lasting = minimum_filter1d(grid.spoilt, width, origin=(width - 1) // 2)
     return np.asarray(lasting if online else maximum_filter1d(lasting, 2 * width + 3))
 

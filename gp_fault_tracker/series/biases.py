@@ -16,8 +16,6 @@ from gp_fault_tracker.series.jumps import Jump, Jumps
 
 _MISMATCH = 0.25
 """The share of their size by which two jumps may differ and still undo each other."""
-_LEAST_SIZE = 0.5
-"""SDs of the series. Two smaller jumps that match may be two recalibrations."""
 _WIDER = 1.4
 """The factor by which taking out a drift may widen the signal, which may trend the other way."""
 _CALMER = 0.9
@@ -83,14 +81,15 @@ def find_biases(times: Array, values: Array) -> Findings:
 def _stands_out(values: Array, since: int, first: Jump, second: Jump, alone: list[Jump]) -> bool:
     """Judge two jumps by what lies within twice their span of them, however long the series is.
 
-    Beside a lone jump of about their size, they may match by chance.
+    Beside a lone jump of about their size, they may match by chance. Within the signal's own SD,
+    they may be two recalibrations.
     """
     span = 2 * (second.sample - first.sample)
     start, stop = max(first.sample - span, 0), second.sample + span
     if any(start <= j.sample < stop and abs(j.size) > abs(first.size) / 2 for j in alone):
         return False
     outside = np.r_[values[start : first.sample], values[second.sample : stop]]
-    is_large = abs(first.size) > _LEAST_SIZE * steps.spread(outside)
+    is_large = abs(first.size) > steps.spread(outside)
     return bool(is_large and not _may_be_a_reset(values[:stop], since, first, second))
 
 
@@ -108,17 +107,22 @@ def _may_be_a_reset(values: Array, since: int, first: Jump, second: Jump) -> boo
     return bool(min(rivals) < _CALMER * steps.spread(calm - first.size * between))
 
 
+def may_hold_drift(values: Array, size: float) -> bool:
+    """Say whether these values may hold such a drift. Taking out one that is not there adds it."""
+    calm = steps.despiked(values)
+    return steps.spread(calm - np.linspace(0, size, len(calm))) <= _WIDER * steps.spread(calm)
+
+
 def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -> Findings:
     """Suspect the likelier of a drift that the jump reset and a bias that it began.
 
     It is a drift only if the values before it hold one. The band allows for both.
     """
     sample, count = jump.sample, len(times)
-    before = steps.despiked(values[since:sample])
     ramp = np.interp(times, times[[since, sample]], [0.0, -jump.size]) * (np.arange(count) < sample)
     # It may be a gain that changed, if the readings have a zero.
     swell = (values[sample:stop] / values[sample]).clip(1) if values.min() > 0 else 1.0
-    if steps.spread(before - ramp[since:sample]) > steps.spread(before) * _WIDER:
+    if not may_hold_drift(values[since:sample], -jump.size):
         found = _bias(times, sample, stop, jump.size, jump.sd, is_sure=False)
         found.variance = found.variance + EVEN * ramp**2
         found.variance[sample:stop] *= swell**2

@@ -12,22 +12,15 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import Episode
 from gp_fault_tracker.faults.kernels import drift_kernel
 from gp_fault_tracker.gp.kernels import Matern
-from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.biases import bias_between, undoes
-from gp_fault_tracker.series.findings import EVEN, Findings
-from gp_fault_tracker.series.jumps import Jump, Jumps
+from gp_fault_tracker.series.biases import bias_between, may_hold_drift, undoes
+from gp_fault_tracker.series.findings import EVEN, LISTED_SDS, Findings
+from gp_fault_tracker.series.jumps import LASTING_SDS, Jump, Jumps
 from gp_fault_tracker.series.whole import clean_whole
 
 Windows = Sequence[tuple[int, int]]
 """For each calibration, the range of the samples that may be the first after it."""
-_SURE_SDS = 3.0
-"""SDs that a sharp jump must exceed. Any other needs twice as many, being the largest of many."""
-_LISTED_SDS = 2.0
-"""A smaller step only widens the band. The visit may well have changed nothing."""
 _BY_CHANCE = 0.3
 """The most steps like a sure reset that the series makes by itself in the time of one window."""
-_WIDER = 2.0
-"""The factor by which taking out a sure drift may raise the SD, as the signal may trend too."""
 _LENGTH = 2.0
 """The drift's length scale, as a multiple of its duration. It is then close to a straight line."""
 _START_SHARE = 0.2
@@ -56,7 +49,7 @@ def clean_calibrated(
     """Find the fault before each visit, and then any other. What was read meanwhile is left out."""
     in_place, jumps = np.ones(len(times), dtype=bool), Jumps(times, values)
     for window in windows:
-        in_place[jumps.excursion(*window)] = False
+        in_place[jumps.excursion(*window)] = in_place[jumps.stuck(*window)] = False
     kept = np.flatnonzero(in_place)
     # The first sample after an excursion stays in its window, however long that was.
     bounds = np.searchsorted(kept, [(first, stop - 1) for first, stop in windows]).tolist()
@@ -84,14 +77,14 @@ def _before_resets(times: Array, values: Array, windows: Windows) -> Findings:
             found += bias_between(starts[-1], reset, times, is_sure=True)
         elif np.isfinite(reset.sd) and times[sample] > times[since]:
             sds = abs(reset.size) / reset.sd
-            is_sure = (
-                sds > (_SURE_SDS if jumps.is_sharp(sample) else 2 * _SURE_SDS)
+            is_sure = (  # A step that is not sharp is the largest of many, so it must be clearer.
+                sds > (LASTING_SDS if jumps.is_sharp(sample) else 2 * LASTING_SDS)
                 and jumps.is_borne_out(reset, others)
                 and jumps.rate_of(sample, windows) * (stop - first) < _BY_CHANCE
-                and _is_in_the_values(-reset.size, values[since:sample])
+                and may_hold_drift(values[since:sample], -reset.size)
             )
             drift = _drift(times, since, reset, is_sure=is_sure)
-            found += drift if sds > _LISTED_SDS else drift.as_doubt()
+            found += drift if sds > LISTED_SDS else drift.as_doubt()
     return found
 
 
@@ -115,12 +108,6 @@ def _between_calibrations(found: Findings, times: Array, windows: Windows) -> Fi
         found.variance * share**2,
     )
     return Findings(sure, suspected, variance, found.probability * (share > 0), episodes)
-
-
-def _is_in_the_values(drift: float, values: Array) -> bool:
-    """Say whether these values may hold such a drift. Taking out one that is not there adds it."""
-    calm = steps.despiked(values)
-    return bool(np.std(calm - np.linspace(0, drift, len(calm))) <= _WIDER * np.std(calm))
 
 
 def _drift(times: Array, since: int, reset: Jump, *, is_sure: bool) -> Findings:

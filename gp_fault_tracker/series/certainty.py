@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array, Indices
-from gp_fault_tracker.faults.episode import Episode
+from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.faults.episode import ALARM, Episode
 from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.scales import Scales
+from gp_fault_tracker.series.findings import LISTED_SDS
+from gp_fault_tracker.series.scales import FEWEST_SAMPLES, Scales
 
 _GUSTIEST = 1.45
 """A Gaussian series has a gustiness below this, whatever its length."""
@@ -20,16 +21,8 @@ _SUDDEN_SHARE = 0.1
 """A fault that comes to rest within this share of its time has started with a jump."""
 MOST_JUMPS = 4
 """A series that makes more jumps of one size makes them by itself."""
-_NOISE = 3.0
-"""SDs of a step within which it is no jump."""
-_PROBABLE = 0.5
-"""The mean probability of a fault over the rows of a sure one."""
-_SURE_SDS = 2.0
-"""SDs by which its size differs from zero."""
 _FAR = 2.0
 """A fault of this many times the healthy signal's whole range cannot be the reset of a drift."""
-_SMOOTHING = 9
-"""Samples of the running median whose range that is."""
 
 
 def is_gaussian(scales: Scales) -> bool:
@@ -40,19 +33,6 @@ def is_gaussian(scales: Scales) -> bool:
 def is_calm(scales: Scales) -> bool:
     """Say whether it has none at all."""
     return is_gaussian(scales) and scales.worst_gust < _WORST_GUST
-
-
-def is_far_out(size: float, healthy: Array) -> bool:
-    """Say whether a fault is far beyond all that these earlier values have done."""
-    return len(healthy) > _SMOOTHING and abs(size) > _FAR * float(
-        np.ptp(steps.despiked(healthy, _SMOOTHING))
-    )
-
-
-def jumps_like(size: float, values: Array) -> Indices:
-    """Return the steps that are of about this size or more, and are not noise."""
-    least = max(abs(size) / 2, _NOISE * steps.jitter(values))
-    return np.flatnonzero(np.abs(steps.sharpness(values)) > least)
 
 
 def is_sure(
@@ -66,9 +46,13 @@ def is_sure(
     """
     largest = max(run, key=lambda episode: abs(episode.size))
     size = abs(largest.size)
-    if probability.mean() < _PROBABLE or size < _SURE_SDS * largest.size_sd:
+    if probability.mean() < ALARM or size < LISTED_SDS * largest.size_sd:
         return False
-    jumps = len(jumps_like(size, values))
+    jumps = int(
+        np.count_nonzero(
+            np.abs(steps.sharpness(values)) > max(size, steps.SUDDEN * steps.jitter(values)) / 2
+        )
+    )
     if jumps > MOST_JUMPS + len(run):
         return False
     first, has_ended = run[0], run[-1].ended is not None
@@ -76,4 +60,5 @@ def is_sure(
     onset = math.inf if first.settled is None else first.settled - first.started
     if first.ended is not None and onset <= _SUDDEN_SHARE * (first.ended - first.started):
         return True
-    return bool((starts_with_jump or (has_ended and jumps)) and is_far_out(size, healthy))
+    is_far_out = len(healthy) >= FEWEST_SAMPLES and size > _FAR * np.ptp(steps.despiked(healthy))
+    return bool((starts_with_jump or (has_ended and jumps)) and is_far_out)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise, takewhile
 
@@ -12,15 +11,10 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.faults.episode import ALARM, Episode
 from gp_fault_tracker.faults.model import BIAS, HEALTHY, Change
+from gp_fault_tracker.series.findings import LISTED_SDS
 
 Story = list[tuple[int, Change]]
 """What a filter believes has happened so far: changes, each with the first sample it affects."""
-_WAVER = 5
-"""Samples for which an alarm may lapse within one fault."""
-_SAME_SDS = 2.0
-"""SDs within which two sizes are those of one bias."""
-_SAME_SHARE = 0.15
-"""The same as a share of the size."""
 
 
 def list_episodes(
@@ -58,23 +52,10 @@ def list_episodes(
 
 
 def _is_same(bias: Episode[float], sequel: Episode[float]) -> bool:
-    """Say whether a change left a bias as it was, but for noise or a small share of it."""
-    noise = _SAME_SDS * math.hypot(bias.size_sd, sequel.size_sd)
-    allowed = min(max(noise, _SAME_SHARE * abs(bias.size)), abs(bias.size) / 2)
+    """Say whether a change left a bias as it was, but for noise."""
+    noise = LISTED_SDS * math.hypot(bias.size_sd, sequel.size_sd)
+    allowed = min(noise, abs(bias.size) / 2)
     return bias.settled is not None and abs(sequel.size - bias.size) < allowed
-
-
-def join_repeats(episodes: Iterable[Episode[float]], times: Array) -> list[Episode[float]]:
-    """List a bias once where its alarm only wavered."""
-    joined: list[Episode[float]] = []
-    for episode in episodes:
-        if joined and (ended := joined[-1].ended) is not None and _is_same(joined[-1], episode):
-            pause = np.searchsorted(times, episode.started) - np.searchsorted(times, ended)
-            if pause <= _WAVER:
-                joined[-1] = replace(joined[-1], ended=episode.ended)
-                continue
-        joined.append(episode)
-    return joined
 
 
 def _continued(drift: Episode[float], sequel: Episode[float]) -> Episode[float]:

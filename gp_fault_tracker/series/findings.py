@@ -12,6 +12,8 @@ from gp_fault_tracker.faults.episode import Episode
 
 EVEN = 0.5
 """The probability of a fault that is only suspected. It is no alarm."""
+LISTED_SDS = 2.0
+"""SDs by which a size must differ from zero, or from another, to count."""
 
 
 @dataclass

@@ -9,12 +9,14 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.findings import EVEN, Findings
+from gp_fault_tracker.series.findings import EVEN, LISTED_SDS, Findings
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES
 
 _FITS = math.log(1.4)
-"""The log of a gain that is allowed for in the band alone, or up to twice this if the signal
-itself varies so much."""
+"""The log of a gain that may be the signal's own doing. It is allowed for in the band alone.
+
+So is a larger one if the signal often varies so much, and what is left stays within its range.
+"""
 
 
 def with_gain(found: Findings, times: Array, values: Array) -> Findings:
@@ -26,26 +28,31 @@ def with_gain(found: Findings, times: Array, values: Array) -> Findings:
     left = values - found.sure - found.suspected
     calm = np.where(steps.spikes(left, steps.jitter(values)), steps.despiked(left), left)
     found = found + Findings.none(len(times))  # A copy.
-    for number, episode in enumerate(found.episodes):
-        if episode.kind == "drift" or episode.ended is None:
-            continue
-        first, stop = np.searchsorted(times, [episode.started, episode.ended]).tolist()
+    for ended in {each.ended for each in found.episodes if each.ended and each.kind != "drift"}:
+        spell = [each for each in found.episodes if each.ended == ended]  # They all end together.
+        episode = max(spell, key=lambda each: abs(each.size))
+        first, stop = np.searchsorted(times, [spell[0].started, ended]).tolist()
         if stop - first < FEWEST_SAMPLES:
             continue
         rows, (log_gain, sd) = slice(first, stop), _log_gain(calm, first, stop)
         level = float(calm[first] + calm[stop - 1]) / 2
         swing = calm[rows] - level
         stretch = -math.expm1(-log_gain) * swing
-        found.variance[rows] += (sd * swing * math.exp(-max(log_gain, 0.0))) ** 2
-        if abs(log_gain) < min(max(_FITS, 2 * sd), 2 * _FITS):
-            # Such a bias may also be a gain about zero, which the jumps measure far better.
-            share = episode.size / (level + episode.size or math.inf)
-            about_zero = share * (share < 1 and abs(math.log1p(-share) + log_gain) < 3 * sd + _FITS)
-            found.variance[rows] += np.maximum(stretch**2, (about_zero * swing) ** 2)
+        # Any bias may also be a gain about zero, which the jumps measure far better.
+        share = episode.size / (level + episode.size or math.inf)
+        is_possible = share < 1 and abs(math.log1p(-share) + log_gain) < 3 * sd + _FITS
+        doubt = np.maximum(stretch**2, (is_possible * share * swing) ** 2)
+        found.variance[rows] += doubt + (sd * swing * math.exp(-max(log_gain, 0.0))) ** 2
+        beyond = np.ptp(calm) - np.ptp(np.delete(calm, rows))
+        is_usual = abs(log_gain) < LISTED_SDS * sd and beyond < LISTED_SDS * episode.size_sd
+        if abs(log_gain) < _FITS or is_usual:
             continue
         found.suspected[rows] += found.sure[rows] + stretch
         found.sure[rows], found.probability[rows] = 0.0, np.minimum(found.probability[rows], EVEN)
-        found.episodes[number] = replace(episode, subtracted=False, gain=math.exp(log_gain))
+        found.episodes = [
+            replace(each, subtracted=False, gain=math.exp(log_gain)) if each in spell else each
+            for each in found.episodes
+        ]
     return found
 
 

@@ -33,15 +33,13 @@ _CLIPPED = 99.5
 """The percentile beyond which a step teaches nothing more about the signal."""
 _RIDGE = 0.02
 """The share of the steps' variance that is added as white, as their covariance is a sample's."""
-_MEDIAN = 96
-"""Samples to each side over which the level is compared."""
 _BORNE_OUT = 0.4
 """The share of a jump that must show in that comparison."""
 _ALIKE = 0.7
 """A step is like another from this share of its sharpness."""
 _PART = 0.35
 """A step is a part of an excursion from this share of the sharpest."""
-_LASTING_SDS = 3.0
+LASTING_SDS = 3.0
 """SDs by which the level must have changed."""
 
 
@@ -80,7 +78,7 @@ class Jumps:
             self._events[is_sharp | ((sharp >= self._habit) & (shifts[self._events] > least))] + 1
         )
         jumps = (self.measure(sample, samples) for sample in samples.tolist())
-        clear = (jump for jump in jumps if abs(jump.size) > _LASTING_SDS * jump.sd)
+        clear = (jump for jump in jumps if abs(jump.size) > LASTING_SDS * jump.sd)
         return [jump for jump in clear if self.is_borne_out(jump, samples)]
 
     def is_sharp(self, sample: int) -> bool:
@@ -102,11 +100,21 @@ class Jumps:
             return slice(0, 0)
         return slice(first + large[0], first + large[-1])
 
+    def stuck(self, first: int, stop: int) -> slice:
+        """Return the repeats before the sharpest step in a range, if they are too many for chance.
+
+        A logger may hold its reading while the sensor is handled, and the signal moves on.
+        """
+        sample, is_repeat = self.sharpest(first, stop), np.diff(self._values) == 0
+        start = max(np.flatnonzero(~is_repeat[: sample - 1]), default=-1) + 2
+        is_stuck = is_repeat.mean() ** (sample - start) < 1 / len(is_repeat)
+        return slice(max(start, first), sample * is_stuck)
+
     def is_borne_out(self, jump: Jump, others: Indices) -> bool:
         """Say whether plain medians to both sides show a jump too. After a spike they do not."""
         first, stop = self._between(jump.sample, others)
         before, after = self._values[first : jump.sample], self._values[jump.sample : stop]
-        change = float(np.median(after[:_MEDIAN]) - np.median(before[-_MEDIAN:]))
+        change = float(np.median(after[: _WINDOW // 2]) - np.median(before[-(_WINDOW // 2) :]))
         return len(after) > _ONE_EVENT and change / jump.size > _BORNE_OUT
 
     def _between(self, sample: int, others: Indices) -> tuple[int, int]:
@@ -129,11 +137,6 @@ class Jumps:
         lags = self._cells[first:stop] - self._cells[sample]
         near = np.flatnonzero(np.abs(lags) < _WINDOW) + first
         near = near[np.abs(near - sample) < _WINDOW]
-        # Readings that are stuck while the sensor is handled hide how far the signal moved.
-        varied = near[(near < sample) & (self._values[near] != self._values[sample - 1])]
-        held = range(max(varied, default=sample) + 2, sample)
-        if np.mean(np.diff(self._values[near]) == 0) ** len(held) < 1 / len(self._values):
-            near = near[(near < held.start) | (near >= sample)]
         lags, after = self._cells[near] - self._cells[sample], 1.0 * (near >= sample)
         if after.all():
             return Jump(sample, 0.0, math.inf)

@@ -43,10 +43,8 @@ CREEP = 0.3
 it is expected can a recalibration be told from the start of a bias."""
 _FAR_CREEP = 6.0
 """A creep that leaves the signal far behind. Only on a steady signal is that no wandering."""
-_JOLT_TRANSIENTS = 0.02
-"""The share of jumps that disturb the signal too. A bias comes by itself, and seldom does."""
 _RESET_TRANSIENTS = 0.8
-"""The same for resets. Whoever resets a drifting sensor usually disturbs what it measures."""
+"""The share of resets that disturb the signal too, as whoever handles a sensor usually does."""
 
 
 def fault_model(
@@ -71,7 +69,6 @@ def fault_model(
         jolts=tuple(Jolt((scale,), share * _JOLTS / horizon) for scale, share in jolts),
         recovery_rate=_RECOVERIES / horizon,
         return_share=0.0,  # A drift that shrinks back ends in a snap of no size.
-        jolt_transients=_JOLT_TRANSIENTS,
         reset_transients=_RESET_TRANSIENTS,
     )
     fading = 1 / min(scales.memory, _LONGEST_TRANSIENT * horizon)

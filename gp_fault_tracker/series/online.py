@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.faults.episode import ALARM
-from gp_fault_tracker.series.episodes import Story, join_repeats, join_stories, list_episodes
+from gp_fault_tracker.series.episodes import Story, join_stories, list_episodes
 from gp_fault_tracker.series.findings import Findings
 from gp_fault_tracker.series.judge import Judge
 from gp_fault_tracker.series.model import fault_model
@@ -43,7 +43,7 @@ def clean_online(times: Array, values: Array, period: float | None, resets: Mask
             stories |= _filter(times, values, scales.cautious(), range(start, stop), judge, found)
     history, fault = join_stories(stories, found.probability), found.sure + found.suspected
     episodes = list_episodes(history, times, fault, found.variance**0.5, found.probability)
-    for episode in join_repeats(episodes, times):
+    for episode in episodes:
         rows = (times >= episode.started) & (episode.ended is None or times < episode.ended)
         if (is_out := bool(found.sure[rows].any())) or abs(episode.size) > episode.size_sd:
             found.episodes.append(replace(episode, subtracted=is_out))

@@ -3,9 +3,10 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from benchmark.rivers import CALIBRATED, RIVERS, score_river
-from benchmark.series import PRIORS, healthy_series, rms, score_prior
+from benchmark.rivers import CALIBRATED, RIVERS, score_gain, score_river
+from benchmark.series import PRIORS, healthy_series, lists_a_step, rms, score_prior
 from gp_fault_tracker import InputError, clean
+from gp_fault_tracker.io.tables.table import read_table
 
 K = np.arange(400)
 NOISE = np.random.default_rng(7).normal(size=len(K))
@@ -211,6 +212,10 @@ def test_no_river_is_harmed(data, name):
     assert not score.is_harm
     if name in ("ph_bias", "oxygen_faults"):
         assert score.after < 0.25 * score.before
+    elif name == "ph_long":
+        assert [e.size for e in score.result.episodes if e.subtracted] == [
+            pytest.approx(-0.25, abs=0.03)
+        ]
     else:
         assert not score.result.fault.any()
 
@@ -280,3 +285,53 @@ def test_a_drift_up_to_a_visit_that_was_not_logged_begins_at_the_logged_one():
     result = clean(HOURS, WEATHER + ramps, calibrated=[1000])
     assert [(e.started > 1000, e.subtracted) for e in result.episodes] == [(0, 1), (1, 0)]
     assert rms(result.fault + result.suspected - ramps) < 0.15 * rms(ramps)
+
+
+def test_a_probe_whose_gain_changes_is_only_suspected_and_the_band_holds_the_river(data):
+    result = score_river(data, "oxygen_gain").result
+    path = data / "series" / "oxygen_gain.csv"
+    river = read_table(path, time="1", column="corrected", missing=["-9999"]).values
+    faulty = np.abs(result.observed - river) > 1
+    assert np.nanmin(result.cleaned) > 6
+    assert (np.abs(result.cleaned - river) <= 1.96 * result.fault_sd)[faulty].mean() > 0.8
+    assert (result.episodes[-1].subtracted, result.episodes[-1].gain > 2) == (False, True)
+    assert score_gain(data, "healthy_ph", 2.0, 2000) == (1, 0)
+
+
+@pytest.mark.parametrize("gain", [0.3, 3.0])
+def test_a_bias_with_a_gain_is_suspected_with_that_gain(gain):
+    during = (HOURS >= 1100) & (HOURS < 1340)
+    values = np.where(during, 20 + gain * (WEATHER - WEATHER[1100]), WEATHER)
+    result = clean(HOURS, values)
+    assert (result.fault.any(), result.episodes[0].gain) == (False, pytest.approx(gain, rel=0.1))
+    assert rms((clean(HOURS, values, subtract_all=True).cleaned - WEATHER)[during]) < 1
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_lasting_step_is_listed_from_its_own_time_in_a_rough_or_a_trending_series(sign):
+    assert lists_a_step(np.random.default_rng(0).gamma(0.5, size=1500), 0.6, sign)
+    assert lists_a_step(WEATHER + HOURS / 1000, 0.6, sign)
+    (step,) = clean(HOURS, WEATHER + sign * 20 * (HOURS >= 2000)).episodes
+    assert (step.started, step.either_side, step.subtracted) == (2000, True, False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_ramp_of_three_sd_on_white_noise_is_listed(seed):
+    k = np.arange(600)
+    values = np.random.default_rng(seed).normal(size=600) + np.interp(k, [300, 600], [0, 3])
+    (ramp,) = clean(k, values).episodes
+    assert (ramp.kind, ramp.size) == ("drift", pytest.approx(3, abs=0.6))
+
+
+def test_readings_that_are_stuck_during_a_visit_do_not_add_to_its_step():
+    values = WEATHER + RAMP
+    values[1992:2000] = values[1992]
+    (drift,) = clean(HOURS, values, calibrated=[2000]).episodes
+    assert abs(WEATHER[2000] - WEATHER[1992]) > 0.7
+    assert drift.size == pytest.approx(2, abs=0.4)
+
+
+def test_a_real_visit_with_stuck_readings_does_no_harm(data):
+    visit = np.array(CALIBRATED["oxygen_stuck"], "datetime64[m]")
+    score = score_river(data, "oxygen_stuck", calibrated=visit)
+    assert (score.is_harm, score.result.episodes[0].size) == (False, pytest.approx(0.4, abs=0.1))
