@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.eeg.kernel import FLANK, MEMORY, TOP
 
 _JUMP = 12.0
@@ -54,6 +54,16 @@ def _jumps(sizes: Array, step: float) -> list[int]:
         last = min(size, allowed)
         usual += (last - usual) / min(index + 1, _USUAL_CELLS)
     return jumps
+
+
+def slow_excursions(values: Array, step: float) -> Mask:
+    """Mark where the level strays far from that around it, and for longer than in a blink."""
+    seen = np.flatnonzero(~np.isnan(values))
+    narrow, wide = (round(seconds / step) for seconds in (4 * FLANK, 4 * MEMORY))
+    marked = np.zeros(len(values), dtype=bool)
+    size = np.abs(median_filter(values[seen], narrow) - median_filter(values[seen], wide))
+    marked[seen] = size > 2 * _STANDS_OUT * np.median(size)
+    return np.asarray(maximum_filter1d(marked, narrow))
 
 
 def without_spikes(values: Array, step: float) -> Array:

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from gp_fault_tracker.arrays import Array, Mask
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress, marginal_blink
 from gp_fault_tracker.eeg.faint import faint_variance
-from gp_fault_tracker.eeg.glitches import without_spikes
+from gp_fault_tracker.eeg.glitches import slow_excursions, without_spikes
 from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.kernel import FLANK, TOP
 from gp_fault_tracker.eeg.model import Model, learn_model
@@ -40,7 +40,9 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
             blinks = _set_aside(blinks, cleaned, unexplained)
         if not (model and blinks):
             nothing = np.zeros(len(grid.position))
-            return Artifact(nothing, nothing, nothing, [], unexplained)
+            return Artifact(
+                nothing, nothing, nothing, [], unexplained | slow_excursions(grid.values, grid.step)
+            )
         lesson, error, last = cleaned, _drawn_error(len(cleaned), blinks, model), model
 
     mean, probability = np.zeros((2, len(cleaned)))
@@ -50,6 +52,7 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
         mean[blink.cells] += own
         variance[blink.cells] += own_variance
         probability[blink.cells] += (1 - probability[blink.cells]) * blink.probability
+    unexplained |= slow_excursions(cleaned, grid.step) & (probability == 0)
     return Artifact(
         grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks, unexplained
     )

@@ -121,7 +121,11 @@ def _lone_jump(times: Array, values: Array, jump: Jump, since: int, stop: int) -
     sample, count = jump.sample, len(times)
     ramp = np.interp(times, times[[since, sample]], [0.0, -jump.size]) * (np.arange(count) < sample)
     # It may be a gain that changed, if the readings have a zero.
-    swell = (values[sample:stop] / values[sample]).clip(1) if values.min() > 0 else 1.0
+    swell = (
+        (values[sample:stop] / max(values[sample], abs(jump.size))).clip(1)
+        if values.min() > 0
+        else 1.0
+    )
     if not may_hold_drift(values[since:sample], -jump.size):
         found = _bias(times, sample, stop, jump.size, jump.sd, is_sure=False)
         found.variance = found.variance + EVEN * ramp**2

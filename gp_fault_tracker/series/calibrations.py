@@ -51,6 +51,8 @@ def clean_calibrated(
     for window in windows:
         in_place[jumps.excursion(*window)] = in_place[jumps.stuck(*window)] = False
     kept = np.flatnonzero(in_place)
+    if not np.ptp(values[kept]):
+        return Findings.none(len(times))
     # The first sample after an excursion stays in its window, however long that was.
     bounds = np.searchsorted(kept, [(first, stop - 1) for first, stop in windows]).tolist()
     windows = [(first, min(last + 1, len(kept))) for first, last in bounds]

@@ -9,7 +9,8 @@ import numpy as np
 
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.series import steps
-from gp_fault_tracker.series.findings import EVEN, LISTED_SDS, Findings
+from gp_fault_tracker.series.findings import EVEN, Findings
+from gp_fault_tracker.series.jumps import LASTING_SDS
 from gp_fault_tracker.series.scales import FEWEST_SAMPLES
 
 _FITS = math.log(1.4)
@@ -31,23 +32,28 @@ def with_gain(found: Findings, times: Array, values: Array) -> Findings:
     for ended in {each.ended for each in found.episodes if each.ended and each.kind != "drift"}:
         spell = [each for each in found.episodes if each.ended == ended]  # They all end together.
         episode = max(spell, key=lambda each: abs(each.size))
-        first, stop = np.searchsorted(times, [spell[0].started, ended]).tolist()
-        if stop - first < FEWEST_SAMPLES:
+        # Several samples may share the time of a jump.
+        own = np.flatnonzero((times >= spell[0].started) & (times <= ended) & (left != values))
+        if len(own) < FEWEST_SAMPLES:
             continue
+        first, stop = int(own[0]), int(own[-1]) + 1
+        stop -= times[stop - 1] == ended != times[stop - 2]  # There another fault has begun.
         rows, (log_gain, sd) = slice(first, stop), _log_gain(calm, first, stop)
         level = float(calm[first] + calm[stop - 1]) / 2
         swing = calm[rows] - level
         stretch = -math.expm1(-log_gain) * swing
         # Any bias may also be a gain about zero, which the jumps measure far better.
         share = episode.size / (level + episode.size or math.inf)
-        is_possible = share < 1 and abs(math.log1p(-share) + log_gain) < 3 * sd + _FITS
+        is_possible = share < 1 and abs(math.log1p(-share) + log_gain) < LASTING_SDS * sd + _FITS
         doubt = np.maximum(stretch**2, (is_possible * share * swing) ** 2)
         found.variance[rows] += doubt + (sd * swing * math.exp(-max(log_gain, 0.0))) ** 2
         beyond = np.ptp(calm) - np.ptp(np.delete(calm, rows))
-        is_usual = abs(log_gain) < LISTED_SDS * sd and beyond < LISTED_SDS * episode.size_sd
+        is_usual = abs(log_gain) < LASTING_SDS * sd and beyond < LASTING_SDS * episode.size_sd
         if abs(log_gain) < _FITS or is_usual:
             continue
         found.suspected[rows] += found.sure[rows] + stretch
+        lost = -math.expm1(min(log_gain, 0.0))  # A sensor that is stuck shows none of the swing.
+        found.variance[rows] += (lost * steps.spread(np.delete(calm, rows))) ** 2
         found.sure[rows], found.probability[rows] = 0.0, np.minimum(found.probability[rows], EVEN)
         found.episodes = [
             replace(each, subtracted=False, gain=math.exp(log_gain)) if each in spell else each

@@ -155,3 +155,9 @@ def test_online_writes_nothing_into_a_flat_stretch_that_a_blink_runs_into():
     result = remove_blinks(TIMES, np.where(flat, OBSERVED[flat.argmax()], OBSERVED), online=True)
     assert result.fault[flat][:10].any()
     assert not result.fault[flat][40:].any()
+
+
+def test_a_slow_closure_that_no_blink_is_fitted_to_is_listed_too():
+    closure = 200 * (np.tanh(4 * (TIMES - 6)) - np.tanh(4 * (TIMES - 8)))
+    (stretch,) = remove_blinks(TIMES, EEG + closure).episodes
+    assert (stretch.kind, stretch.started < 6.5, stretch.ended > 7.5) == ("unexplained", True, True)

@@ -335,3 +335,14 @@ def test_a_real_visit_with_stuck_readings_does_no_harm(data):
     visit = np.array(CALIBRATED["oxygen_stuck"], "datetime64[m]")
     score = score_river(data, "oxygen_stuck", calibrated=visit)
     assert (score.is_harm, score.result.episodes[0].size) == (False, pytest.approx(0.4, abs=0.1))
+
+
+def test_a_constant_series_may_be_visited():
+    assert not clean(K, 7.0 + 2 * (np.abs(K - 101) < 3), calibrated=[102]).fault.any()
+
+
+def test_a_sensor_that_reads_nothing_for_a_while_has_a_band_that_holds_the_signal():
+    dead = (HOURS >= 1100) & (HOURS < 1340)
+    result = clean(HOURS // 3, np.where(dead, -20.0, WEATHER), subtract_all=True)
+    assert (np.abs(result.cleaned - WEATHER) <= 1.96 * result.fault_sd)[dead].mean() > 0.8
+    assert not clean(HOURS // 3, np.where(dead, -20.0, WEATHER)).fault.any()

@@ -13,6 +13,7 @@ import numpy as np
 from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.io.tables.dates import ORDERS, has_hour, read_dates, zone_of
+from gp_fault_tracker.io.tables.delimited import decodings
 from gp_fault_tracker.io.tables.log_columns import time_columns
 from gp_fault_tracker.io.tables.numbers import Cells, is_number, plain, read_numbers, shown_mark
 from gp_fault_tracker.io.tables.table import Series
@@ -42,10 +43,12 @@ def read_times(
         try:
             cells = [(1, plain(text.strip()))]
             if is_file:
-                data, looks_right = Path(text).expanduser().read_bytes(), partial(_is_like, series)
-                columns = time_columns(data, is_number if is_numeric else looks_right, column)
-                names = [*columns][: 1 if is_numeric else None]
-                cells = [cell for name in names for cell in columns[name]]
+                log = next(decodings(Path(text).expanduser().read_bytes()))
+                log = _first_column(log) if is_numeric and not column else log
+                columns = time_columns(
+                    log, is_number if is_numeric else partial(_is_like, series), column
+                )
+                cells = [cell for own in columns.values() for cell in own]
             own = _numbers(cells) if is_numeric else _dates(cells, date_order, series)
         except OSError as error:
             raise InputError(f"{text}: cannot be read: {error.strerror or error}") from error
@@ -56,10 +59,16 @@ def read_times(
         if is_file:
             within = len({time for time in own if series.times[0] < time <= series.times[-1]})
             sources.append(
-                f"{text}: took {len({*own})} times from {' and '.join(names)}, "
+                f"{text}: took {len({*own})} times from {' and '.join(columns)}, "
                 f"of which {within} lie within the series"
             )
     return Visits(np.unique(times), sources)
+
+
+def _first_column(log: str) -> str:
+    """Return only that, in quotes. A comma before a digit may be a part of its number."""
+    cells = (re.split(r"[;\t|]|,(?!\s*\d)", line)[0].strip('" ') for line in log.splitlines())
+    return "\n".join('"{}"'.format(cell.replace('"', "")) for cell in cells)
 
 
 def _is_like(series: Series, text: str) -> bool:
