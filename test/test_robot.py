@@ -344,7 +344,7 @@ def test_a_nudge_of_the_whole_robot_is_taken_back_once_it_drives():
 def test_a_real_drive_is_healthy_until_its_mount_is_turned(data, name):
     items, tracker = real_drives.real_items(data / "moving" / f"{name}.clf.bz2"), Tracker(MOVING)
     driven = real_drives.odometer(items)
-    start, end = np.searchsorted(driven, [40.0, 55.0])
+    start, end = np.searchsorted(driven, [40.0, 60.0])
     assert {e.state for _, e in follow(tracker, items[:start])} == {"learning", "healthy"}
     turned = real_drives.turn_the_mount(
         tracker, items[start:end], Knock(0.0, 2.0, Pose(yaw=real_drives.TURN))

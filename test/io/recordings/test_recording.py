@@ -249,7 +249,7 @@ def test_an_unreadable_file_is_named_with_the_cause(tmp_path, content, cause):
 def test_point_clouds_are_sliced_and_one_that_is_too_large_is_skipped(tmp_path, topic, caplog):
     clouds = pytest.importorskip("benchmark.clouds")
     writer, store, _ = make_writer(tmp_path / "bag", "mcap")
-    scan = Scan(stamp_ns=START, angle_min=-1.0, angle_increment=0.02, ranges=np.arange(1.0, 102))
+    scan = Scan(stamp_ns=START, angle_min=-2.0, angle_increment=0.04, ranges=np.arange(1.0, 102))
     good = clouds.cloud_of(clouds.flat_points(scan), START)
     with writer:
         points = writer.add_connection("/points", good.__msgtype__, typestore=store)
