@@ -53,10 +53,14 @@ class ScanInput:
         wrong = [
             not_a_scan(self.topic, kind) for kind in self._published(self.topic) - {*SCAN_TYPES}
         ]
-        offer = f"scans are offered on {', '.join(others)}" if others else "no topic offers any"
-        if self.topic in others:
-            offer = "it has a publisher, which sends none or cannot be heard"
-        return "; ".join([f"no scans on {self.topic}", *wrong, offer])
+        offers = ["it has a publisher, which sends none or cannot be heard"] * (
+            self.topic in others
+        )
+        if elsewhere := [name for name in others if name != self.topic]:
+            offers.append(f"scans are offered on {', '.join(elsewhere)}")
+        return "; ".join(
+            [f"no scans on {self.topic}", *wrong, *(offers or ["no topic offers any"])]
+        )
 
     def _subscribe(self) -> Any:
         return self._node.create_subscription(
