@@ -20,7 +20,7 @@ from gp_fault_tracker.network.trails import places_at
 
 STATED_SD = np.array([0.2, 0.2, 0.05])
 """Metres and radians by which a real pose usually differs from the stated one."""
-_SAME_PERSON = 0.22
+SAME_PERSON = 0.22
 """Metres within which two scanners put one person."""
 _LEAST_SHARED = 8
 """Places that two tracks must have at the same times, to suggest a transform."""
@@ -98,12 +98,12 @@ def _guesses(places: Points, tracks: Indices, theirs: Points, sides: Sequence[bo
         shared = is_known & (tracks == track)
         for row in np.flatnonzero(shared.sum(axis=1) >= _LEAST_SHARED):
             own, other = places[shared[row]], theirs[row, shared[row]]
-            if own.std() < _LEAST_SPREAD or abs(own.std() - other.std()) > _SAME_PERSON / 2:
+            if own.std() < _LEAST_SPREAD or abs(own.std() - other.std()) > SAME_PERSON / 2:
                 continue
             for upside_down in sides:
                 pose = rigid_fit(own, other, upside_down=upside_down)
                 if (
-                    count := np.count_nonzero(abs(pose.apply(own) - other) < _SAME_PERSON)
+                    count := np.count_nonzero(abs(pose.apply(own) - other) < SAME_PERSON)
                 ) * 2 > len(own):
                     found.append((count, pose))
     return [pose for _, pose in sorted(found, reverse=True)]
@@ -112,7 +112,7 @@ def _guesses(places: Points, tracks: Indices, theirs: Points, sides: Sequence[bo
 def _refined(pose: Pose, places: Points, theirs: Points) -> _Candidate:
     """Pair each place with the nearest person at its time and fit again, ever more strictly."""
     agreeing, columns = np.zeros(len(places), dtype=bool), np.arange(len(places))
-    for gate in (2 * _SAME_PERSON, _SAME_PERSON, _SAME_PERSON):
+    for gate in (2 * SAME_PERSON, SAME_PERSON, SAME_PERSON):
         apart = np.abs(theirs - pose.apply(places))
         rows = apart.argmin(axis=0)
         if not (agreeing := apart[rows, columns] < gate).any():
@@ -137,4 +137,4 @@ def _is_near(pose: Pose, stated: Pose) -> bool:
 
 def _is_rival(other: _Candidate, best: _Candidate, places: Points) -> bool:
     apart = np.abs(other.pose.apply(places) - best.pose.apply(places)).mean()
-    return bool(other.count > _RIVALRY * best.count and apart > _SAME_PERSON)
+    return bool(other.count > _RIVALRY * best.count and apart > SAME_PERSON)

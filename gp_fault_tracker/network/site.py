@@ -13,6 +13,7 @@ import numpy as np
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.stamps import LONGEST_PERIOD
 from gp_fault_tracker.laser.estimation.room.witnesses import Landmark
+from gp_fault_tracker.network.clock import clock_offset
 from gp_fault_tracker.network.edge import Edge
 from gp_fault_tracker.network.graph import Pair, Seat, residuals, solve
 from gp_fault_tracker.network.search import STATED_SD, find_pose
@@ -20,10 +21,8 @@ from gp_fault_tracker.network.trails import Trails
 
 _log = logging.getLogger(__name__)
 
-_OFFSET_SD = 0.2
-"""Seconds by which two scanners' clocks may differ."""
-_FOUND_SD = np.array([0.1, 0.1, 0.02, _OFFSET_SD])
-"""The SDs of a seat that the search has found."""
+_ROUGHLY = np.diag(np.append(STATED_SD, 0.2) ** 2)
+"""The covariance of a seat that is stated or that the search has found, with its clock's."""
 _SIMULTANEOUS = 0.15
 """Seconds within which two sightings can be compared."""
 _VELOCITY_SD = 0.3
@@ -32,6 +31,8 @@ _CENTRE_SD = 0.015
 """Metres by which two scanners' centres of one person differ, as each sees another side."""
 _SAME_SEAT = 0.3
 """Metres that a typical point may move between two searches that found the same seat."""
+_SAME_CLOCK = 0.06
+"""Seconds by which their offsets may differ."""
 _GROWTH = 1.15
 """The graph is solved again whenever it has this many times the pairs."""
 
@@ -88,8 +89,7 @@ class Site:
         """Take a scanner's stated pose for now, as it shares nobody with the others."""
         station = self.stations[topic]
         if station.stated:
-            covariance = np.diag(np.append(STATED_SD, _OFFSET_SD) ** 2)
-            station.seat = station.prior = Seat(station.stated, 0.0, covariance)
+            station.seat = station.prior = Seat(station.stated, 0.0, _ROUGHLY)
             _log.warning(
                 "%s has shared no walker with the others, so its stated pose is used", topic
             )
@@ -104,12 +104,14 @@ class Site:
             if other.seat and other.is_confirmed
             for times, places in other.trails
         ]
-        own = [(times + offset, places) for times, places in station.trails]
-        pose, before = find_pose(own, placed, station.stated), station.candidate
-        station.candidate = pose and Seat(pose, offset)
+        own, before = list(station.trails), station.candidate
+        supposed = [(times + offset, places) for times, places in own]
+        pose = find_pose(supposed, placed, station.stated)
+        shown = clock_offset(Seat(pose, offset), own, placed) if pose else 0.0
+        station.candidate = pose and Seat(pose, shown)
         # A chance fit seldom outlasts the next search's sightings.
-        if pose and before and _is_same(pose, before.pose):
-            station.seat = station.prior = Seat(pose, offset, np.diag(_FOUND_SD**2))
+        if pose and before and _is_same(pose, before.pose) and abs(shown - offset) < _SAME_CLOCK:
+            station.seat = station.prior = Seat(pose, offset, _ROUGHLY)
             station.is_confirmed, self._solved_with = True, 0
             self._edges = {names: e for names, e in self._edges.items() if topic not in names}
 

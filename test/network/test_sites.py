@@ -72,6 +72,19 @@ def test_a_scanner_that_is_upside_down_and_whose_clock_is_behind_is_placed():
         assert np.abs(places[:, None] - truth).min(axis=0).max() < 0.2
 
 
+def test_no_seat_is_confidently_wrong_while_everybody_walks_one_way():
+    site, items = networks.simulated(networks.random_case(4))
+    tracker, worst = Tracker(networks.settings_for(site, stated=True)), {}
+    for _ in follow(tracker, (i for i in items if not isinstance(i, Scan) or seconds(i) < 14)):
+        for each in (each for each in tracker.placements[1:] if each.pose):
+            error = (
+                each.pose.near(site.poses[each.topic].yaw).vector - site.poses[each.topic].vector
+            )
+            worst[each.topic] = max(worst.get(each.topic, 0), *np.abs(error / each.sd))
+    assert len(worst) == 5
+    assert max(worst.values()) < 3
+
+
 @pytest.mark.parametrize("gone", [A, B])
 def test_a_silent_scanner_drops_out_and_comes_back_and_the_ids_stay(gone):
     items = [
