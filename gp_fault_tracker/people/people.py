@@ -102,7 +102,7 @@ class People:
                 self._ids.remember(t for t in tracks if t.is_over(limits) and t not in ended)
         self._stamp_ns = max(stamp_ns, self._stamp_ns or stamp_ns)
         return [
-            _person(tracks[row], row, moments, evidence, limits)
+            self._person(tracks[row], row, moments, evidence, limits)
             for row in rows
             if tracks[row].id and not tracks[row].is_furniture(time, limits)
         ]
@@ -136,6 +136,29 @@ class People:
                 unjudged |= dict.fromkeys(unjudged if track.id else [scanner], 0.0)
         return intervals
 
+    def _person(
+        self, track: Track, row: int, paths: Moments, evidence: Evidence, limits: TargetSettings
+    ) -> Person:
+        time, (position, cross, speed) = evidence.observation.time, paths.covariance_of(row)
+        # A centre that was taken to lie deeper than a leg's is less sure in proportion.
+        # Each scanner sees another side, and errs by itself.
+        depth = (
+            abs(own[0].centre - own[0].surface) / LEG_DEPTH if (own := track.detections) else 1.0
+        )
+        sides = max(sum(track in look.saw for look in self._looks.values()), 1)
+        return Person(
+            track.id,
+            track.position,
+            track.velocity,
+            (position + (limits.centre_error * depth) ** 2 / sides, cross, speed),
+            evidence.sighting(row) if evidence.taken[row] else None,
+            track.is_person(time, limits),
+            track.hidden,
+            time - track.moved,
+            track.existence.probability,
+            track.has_walked,
+        )
+
 
 def _measurements(
     evidence: Evidence, places: list[complex], taken: _Taken, blank: int
@@ -168,23 +191,3 @@ def _survivors(
     rows.sort(key=lambda row: abs(tracks[row].position - scanner))
     people = [row for row in rows if tracks[row].id][:MOST_PEOPLE]
     return sorted(people + [row for row in rows if not tracks[row].id][:MOST_PEOPLE])
-
-
-def _person(
-    track: Track, row: int, paths: Moments, evidence: Evidence, limits: TargetSettings
-) -> Person:
-    time, (position, cross, speed) = evidence.observation.time, paths.covariance_of(row)
-    # A centre that was taken to lie deeper than a leg's is less sure in proportion.
-    depth = abs(own[0].centre - own[0].surface) / LEG_DEPTH if (own := track.detections) else 1.0
-    return Person(
-        track.id,
-        track.position,
-        track.velocity,
-        (position + (limits.centre_error * depth) ** 2, cross, speed),
-        evidence.sighting(row) if evidence.taken[row] else None,
-        track.is_person(time, limits),
-        track.hidden,
-        time - track.moved,
-        track.existence.probability,
-        track.has_walked,
-    )

@@ -13,6 +13,8 @@ _STEP = 0.3
 """Metres that count as having moved, for somebody standing."""
 _CANDIDATE_MEMORY = 0.45
 """Seconds for which a track that is not yet a person may go unseen."""
+_DROPOUT = 0.12
+"""The same for somebody whom several scanners miss in plain view. Dark clothes can do that."""
 _HIDDEN_AGEING = 0.4
 """The rate at which time counts against a hidden person, who is expected to be unseen."""
 _LEAVING_AGEING = 2.0
@@ -154,6 +156,8 @@ class Track:
 
     def is_over(self, limits: TargetSettings) -> bool:
         """Say whether this has been gone for too long."""
+        if len(self.missed_by) > 1 and self.absent > _DROPOUT:
+            return True
         if self.id:
             return self.absent > limits.memory_time and self.absent > limits.coast_time
         return self.absent > _CANDIDATE_MEMORY
