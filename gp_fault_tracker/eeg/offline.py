@@ -14,7 +14,7 @@ from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.kernel import FLANK, TOP
 from gp_fault_tracker.eeg.model import Model, learn_model
 from gp_fault_tracker.eeg.residual import share_residual
-from gp_fault_tracker.eeg.unexplained import dead, unexplained_by
+from gp_fault_tracker.eeg.unexplained import approach, dead, unexplained_by
 from gp_fault_tracker.gp.autoregression import Autoregression
 from gp_fault_tracker.gp.low_rank import Weights
 
@@ -53,6 +53,8 @@ def smooth_blinks(grid: Grid, eeg_kernel: str, progress: Progress = iter) -> Art
         variance[blink.cells] += own_variance
         probability[blink.cells] += (1 - probability[blink.cells]) * blink.probability
     unexplained |= slow_excursions(cleaned, grid.step) & (probability == 0)
+    left_in = mean * approach(unexplained, grid)  # A correction that was cut off would be a step.
+    mean, variance = mean - left_in, variance + left_in**2
     return Artifact(
         grid.at_rows(mean), grid.at_rows(variance), grid.at_rows(probability), blinks, unexplained
     )

@@ -83,5 +83,12 @@ def dead(grid: Grid, *, online: bool) -> Mask:
     return np.asarray(lasting if online else maximum_filter1d(lasting, 2 * width + 3))
 
 
+def approach(marked: Mask, grid: Grid) -> Array:
+    """Return a share that rises evenly to 1 over the flank before the ``marked`` cells."""
+    cells = np.arange(len(marked))
+    ahead = np.minimum.accumulate(np.where(marked, cells, np.inf)[::-1])[::-1] - cells
+    return np.asarray(np.maximum(1 - ahead / grid.cells(FLANK), 0.0))
+
+
 def _trailing_max(values: Array, width: int) -> Array:
     return np.asarray(maximum_filter1d(values, width, origin=(width - 1) // 2, mode="nearest"))

@@ -118,6 +118,13 @@ def _draw_signal(axes: Axes, series: Series, result: Cleaned) -> None:
         axes.plot(times, values, color=colour, linewidth=0.7, label=label)
         axes.plot(times[alone], values[alone], ".", color=colour, markersize=2)
     axes.set_ylabel(series.name, parse_math=False)
+    unexplained = (each for each in result.episodes if each.kind == "unexplained")
+    for number, each in enumerate(unexplained):
+        span = np.array([each.started, series.times[-1] if each.ended is None else each.ended])
+        label = "_" * bool(number) + "unexplained"
+        axes.axvspan(
+            *span / (DAY if series.dated else 1), color=_SUSPECTED, alpha=0.15, label=label
+        )
 
     both = np.r_[observed[seen], cleaned[seen]]
     inside = both[_in_range(both, observed[seen], _OUTLYING)]
@@ -136,7 +143,7 @@ def _draw_fault(fault: Axes, probability: Axes, times: Array, result: Cleaned) -
     margin = _BAND * result.fault_sd
     _band(fault, times, result.fault - margin, result.fault + margin, label="95% band")
     fault.plot(times, result.fault, color=_FAULT, linewidth=0.9, label="subtracted")
-    if not all(episode.subtracted for episode in result.episodes):
+    if result.suspected.any():
         left_in = np.where(result.suspected != 0, result.fault + result.suspected, np.nan)
         fault.plot(times, left_in, "--", color=_SUSPECTED, linewidth=1.4, label="suspected")
     fault.set_ylabel("fault")

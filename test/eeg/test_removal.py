@@ -5,6 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 from benchmark.eeg import simulate_eeg
 from gp_fault_tracker import InputError
 from gp_fault_tracker.eeg.removal import remove_blinks
+from gp_fault_tracker.io.tables.edf import read_edf
 
 PEAKS = (4.0, 8.0, 9.0)
 TIMES, EEG, BLINKS = simulate_eeg(PEAKS, seconds=13, rate=200)
@@ -148,6 +149,15 @@ def test_what_is_no_blink_is_left_alone_and_listed(kind):
     assert {each.kind for each in stretches} == {"unexplained"}
     assert stretches[0].started <= times[during].mean() < stretches[0].ended
     assert (np.abs(result.cleaned - eeg) < 2 * result.fault_sd)[during].mean() > 0.9
+
+
+def test_a_correction_fades_before_an_unexplained_stretch_and_leaves_no_step(data):
+    pytest.importorskip("edfio")
+    series = read_edf(data / "eeg" / "S003R01.edf", "Fp1")
+    result = remove_blinks(series.times, series.values)
+    starts = np.searchsorted(series.times, [e.started for e in result.episodes if not e.subtracted])
+    assert np.abs(result.fault[starts - 40]).max() > 200
+    assert np.abs(result.fault[starts - 1]).max() < 30
 
 
 def test_online_writes_nothing_into_a_flat_stretch_that_a_blink_runs_into():
