@@ -42,6 +42,10 @@ picture: demo
 	$(BIN)/gp-fault-tracker simulate --drive --people 5 --duration 60 --at 30 --out out/drive
 	$(BIN)/gp-fault-tracker replay out/drive --set base.moving=true --out out/replay
 	cp out/replay/report.png docs/images/drive.png
+	rm -rf out/site out/site.*
+	$(BIN)/gp-fault-tracker simulate --scanners 3 --people 6 --out out/site
+	$(BIN)/gp-fault-tracker replay out/site --topic /a/scan --topic /b/scan --topic /c/scan --out out/replay
+	cp out/replay/report.png docs/images/network.png
 
 # With a sourced ROS 2, its own rclpy is used, and the wheels would only shadow it.
 $(VENV)/.ready: setup.py

@@ -81,7 +81,10 @@ class SiteResults(Results):
         """Refuse to write results if the anchor never had people to report."""
         anchor, record = next(iter(self._site.scanners.items()))
         if not (any(e.leads for e in self.people.estimates) and record.states):
-            why = self._tracker.frame_warning or f"it ended before the room of {anchor} was learnt"
+            why = self._tracker.frame_warning or (
+                f"it ended before the room of {anchor} was learnt; "
+                "if the scanners ride on a robot, set base.moving"
+            )
             raise InputError(f"{recording}: {why}")
         super().check_use(recording)
 

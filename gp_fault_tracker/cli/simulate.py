@@ -26,11 +26,17 @@ from gp_fault_tracker.sim.rooms import random_scene
 from gp_fault_tracker.sim.sites import SITE_FRAME, SiteScene, random_site, topics_of
 from gp_fault_tracker.sim.world import Scanner
 
+_SITE = {"duration": 60.0, "at": 35.0}
+"""Other defaults for several fixed scanners, which have to be placed before a knock."""
+_SEVERAL = (
+    "two or more are of several kinds, and the last is knocked; without --drive, --duration is "
+    "then {duration:g} and --at is {at:g} unless given".format(**_SITE)
+)
 _OPTIONS = {
     "seed": (0, 0, 2**32, "chooses the room, the walk and the noise"),
     "duration": (20.0, 1, 86_400, "seconds"),
     "people": (1, 0, 20, "up to 20 at once; two or more come and go, as in BAG.people.csv"),
-    "scanners": (1, 1, MOST_SCANNERS, "two or more are of several kinds, and the last is knocked"),
+    "scanners": (1, 1, MOST_SCANNERS, _SEVERAL),
     "beams": (180, 10, MAX_BEAMS, "in each scan"),
     "fov_degrees": (180.0, 10, 360, "the field of view"),
     "rate": (25.0, 1, 1000, "scans per second"),
@@ -38,9 +44,7 @@ _OPTIONS = {
 }
 _FIXED = {"duration": _OPTIONS["duration"][0], "at": KNOCK_START}
 _DRIVE = {"duration": 90.0, "at": 40.0}
-"""Other defaults for a robot, which has to learn its mount before a knock can be found."""
-_SITE = {"duration": 60.0, "at": 35.0}
-"""The same for several scanners, which have to be placed."""
+"""The same for a robot, which has to learn its mount before a knock can be found."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -82,15 +82,13 @@ class RunRecord:
 
     def summary(self, skipped: Mapping[str, int]) -> list[str]:
         """Return a few lines on what happened."""
-        return [*self.about_people(), *self.about_scanner(skipped)]
+        return [*self.about_people(self.states.total()), *self.about_scanner(skipped)]
 
-    def about_people(self) -> list[str]:
-        """Return those on who was there."""
-        scans, people = self.states.total(), list(self.visits.by_id)
+    def about_people(self, scans: int) -> list[str]:
+        """Return those on who was there, in a run of so many ``scans``."""
+        share, people = self._tracked / self.states.total(), list(self.visits.by_id)
         followed = _count(len(people), "track")
-        lines = [
-            f"{scans} scans, with a target in {self._tracked / scans:.0%} of them ({followed})"
-        ]
+        lines = [f"{scans} scans, with a target in {share:.0%} of them ({followed})"]
         lines += map(self.visits.describe, people[:_MOST_LISTED])
         if len(people) > _MOST_LISTED:
             lines.append(f"and {len(people) - _MOST_LISTED} more people, in people.csv")
@@ -144,7 +142,7 @@ class RunRecord:
             return [
                 f"no knock was found: at the end p_fault is {last.p_fault:.2f}, with {fault}",
                 f"at the end, {describe_findable(self._robot.findable_turn)}; "
-                f"at worst it took {math.degrees(self._worst_findable):.1f} degrees",
+                f"at worst, that was {math.degrees(self._worst_findable):.1f} degrees",
             ]
         if self.states["learning"] == self.states.total():
             return ["the recording ended before the room was learnt; see reference.learn_time"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,9 @@ from gp_fault_tracker.report.stays import Stays
 from gp_fault_tracker.report.track import draw_visits, shade_states, swatches
 from gp_fault_tracker.report.zones import draw_stays, draw_zones, on_plan
 from gp_fault_tracker.settings import Settings
+
+_CM = 10.0
+"""Centimetres of shift that are drawn as high as a degree of turn."""
 
 
 def draw_site(
@@ -62,9 +66,11 @@ def draw_site(
         axes.set_title(heading, loc="left", fontsize=10, parse_math=False)
         if run:
             _draw_fault(axes, _times(run, start), run, scanner_colour(number))
-        axes.set(xlim=visits.get_xlim(), ylabel="degrees")
+        axes.set(xlim=visits.get_xlim(), ylabel="turn (degrees)")
+        scales = partial(np.multiply, _CM), partial(np.multiply, 1 / _CM)
+        axes.secondary_yaxis("right", functions=scales).set_ylabel("dashed: shift (cm)")
         axes.tick_params(labelbottom=number + 1 == count)
-    axes.set_xlabel("time (s); the line is the turn, and the dashes are the shift in decimetres")
+    axes.set_xlabel("time (s)")
     states = swatches([estimate for run in runs for estimate in run])
     axes.legend(
         handles=states, loc="upper center", bbox_to_anchor=(0.5, -0.45), ncol=5, frameon=False
@@ -83,10 +89,11 @@ def draw_setting(axes: Axes, rooms: Array, placements: Sequence[Placement], titl
         if pose := placement.pose:
             arrow, colour = scanner_outline(Pose(), pose), scanner_colour(number)
             axes.fill(arrow.real, arrow.imag, color=colour, linewidth=0, zorder=3)
-            axes.text(
-                pose.x + 0.25,
-                pose.y,
+            axes.annotate(
                 placement.topic,
+                (pose.x, pose.y),
+                xytext=(4, -16 if number % 2 else 8),  # Two scanners may share one place.
+                textcoords="offset points",
                 color=colour,
                 weight="bold",
                 parse_math=False,
@@ -115,7 +122,7 @@ def _spells(times: Array, run: Sequence[Estimate]) -> list[str]:
     """Name each problem, with when it first and last showed."""
     names = dict.fromkeys(name for estimate in run for name in estimate.problems)
     shown = {name: times[[name in estimate.problems for estimate in run]] for name in names}
-    return [f"{name} from {own[0]:.0f} to {own[-1]:.0f} s" for name, own in shown.items()]
+    return [f"{name} from {own[0]:.1f} to {own[-1]:.1f} s" for name, own in shown.items()]
 
 
 def _draw_fault(axes: Axes, times: Array, run: Sequence[Estimate], colour: Colour) -> None:
@@ -126,6 +133,6 @@ def _draw_fault(axes: Axes, times: Array, run: Sequence[Estimate], colour: Colou
         times, *np.degrees([yaw - sd, yaw + sd]), color=colour, alpha=0.3, linewidth=0
     )
     axes.plot(times, np.degrees(yaw), color=colour, linewidth=1.6)
-    axes.plot(times, 10 * np.hypot(x, y), "k--", linewidth=0.8)
+    axes.plot(times, 100 / _CM * np.hypot(x, y), "k--", linewidth=0.8)
     shade_states(axes, times, run)
     axes.set_ylim(min(axes.get_ylim()[0], -0.5), max(axes.get_ylim()[1], 0.5))

@@ -24,7 +24,7 @@ class SiteRecord:
 
     def summary(self, placements: Sequence[Placement], skipped: Mapping[str, int]) -> list[str]:
         """Return a few lines on the people, and a few on each scanner."""
-        lines = self.people.about_people()
+        lines = self.people.about_people(sum(r.states.total() for r in self.scanners.values()))
         lines += [f"skipped {count}: {reason}" for reason, count in skipped.items()]
         for number, placement in enumerate(placements):
             record = self.scanners[placement.topic]

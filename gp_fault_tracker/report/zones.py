@@ -66,8 +66,8 @@ def draw_stays(
 ) -> None:
     """Fill a part of a figure with the map, and beside it any zones' counts."""
     count = min(len(settings.zones), _MOST_PANELS)
-    grid = cell.subgridspec(max(count, 1), 1 + bool(count))
-    axes = figure.add_subplot(grid[:, 0])
+    grid = cell.subgridspec(count, 2) if count else cell.subgridspec(1, 3, width_ratios=(1, 2, 1))
+    axes = figure.add_subplot(grid[:, 0 if count else 1])
     _draw_map(figure, axes, stays, walls)
     draw_zones(axes, settings, on_plan(estimates))
     for row in range(count):

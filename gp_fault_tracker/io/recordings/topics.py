@@ -42,11 +42,13 @@ def choose_scans(path: Path, counts: Counter[Topic], wanted: str | None) -> Topi
         if len(scans) > 1:
             raise InputError(
                 f"{path}: several topics have scans. "
-                f"Choose with --topic, or bag_topic:= in a launch:{listing}"
+                "Choose with --topic, or bag_topic:= in a launch. "
+                f"To track with several, repeat --topic, or use scans:= there:{listing}"
             )
         return scans[0]
     if not (matches := [topic for topic in named if topic in scans]):
         why = f": {not_a_scan(*named[0])}" if named else ""
+        why += "; give each topic a --topic of its own" * ("," in wanted)
         raise InputError(f"{path}: no scans on {wanted}{why}. It has scans on:{listing}")
     return max(matches, key=lambda topic: topic.name == wanted)
 

@@ -61,6 +61,8 @@ def read_times(
             sources.append(
                 f"{text}: took {len({*own})} times from {' and '.join(columns)}, "
                 f"of which {within} lie within the series"
+                + "; to use one column only, give --calibrated-column"
+                * (len(columns) > 1)
             )
     return Visits(np.unique(times), sources)
 
