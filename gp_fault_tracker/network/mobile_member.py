@@ -15,7 +15,7 @@ from gp_fault_tracker.laser.mobile import MobileFrontEnd, Motion
 from gp_fault_tracker.laser.scans.normalised import FAR
 from gp_fault_tracker.laser.scans.validator import Accepted
 from gp_fault_tracker.network.frames import in_site, upright
-from gp_fault_tracker.network.rig import Rig
+from gp_fault_tracker.network.rig import Berth, Rig
 from gp_fault_tracker.people.body import STRIDE
 from gp_fault_tracker.people.evidence import Evidence
 from gp_fault_tracker.people.person import Person, relative_to
@@ -57,7 +57,7 @@ class MobileMember:
         motion, seen = observed.evidence, observed.detected
         status = self._own.watch(motion, self._testimony(motion) if is_ours else None)
         if is_ours:
-            rig.berths[self._topic].frame_id = scan.frame_id
+            rig.frames.note(self._topic, scan.frame_id)
             self._tell_the_others(motion, status)
         if not (is_ours and (link := self._linked(observed, time, status))):
             problems = self._own.learn(observed, status, (), settings)
@@ -87,8 +87,10 @@ class MobileMember:
         berth, filter_ = rig.berths[self._topic], monitor.estimator
         above = Pose(upside_down=reading.upside_down)
         is_learnt = not filter_.is_learning and monitor.mount.sd[:2].max() < _PLACED_SD
-        is_stated = not reading.statement.fallback
+        is_stated = not reading.statement.fallback and rig.frames.is_own(self._topic)
         if not (is_learnt or is_stated or self._topic == rig.anchor):
+            if berth.stated:  # It was heard before the scanner whose frame it has.
+                rig.berths[self._topic] = Berth()
             return
         berth.stated = reading.statement.pose if is_stated else None
         berth.nominal, berth.sd = above.then(monitor.nominal), monitor.mount.sd

@@ -15,12 +15,16 @@ from gp_fault_tracker.frames.laboratory import lab_placement, placement_in
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import TransformTree
 from gp_fault_tracker.laser.scans.validator import Accepted
+from gp_fault_tracker.network.frame_ids import FrameIds
 from gp_fault_tracker.network.roll_call import RollCall
 from gp_fault_tracker.network.site import Site
 from gp_fault_tracker.network.site_file import SiteFile
 from gp_fault_tracker.settings import Settings
 
 _log = logging.getLogger(__name__)
+
+_UNTOUCHED = 1e-4
+"""Metres. A pose so near the stated one is still the prior, as no measurement is that exact."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,12 +54,12 @@ def describe_placement(placement: Placement) -> str:
         f'rpy="{roll} 0 {pose.yaw:.4f}"/>, +/- {100 * placement.sd[:2].max():.1f} cm and '
         f"{math.degrees(placement.sd[2]):.2f} degrees"
     )
-    if stated := placement.stated:
-        turn = math.degrees(pose.near(stated.yaw).yaw - stated.yaw)
-        text += (
-            f"; TF is off by {100 * abs(pose.shift - stated.shift):.1f} cm and {turn:.2f} degrees"
-        )
-    return text
+    if (stated := placement.stated) is None:
+        return text
+    if pose.distance(stated) < _UNTOUCHED:
+        return f"{text}; that is TF's pose, and has not been measured"
+    shift, turn = abs(pose.shift - stated.shift), pose.near(stated.yaw).yaw - stated.yaw
+    return f"{text}; TF is off by {100 * shift:.1f} cm and {math.degrees(turn):.2f} degrees"
 
 
 class Network:
@@ -65,14 +69,14 @@ class Network:
         self._transforms, self._topics, self.settings = transforms, settings.scan.topics, settings
         self.file = SiteFile(settings.reference.path, self._topics)
         self.site, self.roll_call = Site(self._topics, self.file.seats), RollCall(self._topics)
-        self._frames = {self._topics[0]: self.file.anchor_frame}
+        self._frames = FrameIds(self._topics[0], self.file.anchor_frame)
         self._announced = {self._topics[0]}
         self._stamp_ns = 0
 
     @property
     def frame_id(self) -> str:
         """That of the anchor's scans, or an empty string until that is known."""
-        return self._frames[self._topics[0]]
+        return self._frames.of(self._topics[0])
 
     def hear(self, topic: str, accepted: Accepted, settings: Settings) -> None:
         """Note a scan, and look up its scanner's stated pose until that is known."""
@@ -83,8 +87,10 @@ class Network:
         )
         self.roll_call.hear(topic, accepted.stamp_ns * 1e-9)
         if not accepted.is_replacement:
-            self._frames[topic] = accepted.scan.frame_id
-        if settings.lab.from_tf and not station.stated and (anchor := self._anchor_in_lab()):
+            self._frames.note(topic, accepted.scan.frame_id)
+        if not (settings.lab.from_tf and self._frames.is_own(topic)):
+            station.stated = None
+        elif not station.stated and (anchor := self._anchor_in_lab()):
             with suppress(InputError):
                 lab = settings.lab.frame_id.lstrip("/")
                 stated = placement_in(self._transforms, lab, accepted.scan.frame_id, self._stamp_ns)
@@ -105,7 +111,7 @@ class Network:
             found.append(
                 Placement(
                     topic=topic,
-                    frame_id=self._frames.get(topic, ""),
+                    frame_id=self._frames.of(topic),
                     pose=lab.then(seat.pose).near(0.0) if seat and lab else None,
                     sd=sd,
                     stated=lab.then(station.stated).near(0.0) if station.stated and lab else None,

@@ -11,6 +11,7 @@ from gp_fault_tracker.arrays import Array
 from gp_fault_tracker.frames.odometry import is_jump
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.laser.estimation.mount.partner import Glimpse
+from gp_fault_tracker.network.frame_ids import FrameIds
 from gp_fault_tracker.network.network import Placement
 from gp_fault_tracker.network.rig_file import RigFile
 from gp_fault_tracker.network.roll_call import RollCall
@@ -29,7 +30,6 @@ class Berth:
     their scans have shown that. Its latest ``glimpse`` makes it a witness.
     """
 
-    frame_id: str = ""
     stated: Pose | None = None
     nominal: Pose | None = None
     sd: Array = field(default_factory=lambda: np.full(3, np.nan))
@@ -50,6 +50,7 @@ class Rig:
         self._topics = topics = settings.scan.topics
         self.anchor, self.berths = topics[0], {topic: Berth() for topic in topics}
         self.file, self.roll_call = RigFile(settings.reference.path, topics), RollCall(topics)
+        self.frames = FrameIds(self.anchor)
         self.leader, self._led_at = "", -math.inf
         self._scanner, self._wheels = Pose(), Pose()
 
@@ -96,7 +97,7 @@ class Rig:
         return tuple(
             Placement(
                 topic=topic,
-                frame_id=own.frame_id,
+                frame_id=self.frames.of(topic),
                 pose=own.nominal and self._nominal(topic).near(0.0),
                 sd=own.sd,
                 stated=own.stated,

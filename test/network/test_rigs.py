@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmark import rigs
-from gp_fault_tracker import InputError, Tracker, Transform
+from gp_fault_tracker import InputError, Scan, Tracker, Transform
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.sim.knocks import Knock
@@ -70,6 +70,18 @@ def test_a_mount_that_is_not_stated_is_learnt_and_all_are_kept_in_one_file(tmp_p
     assert (last[FRONT].state, last[BACK].p_fault < 0.5) == ("bias", True)
     with pytest.raises(InputError, match="several"):
         run(rig, settings=settings.updated({"scan.topics": []}))
+
+
+@pytest.mark.parametrize("late", [FRONT, BACK])
+def test_a_scanner_with_the_frame_of_another_is_not_put_in_that_ones_place(late, caplog):
+    samples = (s[0] if isinstance(s, tuple) else s for s in rigs.circled(201, 4.0).play())
+    items = [replace(s, frame_id="laser_0") if isinstance(s, Scan) else s for s in samples]
+    items = [i for i in items if getattr(i, "topic", "") != late or rigs.seconds(i) > 1]
+    tracker = Tracker(rigs.SETTINGS)
+    last = {estimate.scanner: estimate for _, estimate in follow(tracker, items)}
+    assert ("unplaced" in last[BACK].problems, last[FRONT].problems) == (True, ())
+    assert tracker.placements[1].pose is None
+    assert caplog.text.count(f"{BACK} has the same frame_id as {FRONT}") == 1
 
 
 def test_several_scanners_on_a_robot_need_its_odometry():

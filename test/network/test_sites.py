@@ -12,6 +12,7 @@ from gp_fault_tracker import InputError, Scan, Settings, Tracker
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
 from gp_fault_tracker.io.recordings.recording import open_recording
+from gp_fault_tracker.network.network import describe_placement
 from gp_fault_tracker.sim.inject import Injector
 from gp_fault_tracker.sim.knocks import Knock
 from gp_fault_tracker.sim.sites import random_site, topics_of
@@ -161,6 +162,7 @@ def test_with_nobody_to_share_a_stated_pose_is_used_and_none_is_made_up(caplog):
     assert found.pose.distance(scene.stated[B]) < 1e-6
     assert found.sd == pytest.approx([0.2, 0.2, 0.05])
     assert "its stated pose is used" in caplog.text
+    assert describe_placement(found).endswith("that is TF's pose, and has not been measured")
 
 
 def test_with_no_walls_two_scanners_find_the_creep_of_a_third():
@@ -256,3 +258,12 @@ def test_real_legs_in_one_scanner_and_a_torso_in_the_other_are_one_person(data):
     again = [e for e in estimates[len(estimates) // 2 + 10 :] if e.people]
     assert {e.scanner for e in again if e.people[0].observed is not None} == {"/scan", "/scan2"}
     assert len({person.track_id for e in again for person in e.people}) == 1
+
+
+def test_a_scanner_with_the_frame_of_another_does_not_get_that_ones_stated_pose(caplog):
+    items = items_of(random_site(2, (A, B), 0, 15.0))
+    frame = next(i.frame_id for i in items if isinstance(i, Scan) and i.topic == A)
+    items = [replace(i, frame_id=frame) if isinstance(i, Scan) else i for i in items]
+    found = run(items, lab_frame_id="hall", lab_from_tf=True)[0].placements[1]
+    assert (found.pose, found.stated) == (None, None)
+    assert caplog.text.count(f"{B} has the same frame_id as {A}") == 1
