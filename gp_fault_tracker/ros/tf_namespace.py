@@ -9,8 +9,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from gp_fault_tracker.io.tf_topics import tf_topics
 
-_DISCOVERY = 2.0
-"""Seconds that DDS may take to find the robot's publishers."""
+_DISCOVERY = 4.0
+"""Seconds to find the robot's publishers. Fast DDS repeats a missed announcement after three."""
 
 
 def tf_namespace(namespace: str, scan_topic: str) -> str:
