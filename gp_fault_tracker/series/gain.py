@@ -29,7 +29,8 @@ def with_gain(found: Findings, times: Array, values: Array) -> Findings:
     left = values - found.sure - found.suspected
     calm = np.where(steps.spikes(left, steps.jitter(values)), steps.despiked(left), left)
     found = found + Findings.none(len(times))  # A copy.
-    for ended in {each.ended for each in found.episodes if each.ended and each.kind != "drift"}:
+    ends = {each.ended for each in found.episodes if each.kind != "drift"}
+    for ended in (end for end in ends if end is not None):
         spell = [each for each in found.episodes if each.ended == ended]  # They all end together.
         episode = max(spell, key=lambda each: abs(each.size))
         # Several samples may share the time of a jump.

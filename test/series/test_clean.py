@@ -307,6 +307,13 @@ def test_a_bias_with_a_gain_is_suspected_with_that_gain(gain):
     assert rms((clean(HOURS, values, subtract_all=True).cleaned - WEATHER)[during]) < 1
 
 
+def test_a_gain_is_found_in_a_fault_that_ends_at_time_zero():
+    during = (HOURS >= 1100) & (HOURS < 1340)
+    result = clean(HOURS - 1340, np.where(during, 20 + 3 * (WEATHER - WEATHER[1100]), WEATHER))
+    assert (result.episodes[0].ended, result.fault.any()) == (0, False)
+    assert result.episodes[0].gain == pytest.approx(3, rel=0.1)
+
+
 @pytest.mark.parametrize("sign", [-1, 1])
 def test_a_lasting_step_is_listed_from_its_own_time_in_a_rough_or_a_trending_series(sign):
     assert lists_a_step(np.random.default_rng(0).gamma(0.5, size=1500), 0.6, sign)
