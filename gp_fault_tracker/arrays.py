@@ -48,3 +48,9 @@ def eigenvectors(matrix: Array) -> Array:
     """Return those of a small symmetric matrix as rows, from the least eigenvalue up."""
     columns: Array = dsyev(matrix)[1]
     return columns.T
+
+
+def runs_of(marked: Mask) -> list[tuple[int, int]]:
+    """Return the first index of each run of marked items, and the first one after it."""
+    edges = np.flatnonzero(np.diff(np.r_[False, marked, False])).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

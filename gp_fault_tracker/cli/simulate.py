@@ -44,7 +44,7 @@ _OPTIONS = {
 }
 _FIXED = {"duration": _OPTIONS["duration"][0], "at": KNOCK_START}
 _DRIVE = {"duration": 90.0, "at": 40.0}
-"""The same for a robot, which has to learn its mount before a knock can be found."""
+"""Other defaults for a robot, which has to learn its mount before a knock can be found."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, runs_of
 from gp_fault_tracker.eeg.blink import Artifact, Blink, Progress
 from gp_fault_tracker.eeg.grid import Grid
 from gp_fault_tracker.eeg.kernel import TOP
@@ -78,8 +78,7 @@ def separate(
     episodes = [_episode(blink, artifact, grid, times) for blink in artifact.blinks]
     fault, sd = artifact.mean.copy(), np.sqrt(artifact.variance)
     probability = np.minimum(artifact.probability, 1.0)
-    edges = np.flatnonzero(np.diff(np.r_[False, artifact.unexplained[grid.complete], False]))
-    for first, stop in edges.reshape(-1, 2).tolist():
+    for first, stop in runs_of(artifact.unexplained[grid.complete]):
         # Any of it may be artifact, so its band reaches to the EEG's level beside it.
         start, end = np.searchsorted(elapsed, elapsed[[first, stop - 1]] + (-_SHORTEST, _SHORTEST))
         beside = np.r_[values[start:first], values[stop : stop if online else end]]

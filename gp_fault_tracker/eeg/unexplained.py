@@ -14,7 +14,7 @@ from gp_fault_tracker.eeg.kernel import FLANK, PRIORS
 from gp_fault_tracker.eeg.model import WEAK
 
 _FALL = 0.67
-"""The share of its height by which the recording must fall in that time."""
+"""The share of a blink's height by which the recording must fall within each ``FLANK``."""
 
 
 def unexplained_by(blinks: Sequence[Blink], cleaned: Array, grid: Grid, rigour: float) -> Mask:
@@ -22,12 +22,10 @@ def unexplained_by(blinks: Sequence[Blink], cleaned: Array, grid: Grid, rigour: 
 
     With a ``rigour`` below 1, for fits that are still rough, only gross misfits count.
     """
-    wrong, marked = (
-        _misfits(blinks, cleaned, grid, rigour * _FALL),
-        np.zeros(len(cleaned), dtype=bool),
-    )
-    right = [blink for blink in blinks if blink.peak not in {each.peak for each in wrong}]
-    flank = grid.cells(FLANK)
+    wrong = _misfits(blinks, cleaned, grid, rigour * _FALL)
+    wrong_peaks = {blink.peak for blink in wrong}
+    right = [blink for blink in blinks if blink.peak not in wrong_peaks]
+    flank, marked = grid.cells(FLANK), np.zeros(len(cleaned), dtype=bool)
     usual = np.median([_height(blink) for blink in right] or np.inf)
     plain = [b.peak - flank for b in right if _height(b) / usual > WEAK]
     for blink in wrong:

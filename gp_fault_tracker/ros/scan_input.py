@@ -53,14 +53,13 @@ class ScanInput:
         wrong = [
             not_a_scan(self.topic, kind) for kind in self._published(self.topic) - {*SCAN_TYPES}
         ]
-        offers = ["it has a publisher, which sends none or cannot be heard"] * (
-            self.topic in others
-        )
+        offers = []
+        if self.topic in others:
+            offers.append("it has a publisher, which sends none or cannot be heard")
         if elsewhere := [name for name in others if name != self.topic]:
             offers.append(f"scans are offered on {', '.join(elsewhere)}")
-        return "; ".join(
-            [f"no scans on {self.topic}", *wrong, *(offers or ["no topic offers any"])]
-        )
+        offer = "; ".join(offers) or "no topic offers any"
+        return "; ".join([f"no scans on {self.topic}", *wrong, offer])
 
     def _subscribe(self) -> Any:
         return self._node.create_subscription(

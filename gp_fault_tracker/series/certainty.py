@@ -48,11 +48,8 @@ def is_sure(
     size = abs(largest.size)
     if probability.mean() < ALARM or size < LISTED_SDS * largest.size_sd:
         return False
-    jumps = int(
-        np.count_nonzero(
-            np.abs(steps.sharpness(values)) > max(size, steps.SUDDEN * steps.jitter(values)) / 2
-        )
-    )
+    least = max(size, steps.SUDDEN * steps.jitter(values)) / 2
+    jumps = int(np.count_nonzero(np.abs(steps.sharpness(values)) > least))
     if jumps > MOST_JUMPS + len(run):
         return False
     first, has_ended = run[0], run[-1].ended is not None

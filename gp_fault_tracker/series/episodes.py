@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from gp_fault_tracker.arrays import Array
+from gp_fault_tracker.arrays import Array, runs_of
 from gp_fault_tracker.faults.episode import ALARM, Episode
 from gp_fault_tracker.faults.model import BIAS, HEALTHY, Change
 from gp_fault_tracker.series.findings import LISTED_SDS
@@ -71,10 +71,9 @@ def _continued(drift: Episode[float], sequel: Episode[float]) -> Episode[float]:
 
 def join_stories(stories: dict[int, Story], alarm: Array) -> dict[int, Change]:
     """Return a history with a fault for each spell of alarm, as told at the spell's last sample."""
-    edges = np.flatnonzero(np.diff(np.r_[False, alarm > ALARM, False])).tolist()
     history: dict[int, Change] = {}
     free = 0
-    for first, stop in zip(edges[::2], edges[1::2], strict=True):
+    for first, stop in runs_of(alarm > ALARM):
         told = list(takewhile(lambda step: step[1].regime != HEALTHY, reversed(stories[stop - 1])))
         onset, opening = told.pop()
         # The fault may be older than its alarm, but the list leaves earlier spells as they were.

@@ -48,13 +48,14 @@ def with_gain(found: Findings, times: Array, values: Array) -> Findings:
         is_possible = share < 1 and abs(math.log1p(-share) + log_gain) < LASTING_SDS * sd + _FITS
         doubt = np.maximum(stretch**2, (is_possible * share * swing) ** 2)
         found.variance[rows] += doubt + (sd * swing * math.exp(-max(log_gain, 0.0))) ** 2
-        beyond = np.ptp(calm) - np.ptp(np.delete(calm, rows))
+        outside = np.delete(calm, rows)
+        beyond = np.ptp(calm) - np.ptp(outside)
         is_usual = abs(log_gain) < LASTING_SDS * sd and beyond < LASTING_SDS * episode.size_sd
         if abs(log_gain) < _FITS or is_usual:
             continue
         found.suspected[rows] += found.sure[rows] + stretch
         lost = -math.expm1(min(log_gain, 0.0))  # A sensor that is stuck shows none of the swing.
-        found.variance[rows] += (lost * steps.spread(np.delete(calm, rows))) ** 2
+        found.variance[rows] += (lost * steps.spread(outside)) ** 2
         found.sure[rows], found.probability[rows] = 0.0, np.minimum(found.probability[rows], EVEN)
         found.episodes = [
             replace(each, subtracted=False, gain=math.exp(log_gain)) if each in spell else each
