@@ -14,6 +14,19 @@ def feed(client, scans, pause=0.3):
     client.pause(pause)
 
 
+def latest(client, topic, like="fault"):
+    """Wait for the picture of the last scan, which may come a second after the other topics."""
+    heard = client.heard
+
+    def stamp(message):
+        return (message.markers[0] if topic == "markers" else message).header.stamp
+
+    assert client.wait(
+        lambda: heard[topic] and stamp(heard[topic][-1]) == heard[like][-1].header.stamp
+    )
+    return heard[topic][-1]
+
+
 def call(client, kind, name, **request):
     service = client.node.create_client(kind, f"gp_fault_tracker/{name}")
     assert client.connect()

@@ -29,6 +29,7 @@ from gp_fault_tracker.report.wording import describe_problem
 from gp_fault_tracker.ros import detections, messages, tf
 from gp_fault_tracker.ros.diagnostics import describe_state
 from gp_fault_tracker.ros.markers import Markers
+from gp_fault_tracker.ros.pace import Pace
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.ros.trail import Trail
 from gp_fault_tracker.ros.zone_outputs import ZoneOutputs
@@ -57,8 +58,6 @@ _DEPTH = 50
 """Messages that are queued for a slow subscriber: most of a second at the fastest scan rate."""
 _TRACKS_DEPTH = 10 * _DEPTH
 """The same for a topic with a message for each person in each scan."""
-_DRAWING = 0.2
-"""The share of the time that may go on a picture, so that a crowd's markers delay no scans."""
 _IN_PLACE = 1e-3
 """Metres. A scan is not resampled for less than this, which would only blur its edges."""
 
@@ -97,7 +96,8 @@ class Outputs:
         }
         self._state, self._broadcasts = "", broadcasts
         self._problems: tuple[str, ...] | None = None
-        self._due: dict[str, float] = {}
+        self._paces = {"markers": Pace(), "trajectory": Pace()}
+        self._undrawn: dict[str, Estimate] = {}
         self._node, self._person = node, Odometry()
         self._broadcaster: tf.Broadcaster | None = None
         self._zones = ZoneOutputs(node)
@@ -105,6 +105,7 @@ class Outputs:
 
     def follow_settings(self) -> None:
         """Offer the zones, and /tf if it is wanted, before the first scan so that DDS has time."""
+        self._undrawn = {}
         if "people" in self._publishers:
             self._zones.offer(self._tracker.settings.zones)
         is_wanted = self._tracker.settings.output.tf and self._broadcasts
@@ -120,7 +121,7 @@ class Outputs:
 
     def clear_trail(self) -> None:
         """Forget the paths so far."""
-        self._trail = Trail()
+        self._trail, self._undrawn = Trail(), {}
         self._markers.clear_trails()
 
     def forget_occupancy(self) -> None:
@@ -196,19 +197,20 @@ class Outputs:
             self._markers.follow(estimate, self._tracker.settings.output)
         if target:
             self._trail.add(estimate.stamp_ns, target, self._tracker.settings.output)
-        self._publish_pictures(estimate)
+        self._undrawn = {topic: estimate for topic in self._paces if self._is_heard(topic)}
+        self.publish_pictures()
 
-    def _publish_pictures(self, estimate: Estimate) -> None:
-        """Publish the markers and the path, if due."""
+    def publish_pictures(self) -> None:
+        """Publish the markers and the path if they are due, and do not show the latest scan yet."""
         settings = self._tracker.settings.output
         for topic, rate, draw in (
             ("markers", settings.marker_rate, self._draw),
             ("trajectory", settings.path_rate, self._path),
         ):
-            if self._is_heard(topic) and self._due.get(topic, 0.0) <= (now := time.monotonic()):
+            if topic in self._undrawn and self._paces[topic].due <= (now := time.monotonic()):
                 start = time.thread_time()
-                self._publishers[topic].publish(draw(estimate))
-                self._due[topic] = now + max(1 / rate, (time.thread_time() - start) / _DRAWING)
+                self._publishers[topic].publish(draw(self._undrawn.pop(topic)))
+                self._paces[topic].note(now, time.thread_time() - start, rate)
 
     def _path(self, estimate: Estimate) -> Path:
         header = messages.to_header(estimate.stamp_ns, estimate.people_frame_id)

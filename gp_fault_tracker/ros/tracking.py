@@ -101,13 +101,17 @@ class Tracking:
         self._track_what_is_ready()
 
     def _tidy(self) -> None:
-        """Track the scans that still wait when no more come, and drop a /tf that is of no use."""
+        """Track and draw what still waits when no more scans come, and drop a /tf of no use."""
         self._listen_to_tf()
         has_heard, self._has_heard = self._has_heard, False
         for scan in self._waiting.ready(all_of_them=not has_heard):
             self._track(scan)
         if time.monotonic() - self._tracked > _LONGEST_WAIT:
             self._outputs.forget_occupancy()
+        try:
+            self._outputs.publish_pictures()
+        except Exception:  # noqa: BLE001 - the node must outlive any one picture.
+            _log.exception("the last scan could not be drawn")
 
     def _track_what_is_ready(self) -> None:
         for scan in self._waiting.ready():

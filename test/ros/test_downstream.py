@@ -9,7 +9,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Float64, Int32
-from talk import feed, next_status, set_parameter
+from talk import feed, latest, next_status, set_parameter
 from visualization_msgs.msg import Marker
 
 from benchmark import clouds, scenes
@@ -56,7 +56,7 @@ def test_the_target_pose_is_the_target_facing_its_way_and_markers_show_the_veloc
         (t.header, t.pose.pose.position) for t in targets
     ]
     assert abs(poses[-1].pose.orientation.z) < 0.1
-    (arrow,) = (m for m in client.heard["markers"][-1].markers if m.ns == "people_velocities")
+    (arrow,) = (m for m in latest(client, "markers").markers if m.ns == "people_velocities")
     assert (arrow.action, arrow.scale.x) == (Marker.ADD, pytest.approx(0.7 * 0.8, abs=0.15))
 
 
@@ -90,7 +90,7 @@ def test_zones_are_counted_changed_live_and_unknown_without_scans(start, connect
         pytest.approx(2.5, abs=0.2),
     )
     assert (door["occupancy"], door["entered"], door["left"]) == ([-1], [0, 1], [0])
-    labels = [m.text for m in client.heard["markers"][-1].markers if m.ns == "zone_labels"]
+    labels = [m.text for m in latest(client, "markers").markers if m.ns == "zone_labels"]
     assert labels == ["desk:0\n+1/-1", "door\n+1/-0"]
     assert set_parameter(client, "zones.door", []).successful
     assert client.wait(lambda: not client.node.count_publishers("gp_fault_tracker/zones/door/left"))

@@ -8,6 +8,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64, String
+from talk import latest
 
 from gp_fault_tracker import Settings, Tracker
 from gp_fault_tracker.frames.pose import Pose
@@ -50,6 +51,7 @@ def test_the_node_gives_the_estimates_of_replay_and_names_the_scanner_that_moved
             replayed.append(estimate)
         assert client.wait(lambda: len(heard["fault_probability"]) == len(sent))
         client.pause(1.2)
+        markers = latest(client, "markers", like="people").markers
 
     for name, topic in zip("ab", TOPICS, strict=True):
         expected = [e.p_fault for e in replayed if e.scanner == topic]
@@ -63,12 +65,12 @@ def test_the_node_gives_the_estimates_of_replay_and_names_the_scanner_that_moved
     assert [m.data for m in heard["state"]][-2:] == ["bias", "lost"]
     assert [m.data for m in heard["a problems"]] == ["", "silent"]
     assert [m.data for m in heard["b problems"]] == ["unplaced", ""]
-    labels = {m.id: m for m in heard["markers"][-1].markers if m.ns == "scanner_labels"}
+    labels = {m.id: m for m in markers if m.ns == "scanner_labels"}
     assert [labels[k].text.split()[:2] for k in (0, 1)] == [
         [TOPICS[0], "lost"],
         [TOPICS[1], "bias"],
     ]
-    assert {m.header.frame_id for m in heard["markers"][-1].markers} == {"laser_0"}
+    assert {m.header.frame_id for m in markers} == {"laser_0"}
     names = {m.status[0].name for m in heard["diagnostics"]}
     assert names == {f"gp_fault_tracker: {topic}" for topic in TOPICS}
     assert "/b/scan is at <origin" in node.output()

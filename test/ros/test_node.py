@@ -16,7 +16,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Trigger
-from talk import call, feed, next_status, set_parameter
+from talk import call, feed, latest, next_status, set_parameter
 from visualization_msgs.msg import Marker
 from yaml_forms import EXPECTED, FORMS
 
@@ -93,14 +93,15 @@ def test_the_other_topics_and_the_services(start, connect):
     assert (target.x + offset.x, target.y + offset.y) == pytest.approx(
         (seen.real, seen.imag), abs=0.01
     )
-    assert len(heard["trajectory"][-1].poses) == 20
-    assert heard["trajectory"][-1].poses[-1].pose.position.x == pytest.approx(target.x, abs=0.2)
+    path = latest(client, "trajectory").poses
+    assert len(path) == 20
+    assert path[-1].pose.position.x == pytest.approx(target.x, abs=0.2)
     unknocked = list(replace(paper_scene(), knocks=()).play())[259][0].ranges
     corrected, raw = np.array(heard["scan_corrected"][-1].ranges), SCANS[259].ranges
     assert np.nanmedian(np.abs(corrected - unknocked)) < 0.02 < np.median(np.abs(raw - unknocked))
     assert np.isnan(corrected[:7]).all()  # The scanner has turned away from these bearings.
 
-    markers = {marker.ns: marker for marker in heard["markers"][-1].markers}
+    markers = {marker.ns: marker for marker in latest(client, "markers").markers}
     assert sorted(markers) == sorted(NAMESPACES + PEOPLE_NAMESPACES)
     assert {marker.action for marker in markers.values()} == {Marker.ADD}
     assert all(marker.lifetime.sec > 0 for marker in markers.values())
@@ -114,13 +115,23 @@ def test_the_other_topics_and_the_services(start, connect):
     feed(client, SCANS[260:261])
     feed(client, SCANS[261:262])
     assert heard["state"][-1].data == "bias"
-    assert not heard["trajectory"][-1].poses
-    gone = {marker.ns for marker in heard["markers"][-1].markers if marker.action == Marker.DELETE}
+    assert not latest(client, "trajectory").poses
+    gone = {m.ns for m in latest(client, "markers").markers if m.action == Marker.DELETE}
     assert gone - set(PEOPLE_NAMESPACES) == {"target", "ellipse", "uncorrected_path"}
 
     assert call(client, Trigger, "recalibrate").success
     feed(client, SCANS[262:330])
     assert [message.data for message in heard["state"][-2:]] == ["learning", "healthy"]
+
+
+def test_the_last_scan_is_drawn_once_although_no_picture_was_due_when_it_came(start, connect):
+    start(*tracker_command("-p", "output.marker_rate:=0.5", "-p", "output.path_rate:=0.5"))
+    feed(client := connect(), SCANS[:80])
+    last = [latest(client, "markers"), latest(client, "trajectory")]
+    assert last[1].poses
+    client.pause(3.2)
+    assert client.heard["markers"][-1] is last[0]
+    assert client.heard["trajectory"][-1] is last[1]
 
 
 def test_everybody_is_published_and_drawn_and_the_area_can_change_live(start, connect, tmp_path):
@@ -140,7 +151,7 @@ def test_everybody_is_published_and_drawn_and_the_area_can_change_live(start, co
     assert places == pytest.approx(truths[219].people, abs=0.1)
     heading, velocity = poses[0].orientation, tracks[0].twist.twist.linear
     assert 2 * math.atan2(heading.z, heading.w) == pytest.approx(math.atan2(velocity.y, velocity.x))
-    markers = {(marker.ns, marker.id): marker for marker in heard["markers"][-1].markers}
+    markers = {(marker.ns, marker.id): marker for marker in latest(client, "markers").markers}
     assert len(markers) == len(heard["markers"][-1].markers)
     assert [markers["people_ids", k].text for k in (1, 2, 3, 4)] == list("1234")
     assert min(len(markers["people_trails", k].points) for k in (1, 2, 3, 4)) > 10
@@ -150,6 +161,7 @@ def test_everybody_is_published_and_drawn_and_the_area_can_change_live(start, co
     ).successful
     feed(client, scans[220:226])
     assert (len(heard["people"][-1].poses), heard["target"][-1].child_frame_id) == (1, "target_4")
+    latest(client, "markers")
     deletions = (
         m for array in heard["markers"] for m in array.markers if m.action == Marker.DELETE
     )
@@ -275,7 +287,7 @@ def test_problems_are_latched_logged_diagnosed_and_drawn_and_ranges_are_correcte
     assert [message.data for message in client.heard["problems"]] == ["", "range", "range blocked"]
     error = client.heard["scan_corrected"][-1].ranges - list(healthy.play())[-1][0].ranges
     assert np.abs(error[70:]).max() < 0.01
-    (label,) = (m for m in client.heard["markers"][-1].markers if m.ns == "label")
+    (label,) = (m for m in latest(client, "markers").markers if m.ns == "label")
     assert label.text.split() == ["healthy", "range", "blocked"]
     status, values = next_status(client)
     assert (status.level, values["problems"]) == (DiagnosticStatus.WARN, "range blocked")

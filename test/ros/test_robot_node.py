@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from std_msgs.msg import Header
-from talk import feed, next_status
+from talk import feed, latest, next_status
 from visualization_msgs.msg import MarkerArray
 
 from benchmark.drives import MOVING, drive
@@ -58,7 +58,7 @@ def test_the_node_gives_the_estimates_of_replay_when_the_odometry_comes_late(sta
     assert np.allclose(places, [p.state.mean[:2] for e in replayed for p in e.people], atol=1e-6)
     assert {m.header.frame_id for m in client.heard["people"]} == {"odom"}
     assert [m.data for m in client.heard["state"]][:2] == ["learning", "healthy"]
-    drawn = {m.ns: len(m.points) for m in client.heard["markers"][-1].markers}
+    drawn = {m.ns: len(m.points) for m in latest(client, "markers").markers}
     assert min(drawn["robot_path"], drawn["room"]) > 10
     assert "differs from the stated one" in next_status(client)[1]["mount"]
 
