@@ -11,6 +11,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from gp_fault_tracker.frames.odometry import Odometry
 from gp_fault_tracker.io.conversions import ODOMETRY, is_own_output, odometry_of
+from gp_fault_tracker.ros.backlog import subscribe_to_backlog
 from gp_fault_tracker.ros.qos_events import NO_SUBSCRIPTION_EVENTS
 
 _QOS = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -25,8 +26,8 @@ class OdometryInput:
             on_odometry(odometry_of(message))
 
         self._node = node
-        self.topic: str = node.create_subscription(
-            OdometryMessage, "odom", hear, _QOS, event_callbacks=NO_SUBSCRIPTION_EVENTS
+        self.topic: str = subscribe_to_backlog(
+            node, OdometryMessage, "odom", hear, _QOS, event_callbacks=NO_SUBSCRIPTION_EVENTS
         ).topic_name
 
     def why_silent(self) -> str:

@@ -14,6 +14,7 @@ from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.frames.transforms import Transform, flaw_of, planar_transform
 from gp_fault_tracker.io.conversions import transforms_of
 from gp_fault_tracker.io.tf_topics import NearestNamespace, tf_topics
+from gp_fault_tracker.ros.backlog import subscribe_to_backlog
 from gp_fault_tracker.ros.messages import to_header
 from gp_fault_tracker.ros.qos_events import NO_PUBLISHER_EVENTS
 from gp_fault_tracker.settings import Settings
@@ -121,7 +122,7 @@ class Listener:
         def hear(message: Any) -> None:
             self._on_transforms(self._nearest.admit(topic, transforms_of(message, static=static)))
 
-        return self._node.create_subscription(TFMessage, topic, hear, _qos(static=static))
+        return subscribe_to_backlog(self._node, TFMessage, topic, hear, _qos(static=static))
 
 
 def _to_message(transform: Transform) -> TransformStamped:

@@ -109,6 +109,37 @@ def test_a_tf_chain_gives_the_track_of_the_equal_lab_pose(start, connect):
     assert client.heard["target"][-1].header.frame_id == "lab"
 
 
+@needs_tf
+def test_scans_that_queued_up_in_a_stall_do_not_overtake_their_transforms(start, connect):
+    def rail(scan):
+        """The mast travels at 1 m/s, and says where it is four times for each scan."""
+        stamps = range(scan.stamp_ns - 3 * 10**7, scan.stamp_ns + 1, 10**7)
+        return [chains.mast(stamp, (stamp - SCANS[0].stamp_ns) * 1e-9) for stamp in stamps]
+
+    start(*tracker_command("-p", "lab.frame_id:=lab", "-p", "lab.from_tf:=true"))
+    client, mount = connect(), chains.mount(upside_down=False)
+    static, moving = (tf.Broadcaster(client.node, static=each) for each in (True, False))
+    static.send([mount])
+    assert client.connect()
+    for scan in SCANS[:50]:
+        moving.send(rail(scan))
+        feed(client, [scan], pause=0)
+    for transform in (each for scan in SCANS[50:74] for each in rail(scan)):
+        moving.send([transform])
+    for scan in SCANS[50:74]:
+        client.send(scan)
+    assert client.wait(lambda: len(client.heard["fault"]) == 74)
+    client.pause(0.3)
+
+    tracker = Tracker(Settings().updated({"lab.frame_id": "lab", "lab.from_tf": True}))
+    for transform in (mount, *(each for scan in SCANS for each in rail(scan))):
+        tracker.add_transform(transform)
+    expected = [e.target.state.mean[0] for s in SCANS[:74] if (e := tracker.update(s)).target]
+    heard = [message.pose.pose.position.x for message in client.heard["target"]]
+    assert len(expected) > 10
+    assert heard == pytest.approx(expected)
+
+
 @pytest.mark.skipif(tf.HAS_TF, reason="tf2_msgs is installed")
 def test_without_tf2_msgs_the_node_runs_and_says_what_is_off(start, connect):
     node, client = start(*tracker_command("-p", "output.tf:=true")), connect()

@@ -63,6 +63,24 @@ def test_the_node_gives_the_estimates_of_replay_when_the_odometry_comes_late(sta
     assert "differs from the stated one" in next_status(client)[1]["mount"]
 
 
+def test_scans_that_queued_up_in_a_stall_do_not_overtake_their_odometry(start, connect):
+    node, client = start(*tracker_command(*ON_ROBOT)), connect()
+    publisher = client.node.create_publisher(OdometryMessage, "odom", 500)
+    assert client.connect()
+    assert client.wait(publisher.get_subscription_count)
+    scans = [item for item in ITEMS if isinstance(item, Scan)][:40]
+    wheels = [item for item in ITEMS if isinstance(item, Odometry)]
+    burst = [
+        to_base_odometry(each) for each in wheels if each.stamp_ns < scans[-1].stamp_ns + 10**8
+    ]
+    for message in burst:
+        publisher.publish(message)
+    for scan in scans:
+        client.send(scan)
+    assert client.wait(lambda: len(client.heard["fault"]) == len(scans))
+    assert "nearest odometry" not in node.output()
+
+
 def test_missing_odometry_is_an_error_that_names_the_topics_that_have_some(start, connect):
     node = start(*tracker_command(*ON_ROBOT))
     client = connect()
