@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.duration import Duration
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserEcho, MultiEchoLaserScan, PointCloud
 from talk import feed, next_status, set_parameter
@@ -86,13 +87,22 @@ def test_the_fault_on_tf_puts_the_actual_scan_on_the_walls(start, connect):
     assert from_time(client.heard["tf"][-1].transforms[0].header.stamp) == SCANS[-1].stamp_ns
 
 
+def mounted(client, mount):
+    """Return a broadcaster of moving transforms, once the tracker has received this static one."""
+    static, moving = (tf.Broadcaster(client.node, static=each) for each in (True, False))
+    publishers = [each for each in client.node.publishers if each.topic_name.startswith("/tf")]
+    assert client.connect()
+    assert client.wait(lambda: all(each.get_subscription_count() for each in publishers))
+    static.send([mount])
+    assert all(each.wait_for_all_acked(Duration(seconds=30)) for each in publishers)
+    return moving
+
+
 @needs_tf
 def test_a_tf_chain_gives_the_track_of_the_equal_lab_pose(start, connect):
     start(*tracker_command("-p", "lab.frame_id:=lab", "-p", "lab.from_tf:=true"))
     client = connect()
-    static, moving = (tf.Broadcaster(client.node, static=each) for each in (True, False))
-    static.send([chains.mount(upside_down=True)])
-    assert client.connect()
+    moving = mounted(client, chains.mount(upside_down=True))
     feed(client, SCANS[:10])
     assert client.wait(lambda: "the frames are laser, mast" in next_status(client)[0].message)
     assert (next_status(client)[0].level, client.heard["people"]) == (DiagnosticStatus.ERROR, [])
@@ -118,9 +128,7 @@ def test_scans_that_queued_up_in_a_stall_do_not_overtake_their_transforms(start,
 
     start(*tracker_command("-p", "lab.frame_id:=lab", "-p", "lab.from_tf:=true"))
     client, mount = connect(), chains.mount(upside_down=False)
-    static, moving = (tf.Broadcaster(client.node, static=each) for each in (True, False))
-    static.send([mount])
-    assert client.connect()
+    moving = mounted(client, mount)
     for scan in SCANS[:50]:
         moving.send(rail(scan))
         feed(client, [scan], pause=0)
