@@ -12,7 +12,7 @@ from gp_fault_tracker.arrays import Points
 from gp_fault_tracker.errors import InputError
 from gp_fault_tracker.frames.base import LONGEST_DELAY_NS, Base, BaseReading
 from gp_fault_tracker.frames.odometry import is_jump
-from gp_fault_tracker.frames.pose import Pose
+from gp_fault_tracker.frames.pose import Pose, Twist
 from gp_fault_tracker.laser.estimation.health import Health
 from gp_fault_tracker.laser.estimation.mount.increments import Increment, Increments
 from gp_fault_tracker.laser.estimation.mount.jitter import Jitter
@@ -36,11 +36,17 @@ _log = logging.getLogger(__name__)
 
 
 class Motion(NamedTuple):
-    """The robot's own ``reading``, the deskewed ``scan``, and any ``increment`` that it ends."""
+    """The robot's own ``reading``, the deskewed ``scan``, and any ``increment`` that it ends.
+
+    ``velocity`` is the scanner's in its map since the scan before, or zero if that is not known.
+    ``jitter`` is the SD of its stamps.
+    """
 
     reading: BaseReading
     scan: NormalisedScan
-    increment: Increment | None
+    jitter: float
+    increment: Increment | None = None
+    velocity: Twist = Twist()
 
 
 class MobileFrontEnd:
@@ -85,10 +91,9 @@ class MobileFrontEnd:
 
         velocity = reading.velocity.at(self._monitor.actual)
         straight = deskewed(scan, velocity, self._sweep.sweep)
-        increment = self._locate(scan, straight, reading, settings.match)
+        motion = self._locate(scan, straight, reading, settings.match)
         if self._around.fix.matched and not self._monitor.complaint:
             self._sweep.add(Look(scan, self._around.pose, velocity))
-        motion = Motion(reading, self._around.scan, increment)
         return Observed(self._around.detect(settings.target), motion)
 
     def _without_odometry(self, stamp_ns: int, cause: str) -> Status:
@@ -112,22 +117,24 @@ class MobileFrontEnd:
         scan: NormalisedScan,
         reading: BaseReading,
         least: MatchSettings,
-    ) -> Increment | None:
+    ) -> Motion:
         around, before, last = self._around, self._around.pose, self._last
         self._last, wheels = (scan.time, reading.pose), last and last[1].twist_to(reading.pose)
         if not (last and wheels) or is_jump(wheels, scan.time - last[0]):
             wheels = None
         around.locate(measured, scan, wheels and wheels.at(self._monitor.actual))
-        if wheels is None or around.fix.needs_new_map:
+        if not (last and wheels) or around.fix.needs_new_map:
             self._increments.interrupt()
             self._sweep.interrupt()
-            return None
-        moved = before.twist_to(around.pose)
+            return Motion(reading, around.scan, self._jitter.sd)
+        moved, interval = before.twist_to(around.pose), scan.time - last[0]
         self._vibration.add(scan.time, moved.yaw, wheels.yaw)
         if around.fix.matched:
             mount = self._monitor.actual
             self._jitter.add(moved, wheels.at(mount), reading.velocity.at(mount))
-        return self._increments.add(scan.time, moved, wheels, around.fix, reading, least)
+        increment = self._increments.add(scan.time, moved, wheels, around.fix, reading, least)
+        velocity = moved.times(interval and 1 / interval)
+        return Motion(reading, around.scan, self._jitter.sd, increment, velocity)
 
     def weigh(self, observed: Observed[Motion], people: Evidence, settings: Settings) -> Status:
         """Take the odometry as the witness."""
@@ -135,7 +142,7 @@ class MobileFrontEnd:
 
     def watch(self, motion: Motion, partner: Testimony | None) -> Status:
         """Take the odometry and any other scanner as the witnesses."""
-        (reading, _, increment), fix = motion, self._around.fix
+        reading, increment, fix = motion.reading, motion.increment, self._around.fix
         monitor, unexplained = self._monitor, self._increments.unexplained
         monitor.update(increment, unexplained, partner)
         health, spread = monitor.health(unexplained)

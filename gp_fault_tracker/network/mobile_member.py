@@ -75,8 +75,8 @@ class MobileMember:
         return Observed(detected, Driven(observed, time, status))
 
     def _glimpse(self, motion: Motion) -> Glimpse:
-        monitor = self._own.monitor
-        return Glimpse(motion.scan, motion.reading, monitor.actual, monitor.estimator.health.pose)
+        mount, fault = self._own.monitor.actual, self._own.monitor.estimator.health.pose
+        return Glimpse(motion.scan, motion.reading, motion.velocity, motion.jitter, mount, fault)
 
     def _testimony(self, motion: Motion) -> Testimony | None:
         partner = self._rig.berths[self._rig.partner_of(self._topic)].glimpse
@@ -105,13 +105,13 @@ class MobileMember:
 
     def _linked(self, observed: Observed[Motion], time: float, status: Status) -> Pose | None:
         """Return the link. Unless this scanner leads, it is renewed with each increment."""
-        rig, (reading, _, increment) = self._rig, observed.evidence
+        rig, reading = self._rig, observed.evidence.reading
         if rig.berths[self._topic].nominal is None:
             return None
         wheels = reading.pose.mirrored() if reading.upside_down else reading.pose
         if observed.detected.is_new_frame:
             self._link = None
-        if not self._link or (rig.leader != self._topic and increment):
+        if not self._link or (rig.leader != self._topic and observed.evidence.increment):
             placed = rig.place(self._topic, time, wheels)
             self._link = placed.then(status.pose.inverse()) if placed else self._link
         if self._link and status.health.state != "lost":

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from benchmark import rigs
-from gp_fault_tracker import InputError, Scan, Tracker, Transform
+from gp_fault_tracker import InputError, Odometry, Scan, Tracker, Transform
 from gp_fault_tracker.frames.pose import Pose
 from gp_fault_tracker.io.feed import follow
+from gp_fault_tracker.sim.halls import random_drive
 from gp_fault_tracker.sim.knocks import Knock
+from gp_fault_tracker.sim.rigs import rig_of
 
 FRONT, BACK = rigs.TOPICS
 
@@ -40,6 +42,26 @@ def test_a_turn_too_small_for_the_wheels_to_pin_on_one_scanner_is_a_disagreement
     rig, topic = rigs.knocked(100)
     found = rigs.finding(rigs.track(rig)[2], topic, math.radians(1))
     assert (found.noticed < 3, found.alarms, found.disputes) == (True, 0, 0)
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_jolt_of_one_degree_is_put_on_its_scanner_and_measured(seed):
+    rig, topic = rigs.knocked(seed)
+    found = rigs.finding(rigs.track(rig)[2], topic, rig.drives[topic].scene.knocks[0].by.yaw)
+    assert (found.named < 4, math.degrees(found.error) < 0.3, found.alarms) == (True, True, 0)
+
+
+def test_odometry_with_unsteady_stamps_is_no_disagreement_between_the_scanners():
+    rng, rig = np.random.default_rng(0), rig_of(random_drive(1, 50.0), rigs.TOPICS)
+    items = [
+        replace(item, stamp_ns=item.stamp_ns + int(rng.integers(6 * 10**7)))
+        if isinstance(item, Odometry)
+        else item
+        for item in (sample[0] if isinstance(sample, tuple) else sample for sample in rig.play())
+    ]
+    estimates = [estimate for _, estimate in follow(Tracker(rigs.SETTINGS), items)]
+    assert estimates[-1].state == "healthy"
+    assert not any("disagrees" in e.problems or e.p_fault > 0.5 for e in estimates)
 
 
 def test_the_other_scanner_leads_while_the_anchor_is_silent():

@@ -19,7 +19,6 @@ from gp_fault_tracker.faults.model import FaultModel
 from gp_fault_tracker.frames.pose import DEGREES_OF_FREEDOM, wrap
 from gp_fault_tracker.gp.regression import Gaussian
 from gp_fault_tracker.laser.estimation.changes import Changes
-from gp_fault_tracker.settings import FaultSettings
 
 _FURTHEST_YAW = 1.05 * math.pi
 """Radians beyond which the state's yaw is wrapped. At just half a turn it would flip with noise."""
@@ -61,8 +60,8 @@ class ScannerBelief(FaultBelief):
 class FaultFilter(Bank):
     """A bank whose fault is ``(x, y, yaw)``, and then whatever else the model has."""
 
-    def __init__(self, model: FaultModel, settings: FaultSettings) -> None:
-        super().__init__(model, slots=settings.hypotheses)
+    def __init__(self, model: FaultModel, slots: int) -> None:
+        super().__init__(model, slots=slots)
         self.kinds = Changes(model)
 
     def step(self, step: Step) -> None:

@@ -28,7 +28,7 @@ _NUDGE = ((0.1, 0.2),)
 _RARITY = 0.3
 """The share of the settings' rates that holds on a robot, whose weaker evidence rules out less."""
 _STILL = (0.0, 0.0, 0.0)
-_MODESTY = 4.0
+_MODESTY = 2.0
 """How much likelier a partner's knock is taken to be, so that even evidence raises no alarm."""
 _RANGES = (0.05, 0.02)
 """The prior SDs of a change in the ranges' offset, in metres, and in their scale."""

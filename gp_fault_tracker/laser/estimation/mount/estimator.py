@@ -44,10 +44,16 @@ _LOOSE = 0.02
 """Metres. A match with this SD, as along a corridor, can slide even while the robot stands."""
 _FINER = 0.5
 """The share of the alarm's threshold that holds between two scanners, whose scans are exact."""
+_PAIRED_SLOTS = 3
+"""The factor on ``fault.hypotheses`` with a partner, whose knock must not merge with one's own."""
 _TICK = 0.05
 """Seconds. Intervals are whole multiples of this, so that they share their matrices."""
 _LONGEST_UNBRANCHED = 60.0
 """Seconds without evidence that count towards the chance of a change, at most."""
+
+
+def _slots(settings: Settings) -> int:
+    return settings.fault.hypotheses * (_PAIRED_SLOTS if settings.scan.is_network else 1)
 
 
 class MountEstimator:
@@ -62,7 +68,7 @@ class MountEstimator:
     def __init__(self, prior: Gaussian, settings: Settings, *, is_known: bool = False) -> None:
         self._model = MountModel(prior, settings.fault, is_paired=settings.scan.is_network)
         self._is_known, self._partner, self.p_either = is_known, PartnerWitness(), 0.0
-        self._filter, self._settings = FaultFilter(self._model, settings.fault), settings
+        self._filter, self._settings = FaultFilter(self._model, _slots(settings)), settings
         self._noise, self._episodes = OdometryNoise(), EpisodeLog(rest=0.0, sharpens=True)
         self.driven, self._has_started, self._allowance = 0.0, False, Allowance()
         self.ground, self._sensitivity, self._is_sure = Ground(), Sensitivity(), False
@@ -76,7 +82,7 @@ class MountEstimator:
         """Carry on with new scales and rates."""
         self._model = MountModel(self._model.mount, settings.fault, is_paired=self._model.is_paired)
         self._settings = settings
-        self._filter.retune(self._model, settings.fault.hypotheses)
+        self._filter.retune(self._model, _slots(settings))
 
     @property
     def is_learning(self) -> bool:

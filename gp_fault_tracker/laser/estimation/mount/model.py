@@ -38,7 +38,7 @@ SIDEWAYS = slice(21, 24)
 APART = slice(24, 27)
 """Where another scanner on the robot, the partner, is in this one's frame, before any fault."""
 APART_LAG = slice(27, 28)
-"""Seconds by which the two scanners' lags differ from what has been allowed for."""
+"""Seconds by which the partner's lag exceeds this scanner's, where their views overlap."""
 OVERLAP = slice(28, 31)
 """The error of matching the partner's scan to this one's, where both see the same place."""
 OWN_FAULT = slice(0, 3)
@@ -63,7 +63,7 @@ _SLOW = (
 )
 _PAIRED = (
     _Slow(APART, (0.2, 0.2, 0.1), math.inf),
-    _Slow(APART_LAG, (0.01,), 5.0),
+    _Slow(APART_LAG, (0.1,), 100.0),
     _Slow(OVERLAP, (0.01, 0.01, 0.0015), 1.0),
 )
 _SIDE_SLIP_LENGTH = 15.0
@@ -107,6 +107,9 @@ _MISMATCH = _Mishap(OVERLAP, (0.08, 0.08, 0.03), 0.02, 0.02)
 
 _SPREAD_JOLT = (0.025, 0.025, 0.015)
 """SDs of the part of a jolt that falls in the increments before and after, on a drive."""
+_SPREAD_KINDS = 2
+"""The first kinds of jolt, a bump and a twist, have that part. A nudge is smaller than it, and a
+partner's jolt does not disturb this scanner."""
 
 
 class MountModel(FaultModel):
@@ -142,14 +145,14 @@ class MountModel(FaultModel):
         return linear, noise
 
     def possible(self, increment: Increment, *, twists: bool) -> Mask:
-        """Say which changes an increment can have. Only at a stand does it hold a whole jolt.
+        """Say which changes an increment can have. Only at a stand does it hold a whole bump.
 
         Without ``twists``, the only jolt is the first kind, which is the usual bump.
         """
-        sudden = ("jolt", "snap")
+        sudden, spread = ("jolt", "snap"), 0 if increment.stood else _SPREAD_KINDS
         return np.array(
             [
-                (c.kind not in sudden or c.transient != increment.stood)
+                (c.kind not in sudden or c.transient == (c.variant < spread))
                 and (twists or c.kind != "jolt" or c.variant == 0)
                 for c in self.changes
             ]

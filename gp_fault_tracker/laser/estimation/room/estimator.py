@@ -47,7 +47,7 @@ class RoomEstimator:
     def __init__(self, settings: Settings) -> None:
         self._configure(settings)
         self._layout = self._layout_for(0)
-        self._filter = FaultFilter(self._layout.model, settings.fault)
+        self._filter = FaultFilter(self._layout.model, settings.fault.hypotheses)
         self._unchanged_at = self._witnessed_at = -math.inf
         self._stamp_ns: int | None = None
         self._origins: dict[int, complex] = {}
