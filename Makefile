@@ -29,6 +29,7 @@ benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmark.networks
 	$(BIN)/python -m benchmark.rigs
 	$(BIN)/python -m benchmark.split_drives
+	$(BIN)/python -m benchmark.split_rooms
 	$(BIN)/python -m benchmark.zones
 	$(BIN)/python -m benchmark.clouds
 	$(BIN)/python -m benchmark.speed

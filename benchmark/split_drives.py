@@ -1,8 +1,6 @@
-"""Real drives as two scanners: ``python -m benchmark.split_drives``. The tests use these too.
+"""Real drives as two scanners on a robot: ``python -m benchmark.split_drives``.
 
-The two take every other beam of each scan, or every other scan. Both are at one place, and see the
-same things, but the odometry, the stamps and the rooms are real. Each recording that is named on
-the command line is added to the three real drives.
+Each recording that is named on the command line is added to the three real drives.
 """
 
 from __future__ import annotations
@@ -14,11 +12,11 @@ import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
+from benchmark.halves import FRAMES, WAYS, halved
 from benchmark.real import DRIVES, data_folder
 from benchmark.real_drives import odometer, real_items
 from benchmark.rigs import SETTINGS, TOPICS
@@ -38,31 +36,13 @@ JUDGED = 10.0
 
 
 def split(items: Sequence, by: str) -> Iterator:
-    """Yield the items with the ``beams`` or the ``scans`` dealt out between the two topics."""
+    """Yield the items of two scanners, both stated to be where the one was."""
     frame = next(item for item in items if isinstance(item, Scan)).frame_id.lstrip("/")
     if not any(isinstance(item, Transform) and item.child.lstrip("/") == frame for item in items):
         frame = next(item for item in items if isinstance(item, Odometry)).child_frame_id
-    for k in (0, 1):
-        yield replace(planar_transform(frame or "base_link", f"half_{k}", Pose()), static=True)
-    numbers = count()
-    for item in items:
-        if isinstance(item, Scan):
-            for k in (0, 1) if by == "beams" else (next(numbers) % 2,):
-                scan = _every_other_beam(item, k) if by == "beams" else item
-                yield replace(scan, frame_id=f"half_{k}", topic=TOPICS[k])
-        else:
-            yield item
-
-
-def _every_other_beam(scan: Scan, first: int) -> Scan:
-    return replace(
-        scan,
-        ranges=np.asarray(scan.ranges)[first::2],
-        intensities=(),
-        angle_min=scan.angle_min + first * scan.angle_increment,
-        angle_increment=2 * scan.angle_increment,
-        time_increment=2 * scan.time_increment,
-    )
+    for half in FRAMES:
+        yield replace(planar_transform(frame or "base_link", half, Pose()), static=True)
+    yield from halved(items, by)
 
 
 def _turned(tracker: Tracker, items: Sequence, topic: str, turn: float) -> tuple[bool, bool]:
@@ -102,7 +82,7 @@ def main() -> None:
     parser.add_argument("recordings", nargs="*", type=Path)
     data = data_folder()
     own = [data / "moving" / f"{name}.clf.bz2" for name in DRIVES] if data else []
-    jobs = [(p, by) for p in (*own, *parser.parse_args().recordings) for by in ("beams", "scans")]
+    jobs = [(p, by) for p in (*own, *parser.parse_args().recordings) for by in WAYS]
     logging.disable(logging.WARNING)
     with ProcessPoolExecutor(2) as pool:
         rows = [job.result() for job in [pool.submit(_one, *job) for job in jobs]]
