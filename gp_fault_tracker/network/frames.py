@@ -36,6 +36,9 @@ class _SiteView(NamedTuple):
     def hides(self, place: complex) -> bool:
         return self.view.hides(self._own(place))
 
+    def sees_through(self, place: complex) -> bool:
+        return self.view.sees_through(self._own(place))
+
     def in_wall(self, place: complex) -> bool:
         return self.view.in_wall(self._own(place))
 

@@ -83,6 +83,9 @@ class View(Protocol):
     def hides(self, place: complex) -> bool:
         """Say whether it is out of view, or in a shadow."""
 
+    def sees_through(self, place: complex) -> bool:
+        """Say whether a beam came back from beyond it. One that is lost may have met dark cloth."""
+
     def in_wall(self, place: complex) -> bool:
         """Say whether it lies just behind a known surface."""
 

@@ -122,6 +122,7 @@ class People:
                 track.hit(observation.time, [evidence.detections[k] for _, k, _ in parts])
                 track.seen_by.add(scanner)
                 track.missed_by.clear()
+                track.is_seen_through = False
             else:
                 place, sd = due.mean.item(row, CENTRE), math.sqrt(due.variance.item(row, CENTRE))
                 look = Look(observation.stamp_ns, observation.view, evidence.pose)
@@ -130,6 +131,7 @@ class People:
                 track.miss(look.visible(place, sd))
                 if track.visible == 1:
                     track.missed_by.add(scanner)
+                    track.is_seen_through |= look.view.sees_through(look.pose.undo(place))
             if observation.recognise:
                 if unjudged[scanner] > 0 and not track.is_sure(limits):
                     intervals[row] = unjudged[scanner]

@@ -14,7 +14,7 @@ _STEP = 0.3
 _CANDIDATE_MEMORY = 0.45
 """Seconds for which a track that is not yet a person may go unseen."""
 _DROPOUT = 0.12
-"""The same for somebody whom several scanners miss in plain view. Dark clothes can do that."""
+"""The same for somebody whom several scanners miss in plain view, and one sees through."""
 _HIDDEN_AGEING = 0.4
 """The rate at which time counts against a hidden person, who is expected to be unseen."""
 _LEAVING_AGEING = 2.0
@@ -50,6 +50,8 @@ class Track:
         self.seen_by: set[str] = set()
         self.missed_by: set[str] = set()
         """The scanners that have had a clear view of its place since it was last seen."""
+        self.is_seen_through = False
+        """Whether a beam of theirs came back from beyond it."""
         self.born = self.seen = time
         self.moved = -math.inf
         self.absent = self.unsighted = self.walked = self._torso_share = 0.0
@@ -156,7 +158,7 @@ class Track:
 
     def is_over(self, limits: TargetSettings) -> bool:
         """Say whether this has been gone for too long."""
-        if len(self.missed_by) > 1 and self.absent > _DROPOUT:
+        if len(self.missed_by) > 1 and self.is_seen_through and self.absent > _DROPOUT:
             return True
         if self.id:
             return self.absent > limits.memory_time and self.absent > limits.coast_time

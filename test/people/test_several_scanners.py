@@ -24,13 +24,13 @@ CROSSING = [Walker([0, 10], [5 + 2j, -5 + 2j]), Walker([0, 10], [-5 - 3j, 5 - 3j
 IN_FRONT = [Walker([0, 10], [2 - 4j, 3 + 4j])]
 
 
-def observations(name, pose, walkers, rate=15):
+def observations(name, pose, walkers, rate=15, alter=lambda raw, time: raw):
     """Yield what a scanner with half a circle of view sees from a pose, with the truth."""
     background, validator = room_of(pose.undo(HALL), beams=360).background, ScanValidator()
     scene = Scene(HALL, 10, walkers, [Knock(0, 0, pose)], Scanner(360, rate=rate))
     detector = Detector()
     for raw, truth in scene.play():
-        scan = validator.accept(replace(raw, frame_id=name), SETTINGS.scan).scan
+        scan = validator.accept(replace(alter(raw, truth.time), frame_id=name), SETTINGS.scan).scan
         foreground = background.foreground(scan, Pose(), SETTINGS.target.clearance)
         yield detector.in_foreground(scan, foreground, Match.exact(pose), SETTINGS.target), truth
 
@@ -123,3 +123,19 @@ def test_two_people_who_turn_out_to_be_the_legs_of_one_become_one():
         found = people.update(people.associate(now, SETTINGS), Pose(), SETTINGS.target)
         counts.append([person.track_id for person in found])
     assert (counts[30], counts[-1]) == ([1, 2], [1])
+
+
+@pytest.mark.parametrize(("beams", "ids"), [("are lost", {1}), ("reach the wall", {1, 2})])
+def test_whoever_two_scanners_miss_has_left_only_if_beams_go_through_their_place(beams, ids):
+    def with_a_gap(name, pose):
+        empty, _ = next(Scene(HALL, 1, [], [Knock(0, 0, pose)], Scanner(360)).play())
+
+        def alter(raw, time):
+            is_missing = (4 < time < 4.6) & (raw.ranges < empty.ranges - 0.3)
+            instead = np.inf if beams == "are lost" else empty.ranges
+            return replace(raw, ranges=np.where(is_missing, instead, raw.ranges))
+
+        return observations(name, pose, IN_FRONT, alter=alter)
+
+    results = tracked(with_a_gap("front", FRONT), with_a_gap("far_end", FAR_END))
+    assert {person.track_id for people, _ in results for person in people} == ids

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gp_fault_tracker.arrays import Indices
-from gp_fault_tracker.laser.scans.normalised import NormalisedScan
+from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.segments import linking_distance
 
 _IN_FRONT = 0.2
@@ -26,6 +26,11 @@ class ScanView:
         """Say whether no beam reaches a place."""
         beam = self._scan.geometry.beam_of(place)
         return beam is None or self._scan.ranges.item(beam) < abs(place) - _IN_FRONT
+
+    def sees_through(self, place: complex) -> bool:
+        """Say whether a beam came back from beyond a place."""
+        beam = self._scan.geometry.beam_of(place)
+        return beam is not None and abs(place) + _IN_FRONT < self._scan.ranges.item(beam) < FAR
 
     def is_embedded(self, beam: int) -> bool:
         """Say whether a beam's return lies on one surface with those to either side of it."""
