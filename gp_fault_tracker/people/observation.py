@@ -84,7 +84,7 @@ class View(Protocol):
         """Say whether it is out of view, or in a shadow."""
 
     def sees_through(self, place: complex) -> bool:
-        """Say whether a beam came back from beyond it. One that is lost may have met dark cloth."""
+        """Say whether the beams come back from beyond it. A lost one may have met dark cloth."""
 
     def in_wall(self, place: complex) -> bool:
         """Say whether it lies just behind a known surface."""

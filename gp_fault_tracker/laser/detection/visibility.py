@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 from gp_fault_tracker.arrays import Indices
 from gp_fault_tracker.laser.scans.normalised import FAR, NormalisedScan
 from gp_fault_tracker.laser.scans.segments import linking_distance
+from gp_fault_tracker.people.body import LEG_WIDTH, STRIDE
 
 _IN_FRONT = 0.2
 """Metres by which a return must be nearer than a centre to hide it."""
@@ -28,9 +31,13 @@ class ScanView:
         return beam is None or self._scan.ranges.item(beam) < abs(place) - _IN_FRONT
 
     def sees_through(self, place: complex) -> bool:
-        """Say whether a beam came back from beyond a place."""
-        beam = self._scan.geometry.beam_of(place)
-        return beam is not None and abs(place) + _IN_FRONT < self._scan.ranges.item(beam) < FAR
+        """Say whether a beam came back from beyond a place, and too few are lost to be a leg."""
+        scan, beam = self._scan, self._scan.geometry.beam_of(place)
+        if beam is None or scan.ranges.item(beam) < abs(place) + _IN_FRONT:
+            return False
+        aside = math.ceil(math.atan2(STRIDE / 2, abs(place)) / self.resolution)
+        lost = scan.ranges[max(beam - aside, 0) : beam + aside + 1] >= FAR
+        return bool(lost.sum() * self.resolution * abs(place) < LEG_WIDTH / 2)
 
     def is_embedded(self, beam: int) -> bool:
         """Say whether a beam's return lies on one surface with those to either side of it."""
