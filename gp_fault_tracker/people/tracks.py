@@ -51,7 +51,7 @@ class Track:
         self.missed_by: set[str] = set()
         """The scanners that have had a clear view of its place since it was last seen."""
         self.is_seen_through = False
-        """Whether a beam of theirs came back from beyond it."""
+        """Whether one of them has seen through that place."""
         self.born = self.seen = time
         self.moved = -math.inf
         self.absent = self.unsighted = self.walked = self._torso_share = 0.0
